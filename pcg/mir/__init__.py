@@ -1,0 +1,1 @@
+"""Frozen MIR: types, places, statements and bodies."""

@@ -1,0 +1,111 @@
+"""A function body, with what the borrow checker knows about its regions."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import NamedTuple
+
+from attrs import frozen
+
+from pcg.mir.places import Local, Place
+from pcg.mir.statements import BlockId, Statement
+from pcg.mir.types import Region, Type
+
+
+class Location(NamedTuple):
+    block: BlockId
+    statement: int
+
+    def __str__(self) -> str:
+        return f"bb{self.block}[{self.statement}]"
+
+
+@frozen
+class Span:
+    """Lines and columns count from 1, columns in characters; the end is exclusive."""
+
+    file: str
+    """A path that opens from the current folder."""
+    line: int
+    column: int
+    end_line: int
+    end_column: int
+
+
+@frozen
+class Variable:
+    type: Type
+    name: str | None
+    """None for the compiler's temporaries."""
+    span: Span
+
+
+@frozen
+class Block:
+    statements: tuple[Statement, ...]
+    """The last one is the terminator."""
+    spans: tuple[Span, ...]
+    """One for each statement, always in the user's code: never inside a foreign macro."""
+
+
+Outlives = tuple[Region, Region]
+"""`(a, b)` says that `a` outlives `b`: borrows may flow from `a` into `b`."""
+
+
+@frozen
+class Loan:
+    location: Location
+    region: Region
+
+
+@frozen
+class RegionFacts:
+    universal: Mapping[Region, frozenset[Region]]
+    """Each region of the signature, with those that it is declared or implied to outlive,
+    itself included. A closure's requirements on its creator count as declared."""
+    signature: Mapping[Region, Region]
+    """The universal region behind each region in the types of the arguments and the result."""
+    outlives_at: Mapping[Location, tuple[Outlives, ...]]
+    outlives_everywhere: tuple[Outlives, ...]
+    """The constraints that belong to no statement of the model, cleanup blocks' included."""
+    live_at_drop: Mapping[Location, frozenset[Region]]
+    """For each `Drop`, the regions of its local's type that rustc lists as live there."""
+    loans: tuple[Loan, ...] = ()
+
+
+@frozen
+class Assumption:
+    """An unsafe operation that the function's own code performs."""
+
+    operation: str
+    """Reads on from "assumes": "that the call to `get_unchecked` is sound"."""
+    span: Span
+
+
+@frozen(eq=False)
+class Body:
+    name: str
+    span: Span
+    argument_count: int
+    variables: Mapping[Local, Variable]
+    blocks: Mapping[BlockId, Block]
+    """Only those that execution can reach from block 0 without unwinding."""
+    regions: RegionFacts
+    captures: tuple[tuple[str, Place], ...] = ()
+    """A closure's captured places, under their source names."""
+    assumptions: tuple[Assumption, ...] = ()
+    destructors: frozenset[str] = frozenset()
+    """The paths, without arguments, of the crate's types that implement `Drop`."""
+
+    @property
+    def arguments(self) -> range:
+        return range(1, self.argument_count + 1)
+
+    def place(self, local: Local) -> Place:
+        return Place(local, self.variables[local].type)
+
+    def statement(self, location: Location) -> Statement:
+        return self.blocks[location.block].statements[location.statement]
+
+    def span_at(self, location: Location) -> Span:
+        return self.blocks[location.block].spans[location.statement]

@@ -1,0 +1,1 @@
+"""The fixed Silver text: every trusted rule, with the reason why it is sound."""

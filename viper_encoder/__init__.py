@@ -1,0 +1,1 @@
+"""Place Capability Graphs to Silver, and Silver to a verdict."""

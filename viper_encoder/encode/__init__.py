@@ -1,0 +1,1 @@
+"""Annotations to Silver. No I/O and no JVM."""

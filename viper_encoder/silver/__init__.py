@@ -1,0 +1,1 @@
+"""Silver as data: its syntax, its printer, and units of declarations."""
