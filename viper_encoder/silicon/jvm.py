@@ -1,0 +1,165 @@
+"""The worker process: Silicon inside a JVM. No other module imports JPype.
+
+Each line of standard input is the JSON for one file to verify. Each line of standard output is an
+event: `ready` once; then for each file `members`, a `member` for each of those, and `done`.
+`invalid` says that the file is not Silver, and `fault` that this process is of no more use.
+"""
+
+from __future__ import annotations
+
+import json
+import os
+import queue
+import signal
+import sys
+import threading
+from typing import Any
+
+import jpype
+from jpype import JClass
+
+# Silicon recurses once for each statement. Untouched stack costs only address space.
+STACK_BYTES = 1 << 30
+
+
+class Silicon:
+    def __init__(self, arguments: list[str], events: int) -> None:
+        self._events = events
+        self._sending = threading.Lock()
+        self._success = JClass("viper.silver.reporter.EntitySuccessMessage")
+        self._failure = JClass("viper.silver.reporter.EntityFailureMessage")
+        self._located = JClass("viper.silver.ast.AbstractSourcePosition")
+        self._lists = JClass("scala.jdk.javaapi.CollectionConverters")
+
+        logger = JClass("org.slf4j.LoggerFactory").getLogger("ROOT")
+        logger.setLevel(JClass("ch.qos.logback.classic.Level").OFF)
+        reporter = jpype.JProxy(
+            "viper.silver.reporter.Reporter", {"name": lambda: "pcg-viper", "report": self._report}
+        )
+        self._frontend = JClass("viper.silicon.SiliconFrontend")(reporter, logger)
+        self._frontend.setVerifier(self._frontend.createVerifier(""))
+        if not self._frontend.prepare(self._sequence([*arguments, "--ignoreFile", "none.vpr"])):
+            raise RuntimeError("Silicon refused its options")
+        self._frontend.init(self._frontend.verifier())
+
+    def verify(self, path: str, skip: list[str]) -> None:
+        frontend = self._frontend
+        frontend.reset(JClass("java.io.File")(path).toPath())
+        frontend.resetPlugins()
+        frontend.parsing()
+        frontend.semanticAnalysis()
+        frontend.translation()
+        frontend.consistencyCheck()
+        if not frontend.errors().isEmpty():
+            self.send("invalid", errors=self._errors(frontend.errors()))
+            return
+
+        program = frontend.program().get()
+        if skip:
+            program = self._without_bodies(program, skip)
+            getattr(frontend, "_program_$eq")(JClass("scala.Some")(program))
+        kinds = {
+            "function": program.functions(),
+            "predicate": program.predicates(),
+            "method": program.methods(),
+        }
+        members = [
+            {"name": str(member.name()), "kind": kind, **self._position(member.pos())}
+            for kind, sequence in kinds.items()
+            for member in self._lists.asJava(sequence)
+        ]
+        self.send("members", members=members)
+        frontend.verification()
+        self.send("done", errors=self._result(frontend.result()))
+
+    def send(self, event: str, **details: object) -> None:
+        with self._sending:
+            _send(self._events, event, **details)
+
+    def _report(self, message: Any) -> None:
+        if isinstance(message, self._success | self._failure):
+            self.send(
+                "member",
+                name=str(message.concerning().name()),
+                seconds=int(message.verificationTime()) / 1000,
+                errors=self._result(message.result()),
+            )
+
+    def _result(self, result: Any) -> list[dict[str, object]]:
+        if result == getattr(JClass("viper.silver.verifier.Success$"), "MODULE$"):
+            return []
+        errors = self._errors(result.errors())
+        if not errors:
+            raise RuntimeError("Silicon failed without naming an error")
+        return errors
+
+    def _errors(self, errors: Any) -> list[dict[str, object]]:
+        return [self._error(error) for error in self._lists.asJava(errors)]
+
+    def _error(self, error: Any) -> dict[str, object]:
+        refuted = isinstance(error, JClass("viper.silver.verifier.VerificationError"))
+        message = error.readableMessage(False, False) if refuted else error.readableMessage()
+        details = {"id": str(error.fullId()), "message": str(message), "refuted": refuted}
+        return {**details, **self._position(error.pos())}
+
+    def _position(self, position: Any) -> dict[str, object]:
+        if not isinstance(position, self._located):
+            return {"file": "", "line": 0, "column": 0}
+        line, column = int(position.line()), int(position.column())
+        return {"file": str(position.file()), "line": line, "column": column}
+
+    def _without_bodies(self, program: Any, names: list[str]) -> Any:
+        nothing = JClass("scala.Option").empty()
+        methods = [
+            _copy(method, 5, nothing) if str(method.name()) in names else method
+            for method in self._lists.asJava(program.methods())
+        ]
+        return _copy(program, 4, self._sequence(methods))
+
+    def _sequence(self, items: list[Any]) -> Any:
+        return self._lists.asScala(JClass("java.util.ArrayList")(items)).toList()
+
+
+def _copy(node: Any, index: int, value: Any) -> Any:
+    fields = [node.productElement(i) for i in range(node.productArity())]
+    fields[index] = value
+    return node.copy(*fields, node.pos(), node.info(), node.errT())
+
+
+def _send(descriptor: int, event: str, **details: object) -> None:
+    line = json.dumps({"event": event, **details}).encode() + b"\n"
+    while line:
+        line = line[os.write(descriptor, line) :]
+
+
+def _serve(launch: dict[str, Any], jobs: queue.SimpleQueue[dict[str, Any]], events: int) -> None:
+    try:
+        jpype.startJVM(
+            launch["library"], *launch["options"], classpath=[launch["jar"]], interrupt=False
+        )
+        silicon = Silicon(launch["arguments"], events)
+        silicon.send("ready")
+        while True:
+            silicon.verify(**jobs.get())
+    except BaseException as error:
+        _send(events, "fault", reason=f"{type(error).__name__}: {error}")
+
+
+def main() -> None:
+    # Java and Z3 may print what they like, but not among the events.
+    events = os.dup(1)
+    os.dup2(2, 1)
+    jobs: queue.SimpleQueue[dict[str, Any]] = queue.SimpleQueue()
+    threading.stack_size(STACK_BYTES)
+    launch = json.loads(sys.argv[1])
+    threading.Thread(target=_serve, args=(launch, jobs, events), daemon=True).start()
+    for line in sys.stdin:
+        jobs.put(json.loads(line))
+    # The parent is gone, however it went. Take Z3 along.
+    if sys.platform != "win32" and os.getpgrp() == os.getpid():
+        os.killpg(0, signal.SIGKILL)
+    os._exit(0)
+
+
+if __name__ == "__main__":
+    main()

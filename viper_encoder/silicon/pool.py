@@ -1,0 +1,65 @@
+"""Owns the worker processes: starts each when it is first needed, and again after a kill."""
+
+from __future__ import annotations
+
+import threading
+
+from viper_encoder.silicon import fetch, launch
+from viper_encoder.silicon.settings import Settings
+from viper_encoder.silicon.tools import Tools, find_tools
+from viper_encoder.silicon.worker import StartError, Worker
+
+
+class ClosedError(Exception):
+    """The pool was closed while a thread still wanted a worker."""
+
+
+class Pool:
+    def __init__(self, settings: Settings) -> None:
+        self.size = min(settings.jobs, 2)
+        self._threads = max(1, settings.jobs // self.size)
+        self._settings = settings
+        self._tools: Tools | None = None
+        self._workers: dict[int, Worker] = {}
+        self._closed = False
+        self._lock = threading.Lock()
+
+    def start(self, slot: int) -> Worker:
+        """Does not wait for the JVM."""
+        tools = self._tools = self._tools or find_tools(self._settings)
+        with self._lock:
+            if self._closed:
+                raise ClosedError
+            if slot not in self._workers or not self._workers[slot].alive:
+                how: dict[str, object] = {
+                    "library": str(tools.java.library),
+                    "jar": str(tools.jar),
+                    "options": launch.java_options(tools),
+                    "arguments": launch.silicon_arguments(tools, self._threads),
+                }
+                self._workers[slot] = Worker(how, self._threads)
+            return self._workers[slot]
+
+    def ready(self, slot: int) -> Worker:
+        try:
+            worker = self.start(slot)
+            worker.wait_until_ready()
+        except StartError:
+            if self._settings.jar is None and not self._closed:
+                fetch.fetch_jar(self._settings.folder)
+            worker = self.start(slot)
+            worker.wait_until_ready()
+        return worker
+
+    def pids(self) -> list[int]:
+        with self._lock:
+            return [worker.pid for worker in self._workers.values() if worker.alive]
+
+    def kill(self) -> None:
+        with self._lock:
+            for worker in self._workers.values():
+                worker.kill()
+
+    def close(self) -> None:
+        self._closed = True
+        self.kill()

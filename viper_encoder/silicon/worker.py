@@ -1,0 +1,122 @@
+"""The parent's end of a worker process, which can be killed at any time together with its Z3."""
+
+from __future__ import annotations
+
+import json
+import os
+import queue
+import signal
+import subprocess
+import sys
+import tempfile
+import threading
+from collections.abc import Collection
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+from pcg.errors import InputError
+
+Event = dict[str, Any]
+"""See `jvm.py`. A `fault` also stands for the death of the process."""
+
+_STARTUP_SECONDS = 300
+
+
+class Worker:
+    def __init__(self, launch: dict[str, object], threads: int) -> None:
+        """Returns at once, while the JVM starts."""
+        self.threads = threads
+        self._ready = False
+        self._killing = threading.Lock()
+        self._events: queue.SimpleQueue[Event] = queue.SimpleQueue()
+        # Whatever the JVM leaves behind, such as a crash report, stays out of the user's folder.
+        self._folder = tempfile.TemporaryDirectory(prefix="pcg-viper-", ignore_cleanup_errors=True)
+        self._log = Path(self._folder.name, "log")
+        with self._log.open("wb") as log:
+            self._process = subprocess.Popen(
+                [sys.executable, "-P", Path(__file__).with_name("jvm.py"), json.dumps(launch)],
+                cwd=self._folder.name,
+                stdin=subprocess.PIPE,
+                stdout=subprocess.PIPE,
+                stderr=log,
+                start_new_session=True,
+            )
+        threading.Thread(target=self._listen, daemon=True).start()
+
+    @property
+    def pid(self) -> int:
+        return self._process.pid
+
+    @property
+    def alive(self) -> bool:
+        return self._process.returncode is None
+
+    def wait_until_ready(self) -> None:
+        if self._ready:
+            return
+        event = self.next_event(_STARTUP_SECONDS)
+        if event is None or event["event"] != "ready":
+            self.kill()
+            raise StartError(event["reason"] if event else "it did not answer")
+        self._ready = True
+
+    def submit_text(self, text: str) -> None:
+        path = Path(self._folder.name, "batch.vpr")
+        with suppress(FileNotFoundError):
+            path.write_bytes(text.encode(errors="replace"))
+        self.submit(path)
+
+    def submit(self, path: Path, skip: Collection[str] = ()) -> None:
+        assert self._process.stdin is not None
+        job = json.dumps({"path": str(path), "skip": list(skip)})
+        # If the process has died, the next event says so.
+        with suppress(OSError, ValueError):
+            self._process.stdin.write(job.encode() + b"\n")
+            self._process.stdin.flush()
+
+    def next_event(self, seconds: float) -> Event | None:
+        try:
+            return self._events.get(timeout=min(max(seconds, 0), threading.TIMEOUT_MAX))
+        except queue.Empty:
+            return None
+
+    def kill(self) -> None:
+        with self._killing:
+            if not self.alive:
+                return
+            # Only this method reaps the process, so its group's number is still ours.
+            with suppress(OSError):
+                if sys.platform == "win32":
+                    self._process.kill()
+                else:
+                    os.killpg(self.pid, signal.SIGKILL)
+            self._process.wait()
+            assert self._process.stdin is not None
+            with suppress(OSError):
+                self._process.stdin.close()
+            self._folder.cleanup()
+
+    def _listen(self) -> None:
+        assert self._process.stdout is not None
+        with self._process.stdout as lines, suppress(ValueError):
+            for line in lines:
+                self._events.put(json.loads(line))
+        self._events.put({"event": "fault", "reason": self._last_words()})
+
+    def _last_words(self) -> str:
+        try:
+            lines = self._log.read_text(errors="replace").splitlines()
+        except OSError:
+            lines = []
+        said = [line.strip("# ") for line in lines if "WARNING" not in line and line.strip("# ")]
+        return f"the JVM stopped: {said[0]}" if said else "the JVM stopped"
+
+
+class StartError(InputError):
+    def __init__(self, reason: str) -> None:
+        first = reason.strip().partition("\n")[0]
+        super().__init__(
+            f"Silicon did not start ({first}). "
+            "Run `pcg-viper doctor` to see which Java, Z3 and jar are in use."
+        )
