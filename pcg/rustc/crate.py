@@ -1,0 +1,77 @@
+"""A compiled crate, and the functions in it."""
+
+from __future__ import annotations
+
+import pickle
+from collections.abc import Iterable
+from functools import lru_cache
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Self
+
+from attrs import field, frozen
+
+from pcg.errors import UnsupportedError
+from pcg.mir.body import Body, Span
+from pcg.rustc.context import TESTED_COMPILERS, Context
+from pcg.rustc.selection import select_names
+
+
+@frozen
+class Function:
+    """A function, method, closure or coroutine. It is cheap to send to another process."""
+
+    name: str
+    span: Span
+    _dump: Path | None = field(repr=False, eq=False)
+    """None if rustc wrote no dump."""
+    _context: Path = field(repr=False, eq=False)
+
+    def body(self) -> Body:
+        """Parse the body, which needs the crate to be open still. Raises `UnsupportedError`."""
+        from pcg.rustc.bodies import read_body  # lark is slow to import.
+
+        if not self._context.exists():
+            raise ValueError(f"the crate of `{self.name}` has been closed")
+        context = _load_context(self._context)
+        if self._dump is None:
+            raise UnsupportedError(
+                f"a body that {context.compiler} did not dump (tested: {TESTED_COMPILERS}): "
+                "its path is too long for a file name, or is shared with another function",
+                self.span,
+            )
+        return read_body(self._dump, self.name, self.span, context)
+
+
+@lru_cache(maxsize=4)
+def _load_context(path: Path) -> Context:
+    context: Context = pickle.loads(path.read_bytes())
+    return context
+
+
+@frozen(eq=False)
+class Crate:
+    """What `load` found. Closing it, or leaving Python, removes the compiler's dumps."""
+
+    functions: tuple[Function, ...]
+    """Every body, in source order."""
+    files: tuple[Path, ...]
+    """The files that were read to compile it."""
+    compiler: str
+    notes: tuple[str, ...]
+    """What a reader of the results should be told."""
+    _scratch: TemporaryDirectory[str] = field(repr=False)
+
+    def select(self, patterns: Iterable[str] = ()) -> tuple[Function, ...]:
+        """The functions that match a path, its suffix or a glob, with their closures."""
+        chosen = select_names([function.name for function in self.functions], list(patterns))
+        return tuple(function for function in self.functions if function.name in chosen)
+
+    def close(self) -> None:
+        self._scratch.cleanup()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()

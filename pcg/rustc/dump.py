@@ -1,0 +1,108 @@
+"""Cuts the text of one NLL dump into its header, declarations and blocks, by line patterns."""
+
+from __future__ import annotations
+
+import re
+from pathlib import Path
+from typing import NamedTuple
+
+from attrs import frozen
+
+from pcg.mir.statements import BlockId
+
+_HEAD = re.compile(r"^fn ", re.MULTILINE)
+_BLOCK = re.compile(r"\n    bb(\d+)( \(cleanup\))?: \{\n")
+_DECLARATION = re.compile(
+    r"^ +(?:let (?:mut )?_(\d+): |debug (\S+) => )(.*); +// (?:return place )?in scope \d+ at (.*)",
+    re.MULTILINE,
+)
+# The text is matched from the end, since it may hold `//`. Only `asm!` spans several lines.
+_LINE = re.compile(
+    r"^        (asm!\((?s:.*?)|[^ /].*); +// bb\d+\[(\d+)\]: scope \d+ at (.*)((?:\n +//.*)*)",
+    re.MULTILINE,
+)
+_STATIC = re.compile(r"^(alloc\d+) \((?:extern )?static: (.*?)(?:, size: .*|\))$", re.MULTILINE)
+
+
+class Line(NamedTuple):
+    text: str
+    position: str
+    """The statement's index in its block."""
+    span: str
+    comments: str
+
+
+class Declaration(NamedTuple):
+    local: str
+    """The number in a `let` line, which is empty in a `debug` line."""
+    name: str
+    text: str
+    """The type of the local, or the place behind the name."""
+    span: str
+
+
+@frozen
+class Dump:
+    header: str
+    signature: str
+    declarations: list[Declaration]
+    blocks: dict[BlockId, str]
+    """The unparsed text of each block but the cleanup blocks."""
+    statics: dict[str, str]
+    """The path of the static behind an allocation."""
+
+    def lines(self, block: BlockId) -> list[Line]:
+        lines = list(map(Line._make, _LINE.findall(self.blocks[block])))
+        if not lines or int(lines[-1].position) != len(lines) - 1:
+            raise ValueError(f"a statement of bb{block} has an unknown layout")
+        return lines
+
+
+def read_text(path: Path) -> str:
+    return path.read_bytes().decode("utf-8", "replace")
+
+
+def is_function(text: str) -> bool:
+    """Constants and statics are dumped too."""
+    return "\nfn " in text
+
+
+def split_dump(text: str) -> Dump:
+    head = _HEAD.search(text, max(text.find("\nfn "), 0))
+    end = text.rfind("\n    }\n}\n")
+    if head is None or end < 0:
+        raise ValueError("the dump holds no complete function")
+    preamble, *blocks = _BLOCK.split(text[head.start() : end])
+    return Dump(
+        header=text[: head.start()],
+        signature=preamble.partition("\n")[0],
+        declarations=list(map(Declaration._make, _DECLARATION.findall(preamble))),
+        blocks={
+            int(number): lines
+            for number, cleanup, lines in zip(blocks[::3], blocks[1::3], blocks[2::3], strict=True)
+            if not cleanup
+        },
+        statics=dict(_STATIC.findall(text, end)),
+    )
+
+
+def argument_types(signature: str) -> list[str]:
+    """The types in `fn f(_1: A, _2: B) -> R {`."""
+    start = signature.find("(_1: ")
+    if start < 0:
+        return []
+    inside = signature[start + len("(_1: ") : closing_bracket(signature, start)]
+    return re.split(r", _\d+: ", inside)
+
+
+_PARENTHESES = re.compile(r"[()]")
+
+
+def closing_bracket(text: str, opening: int) -> int:
+    """Where the parenthesis at `opening` is closed."""
+    depth = 0
+    for bracket in _PARENTHESES.finditer(text, opening):
+        depth += 1 if bracket[0] == "(" else -1
+        if depth == 0:
+            return bracket.start()
+    raise ValueError("a parenthesis is not closed")

@@ -1,0 +1,22 @@
+"""How a file or a cargo project is to be compiled."""
+
+from __future__ import annotations
+
+from attrs import frozen
+
+
+@frozen
+class Options:
+    edition: str = "2021"
+    """For a single file. A cargo project states its own."""
+    despite_borrow_errors: bool = False
+    packages: tuple[str, ...] = ()
+    """Members of the workspace, or dependencies, as for cargo's `-p`."""
+    lib: bool = False
+    bin: str | None = None
+    features: tuple[str, ...] = ()
+    all_features: bool = False
+    no_default_features: bool = False
+    workspace: bool = False
+    rustc: str | None = None
+    """The compiler to run. By default that of `$RUSTC`, or else the one on the path."""

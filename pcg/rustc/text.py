@@ -1,0 +1,86 @@
+"""Rewrites of rustc's verbose text that remove compiler ids, spans and regions."""
+
+from __future__ import annotations
+
+import re
+from functools import lru_cache
+
+_DEF_ID = re.compile(r"DefId\(\d+:\d+ ~ (\w+)\[\w+\]([^()]*)\)")
+_BINDER = re.compile(r"for<Region\((?:[^<>]*)\)> ")
+_BOUND_REGION = re.compile(r"'\^[\d_]+(?:\.\w+(?:\([^()]*\))?)?")
+_CONSTANT_ARGUMENT = re.compile(r"(?<!const )ValTree\(Leaf\(0x([0-9a-f]+)\): (\w+)\)")
+_LOCATED = re.compile(r"(<impl) at .*?:\d+:\d+: \d+:\d+|(\{[a-z -]+)@[^{}]*?:\d+:\d+: \d+:[^}]*")
+_PROMOTED = re.compile(r"promoted\[(\d+)\]")
+
+_REGION = r"'(?:\?\d+|\{erased\}|[\w#/]+)"
+_ERASURES = [
+    (re.compile(pattern), replacement)
+    for pattern, replacement in [
+        (rf"for<{_REGION}(?:, {_REGION})*> ", ""),
+        (rf"(?<=&){_REGION} ?| \+ {_REGION}|{_REGION}(?:, | \+ )?|/#\d+", ""),
+        (r", (?=[>\]])", ""),
+        (r"(?:::)?<>", ""),
+    ]
+]
+_ARGUMENTS = re.compile(r"(?<=[\w}])(?:::)?<(?!impl )(?:->|[^<>])*>")
+_MODULES = re.compile(r"(?<![\w:>}#])(?:[a-z_]\w*::)+(?=[A-Z])")
+
+
+def remove_ids(text: str) -> str:
+    """Leave free regions, and nothing else that depends on where an item stands."""
+    if "DefId(" in text:
+        text = _DEF_ID.sub(r"\1\2", text)
+    if "'^" in text or "for<Region" in text:
+        text = _BOUND_REGION.sub("'_", _BINDER.sub("", text))
+    if "ValTree(Leaf" in text:
+        text = _CONSTANT_ARGUMENT.sub(_constant_argument, text)
+    if "@" in text or "<impl at " in text:
+        text = _LOCATED.sub(lambda found: found[1] or found[2], text)
+    if "promoted[" in text:
+        text = _PROMOTED.sub(r"{promoted#\1}", text)
+    return text
+
+
+def erase_regions(text: str) -> str:
+    """`&'?1 Iter<'?2, T>` becomes `&Iter<T>`."""
+    if "'" in text or "/#" in text:
+        for pattern, replacement in _ERASURES:
+            text = pattern.sub(replacement, text)
+    return text
+
+
+@lru_cache(maxsize=1 << 14)
+def bare_path(text: str) -> str:
+    """`m::Pair<u8, Vec<T>>` becomes `m::Pair`."""
+    while (shorter := _ARGUMENTS.sub("", text)) != text:
+        text = shorter
+    return text
+
+
+def shorten(text: str) -> str:
+    """`std::vec::Vec::<u8>::push` becomes `Vec::<u8>::push`."""
+    return _MODULES.sub("", text)
+
+
+def signed(value: int, type_name: str, pointer_bits: int) -> int:
+    """The number that a bit pattern stands for in an integer type."""
+    if not type_name.startswith("i"):
+        return value
+    bits = pointer_bits if type_name == "isize" else int(type_name[1:])
+    return value - (1 << bits) if value >> (bits - 1) == 1 else value
+
+
+def scalar_text(digits: str, type_name: str) -> str:
+    """A bit pattern in hexadecimal, as a literal of an integer type, `bool` or `char`."""
+    value = int(digits, 16)
+    if type_name == "bool":
+        return "true" if value else "false"
+    if type_name == "char":
+        plain = 32 <= value < 127 and chr(value) not in "'\\"
+        return f"'{chr(value)}'" if plain else f"'\\u{{{value:x}}}'"
+    return str(signed(value, type_name, 4 * len(digits)))
+
+
+def _constant_argument(found: re.Match[str]) -> str:
+    # A quoted character would read as a region or a bracket, so it stays a number.
+    return scalar_text(found[1], "u32" if found[2] == "char" else found[2])
