@@ -15,20 +15,24 @@ from pcg.mir.body import Block, Body, Span, Variable
 from pcg.mir.places import Local, Place
 from pcg.mir.statements import BlockId, Call, Return, Statement
 from pcg.mir.types import Type
-from pcg.rustc.context import TESTED_COMPILERS, Context
-from pcg.rustc.dump import Dump, Line, argument_types, read_text, split_dump
-from pcg.rustc.grammar import parse, parse_type
-from pcg.rustc.operands import OperandBuilder
+from pcg.rustc.assumptions import find_assumptions
+from pcg.rustc.captures import declared_place, restore_captures
+from pcg.rustc.context import TESTED_COMPILERS, Context, Origin
+from pcg.rustc.dump import Dump, Line, argument_types, open_dump
+from pcg.rustc.grammar import parse_type
 from pcg.rustc.regions import read_region_facts
 from pcg.rustc.statements import TAIL_RETURN, StatementReader, successors
-from pcg.rustc.text import remove_ids
-
-_OPAQUE_IN_IMPL = re.compile(r"(?<=Opaque\()DefId\(0:\d+ ~ \w+\[\w+\]::([^()]*)\)")
 
 
-def read_body(path: Path, name: str, span: Span, context: Context) -> Body:
+def read_body(origin: Origin, name: str, span: Span, context: Context) -> Body:
+    if origin.dump is None:
+        raise UnsupportedError(
+            f"a body that {context.compiler} did not dump (tested: {TESTED_COMPILERS}): "
+            "its path is too long for a file name, or another function has the same path",
+            span,
+        )
     try:
-        return _read_body(path, name, span, context)
+        return _read_body(origin.dump, origin, name, span, context)
     except UnsupportedError as error:
         raise UnsupportedError(error.feature, error.span or span) from None
     except (LarkError, LookupError, ValueError, OSError) as error:
@@ -40,8 +44,8 @@ def read_body(path: Path, name: str, span: Span, context: Context) -> Body:
         ) from error
 
 
-def _read_body(path: Path, name: str, span: Span, context: Context) -> Body:
-    dump = split_dump(_name_opaque_types(read_text(path), context))
+def _read_body(path: Path, origin: Origin, name: str, span: Span, context: Context) -> Body:
+    dump = open_dump(path, context)
     arguments = [parse_type(text) for text in argument_types(dump.signature)]
     types = dict(enumerate(arguments, 1))
     for declaration in dump.declarations:
@@ -50,7 +54,7 @@ def _read_body(path: Path, name: str, span: Span, context: Context) -> Body:
             types[int(declaration.local)] = parse_type(text)
 
     lines, blocks = _read_blocks(dump, StatementReader(context, types, dump.statics), span)
-    return Body(
+    body = Body(
         name=name,
         span=span,
         argument_count=len(arguments),
@@ -58,20 +62,10 @@ def _read_body(path: Path, name: str, span: Span, context: Context) -> Body:
         blocks=blocks,
         regions=read_region_facts(dump.header, blocks, [types[0], *arguments]),
         captures=_captures(dump, types, context),
-        destructors=context.definitions.destructors,
+        destructors=context.definitions.destructors_among(types.values()),
     )
-
-
-def _name_opaque_types(text: str, context: Context) -> str:
-    """Replace `{impl#3}` by its name, since the number changes when code moves."""
-
-    def rename(found: re.Match[str]) -> str:
-        parent, _, rest = found[1].rpartition("{impl#")
-        number, _, inner = rest.partition("}")
-        name = context.impl_names.get(f"{parent}{{impl#{number}}}")
-        return found[1] if name is None else re.sub(r"[^\w:]+", "_", name).strip("_") + inner
-
-    return _OPAQUE_IN_IMPL.sub(rename, text) if "Opaque(" in text else text
+    body = restore_captures(body, path, dump, lines, context)
+    return evolve(body, assumptions=find_assumptions(body, lines, origin, context))
 
 
 def _read_blocks(
@@ -81,7 +75,6 @@ def _read_blocks(
     own_span = cache(reader.context.span)
     lines: dict[BlockId, list[Line]] = {}
     blocks: dict[BlockId, Block] = {}
-    spare = max(dump.blocks) + 1_000_000
     pending = [(0, whole)]
     while pending:
         number, nearest = pending.pop()
@@ -100,8 +93,8 @@ def _read_blocks(
                 raise UnsupportedError(error.feature, nearest) from None
         last = statements[-1]
         if isinstance(last, Call) and last.target == TAIL_RETURN:
-            statements[-1] = evolve(last, target=spare)
-            blocks[spare] = Block((Return(),), (nearest,))
+            statements[-1] = evolve(last, target=dump.block_count)
+            blocks[dump.block_count] = Block((Return(),), (nearest,))
         blocks[number] = Block(tuple(statements), tuple(spans))
         pending += [(target, nearest) for target in reversed(successors(statements[-1]))]
     return lines, dict(sorted(blocks.items()))
@@ -133,8 +126,7 @@ def _captures(
     captures = []
     for declaration in dump.declarations:
         if declaration.name and declaration.text.startswith("("):
-            shape, numbers = parse(remove_ids(declaration.text), "place")
-            place = OperandBuilder(context, types, {}, numbers).place(shape)
+            place = declared_place(declaration, types, context)
             # rustc names the captured place `p.x` as `p__x`.
             captures.append((re.sub(r"(?<=[^_])__(?=.)", ".", declaration.name), place))
     return tuple(captures)

@@ -15,6 +15,7 @@ from attrs import field, frozen
 
 from pcg.errors import InputError
 from pcg.rustc.context import TESTED_COMPILERS
+from pcg.rustc.source import read_source
 
 _DUMP_FLAGS = (
     "-Zdump-mir=nll",
@@ -24,15 +25,10 @@ _DUMP_FLAGS = (
     "-Zdump-mir-exclude-pass-number",
     "-Zdump-mir-exclude-alloc-bytes",
 )
-_BORROW_ERRORS = frozenset(
-    f"E0{code}"
-    for code in (
-        *(310, 311, 309, 373, 381, 382, 383, 384, 499, 500, 501, 502, 503, 504, 505, 506, 507),
-        *(508, 509, 510, 515, 521, 524, 594, 595, 596, 597, 621, 626, 700, 712, 713, 716),
-    )
-)
+# Bounds such as `T: 'static` (E0309 to E0311) are absent from the dump, so no proof could fail.
+_BORROW_ERRORS = re.compile(r"E0(?:373|38[1-4]|499|50\d|510|515|521|524|59[4-7]|62[16]|71[236])")
 _UNCODED_BORROW_ERROR = re.compile(
-    r"lifetime may not live long enough|captured variable cannot escape|.* does not live long enough"
+    r"lifetime may not live long enough|captured variable cannot escape"
 )
 
 
@@ -42,15 +38,12 @@ class Invocation:
 
     rustc: str
     arguments: tuple[str, ...]
-    crate: str
     folder: Path
     environment: Mapping[str, str] = field(factory=lambda: dict(os.environ))
-    notes: tuple[str, ...] = ()
 
-    def run(self, *flags: str, unstable: bool = True) -> subprocess.CompletedProcess[str]:
-        environment = {**self.environment, "RUSTC_ICE": "0"}
-        if unstable:
-            environment["RUSTC_BOOTSTRAP"] = "1"
+    def run(self, *flags: str) -> subprocess.CompletedProcess[str]:
+        # The first lets a stable compiler take -Z flags. The second keeps crash reports off disk.
+        environment = {**self.environment, "RUSTC_BOOTSTRAP": "1", "RUSTC_ICE": "0"}
         return run_tool([self.rustc, *self.arguments, *flags], self.folder, environment)
 
 
@@ -89,7 +82,7 @@ def compile_crate(
     invocation: Invocation, scratch: Path, despite_borrow_errors: bool
 ) -> Compilation:
     """Borrow check the crate. The runs that only expand macros or print facts go alongside."""
-    dumps, dependencies = scratch / "mir", scratch / f"{invocation.crate}.d"
+    dumps = scratch / "mir"
     # Lints cannot make a program unsafe, so `#![deny(warnings)]` must not stop the run.
     quiet = () if "--cap-lints" in invocation.arguments else ("--cap-lints", "allow")
     with ThreadPoolExecutor() as pool:
@@ -111,8 +104,10 @@ def compile_crate(
         only_borrows = bool(errors) and all(map(_is_borrow_error, errors))
         if not (despite_borrow_errors and only_borrows):
             plain = invocation.run(*quiet, "--emit=metadata", f"--out-dir={scratch}")
+            _check_encodings(plain.stderr, invocation.folder)
             raise _refusal(plain, checked, compiler, only_borrows)
-    if expansion.result().returncode != 0 or not dependencies.exists():
+    dependencies = next(scratch.glob("*.d"), None)
+    if expansion.result().returncode != 0 or dependencies is None:
         raise _unusable(compiler or invocation.rustc, expansion.result().stderr)
     width = re.search(r'target_pointer_width="(\d+)"', configuration)
     return Compilation(
@@ -136,8 +131,14 @@ def _errors(output: str) -> list[dict[str, Any]]:
 
 def _is_borrow_error(error: dict[str, Any]) -> bool:
     if error["code"]:
-        return error["code"]["code"] in _BORROW_ERRORS
+        return _BORROW_ERRORS.fullmatch(error["code"]["code"]) is not None
     return _UNCODED_BORROW_ERROR.match(error["message"]) is not None
+
+
+def _check_encodings(output: str, folder: Path) -> None:
+    """Name the cause if a module is not UTF-8, since rustc only lists the bytes."""
+    for file in re.findall(r"^error: couldn't read `?(.*?)`?: .*valid UTF-8", output, re.MULTILINE):
+        read_source(folder / file)
 
 
 def _refusal(

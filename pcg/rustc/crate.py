@@ -6,14 +6,13 @@ import pickle
 from collections.abc import Iterable
 from functools import lru_cache
 from pathlib import Path
-from tempfile import TemporaryDirectory
 from typing import Self
 
 from attrs import field, frozen
 
-from pcg.errors import UnsupportedError
 from pcg.mir.body import Body, Span
-from pcg.rustc.context import TESTED_COMPILERS, Context
+from pcg.rustc.cache import Scratch
+from pcg.rustc.context import Context, Origin
 from pcg.rustc.selection import select_names
 
 
@@ -23,8 +22,7 @@ class Function:
 
     name: str
     span: Span
-    _dump: Path | None = field(repr=False, eq=False)
-    """None if rustc wrote no dump."""
+    _origin: Origin = field(repr=False, eq=False)
     _context: Path = field(repr=False, eq=False)
 
     def body(self) -> Body:
@@ -33,14 +31,7 @@ class Function:
 
         if not self._context.exists():
             raise ValueError(f"the crate of `{self.name}` has been closed")
-        context = _load_context(self._context)
-        if self._dump is None:
-            raise UnsupportedError(
-                f"a body that {context.compiler} did not dump (tested: {TESTED_COMPILERS}): "
-                "its path is too long for a file name, or is shared with another function",
-                self.span,
-            )
-        return read_body(self._dump, self.name, self.span, context)
+        return read_body(self._origin, self.name, self.span, _load_context(self._context))
 
 
 @lru_cache(maxsize=4)
@@ -60,7 +51,7 @@ class Crate:
     compiler: str
     notes: tuple[str, ...]
     """What a reader of the results should be told."""
-    _scratch: TemporaryDirectory[str] = field(repr=False)
+    _scratch: Scratch = field(repr=False)
 
     def select(self, patterns: Iterable[str] = ()) -> tuple[Function, ...]:
         """The functions that match a path, its suffix or a glob, with their closures."""
@@ -68,7 +59,7 @@ class Crate:
         return tuple(function for function in self.functions if function.name in chosen)
 
     def close(self) -> None:
-        self._scratch.cleanup()
+        self._scratch.remove()
 
     def __enter__(self) -> Self:
         return self

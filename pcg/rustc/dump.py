@@ -9,6 +9,9 @@ from typing import NamedTuple
 from attrs import frozen
 
 from pcg.mir.statements import BlockId
+from pcg.rustc.context import Context
+
+SUFFIX = ".nll.0.mir"
 
 _HEAD = re.compile(r"^fn ", re.MULTILINE)
 _BLOCK = re.compile(r"\n    bb(\d+)( \(cleanup\))?: \{\n")
@@ -21,6 +24,7 @@ _LINE = re.compile(
     r"^        (asm!\((?s:.*?)|[^ /].*); +// bb\d+\[(\d+)\]: scope \d+ at (.*)((?:\n +//.*)*)",
     re.MULTILINE,
 )
+_OPAQUE_IN_IMPL = re.compile(r"(?<=Opaque\()DefId\(0:\d+ ~ \w+\[\w+\]::([^()]*)\)")
 _STATIC = re.compile(r"^(alloc\d+) \((?:extern )?static: (.*?)(?:, size: .*|\))$", re.MULTILINE)
 
 
@@ -48,6 +52,7 @@ class Dump:
     declarations: list[Declaration]
     blocks: dict[BlockId, str]
     """The unparsed text of each block but the cleanup blocks."""
+    block_count: int
     statics: dict[str, str]
     """The path of the static behind an allocation."""
 
@@ -67,7 +72,20 @@ def is_function(text: str) -> bool:
     return "\nfn " in text
 
 
-def split_dump(text: str) -> Dump:
+def _name_opaque_types(text: str, context: Context) -> str:
+    """Replace `{impl#3}` by its name, since the number changes when code moves."""
+
+    def rename(found: re.Match[str]) -> str:
+        parent, _, rest = found[1].rpartition("{impl#")
+        number, _, inner = rest.partition("}")
+        name = context.impl_names.get(f"{parent}{{impl#{number}}}")
+        return found[1] if name is None else re.sub(r"[^\w:]+", "_", name).strip("_") + inner
+
+    return _OPAQUE_IN_IMPL.sub(rename, text) if "Opaque(" in text else text
+
+
+def open_dump(path: Path, context: Context) -> Dump:
+    text = _name_opaque_types(read_text(path), context)
     head = _HEAD.search(text, max(text.find("\nfn "), 0))
     end = text.rfind("\n    }\n}\n")
     if head is None or end < 0:
@@ -82,6 +100,7 @@ def split_dump(text: str) -> Dump:
             for number, cleanup, lines in zip(blocks[::3], blocks[1::3], blocks[2::3], strict=True)
             if not cleanup
         },
+        block_count=len(blocks) // 3,
         statics=dict(_STATIC.findall(text, end)),
     )
 

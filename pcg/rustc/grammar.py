@@ -10,7 +10,7 @@ import hashlib
 import os
 import re
 import sys
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from functools import cache, lru_cache
 from importlib.resources import files
@@ -56,7 +56,7 @@ def parse_type(text: str) -> Type:
     return renumber(*parse(remove_ids(text), "type"))
 
 
-def renumber(shape: Type, numbers: Numbers) -> Type:
+def renumber(shape: Type, numbers: Numbers | Mapping[int, int]) -> Type:
     """Fill in the regions of a type that is part of a shape."""
     if not shape.regions:
         return shape

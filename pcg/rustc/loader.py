@@ -1,37 +1,140 @@
-"""From a path to a `Crate`: compile it, then list its bodies."""
+"""From a path to a `Crate`: find the rustc commands, run them and list the bodies."""
 
 from __future__ import annotations
 
+import os
 import pickle
 import re
 from pathlib import Path
-from tempfile import TemporaryDirectory
+from tempfile import mkdtemp
 
-from pcg.mir.body import Span
-from pcg.rustc.compiler import compile_crate
+from attrs import evolve, frozen
+
+from pcg.errors import InputError
+from pcg.rustc import prusti
+from pcg.rustc.cache import Scratch
+from pcg.rustc.cargo import cargo_invocation, open_project
+from pcg.rustc.compiler import Invocation, compile_crate
 from pcg.rustc.context import Context
 from pcg.rustc.crate import Crate, Function
-from pcg.rustc.definitions import Definitions
-from pcg.rustc.dump import is_function, read_text
+from pcg.rustc.definitions import collect_definitions
+from pcg.rustc.inventory import list_bodies
+from pcg.rustc.items import outline
 from pcg.rustc.options import Options
-from pcg.rustc.single_file import file_invocation
+from pcg.rustc.source import read_source
+
+_DEFAULTS = Options()
+_USES_PRUSTI = re.compile(rf"^(?:(?!//).)*?\b(?:crate {prusti.CRATE}\b|{prusti.CRATE}::)", re.M)
 
 
-def load(path: str | Path, options: Options = Options()) -> Crate:  # noqa: B008
-    scratch = TemporaryDirectory(prefix="pcg-")
-    folder = Path(scratch.name)
-    done = compile_crate(
-        file_invocation(Path(path), options), folder, options.despite_borrow_errors
+@frozen
+class _Loaded:
+    functions: list[Function]
+    files: list[Path]
+    compiler: str
+    notes: list[str]
+
+
+def load(path: str | Path, options: Options = _DEFAULTS) -> Crate:
+    """Compile a `.rs` file, a cargo project's folder or its `Cargo.toml`. Raises `InputError`."""
+    path = Path(path)
+    if not os.path.exists(path):
+        raise InputError(
+            f"{path} does not exist. Give a .rs file, a crate's folder or a Cargo.toml."
+        )
+    if path.is_dir() and not os.path.exists(path / "Cargo.toml"):
+        raise InputError(f"{path} holds no Cargo.toml. Give a crate's folder, or a .rs file.")
+    if not path.is_dir() and path.suffix != ".rs" and path.name != "Cargo.toml":
+        raise InputError(f"{path} is not Rust. Give a .rs file, a crate's folder or a Cargo.toml.")
+    scratch = Scratch()
+    try:
+        if path.suffix == ".rs" and not path.is_dir():
+            loaded = _load_file(path, options, scratch.folder)
+        else:
+            manifest = path / "Cargo.toml" if path.is_dir() else path
+            loaded = _load_project(manifest, options, scratch.folder)
+    except BaseException:
+        scratch.remove()
+        raise
+    files, notes = tuple(dict.fromkeys(loaded.files)), tuple(dict.fromkeys(loaded.notes))
+    return Crate(tuple(loaded.functions), files, loaded.compiler, notes, scratch)
+
+
+def _load_file(path: Path, options: Options, scratch: Path) -> _Loaded:
+    """A file with a `main` compiles as a library just as well."""
+    if not re.fullmatch(r"20\d\d", options.edition):
+        raise InputError(f"`{options.edition}` is no edition. Use 2015, 2018, 2021 or 2024.")
+    if evolve(options, edition="2021", despite_borrow_errors=False, rustc=None) != _DEFAULTS:
+        raise InputError(
+            f"packages, targets and features belong to a cargo project, but {path} is a single "
+            "file. Give the project's folder, or leave those options out."
+        )
+    text = "\n".join(read_source(path))
+    arguments = (
+        os.path.join(".", path) if str(path).startswith(("-", "@")) else str(path),
+        f"--edition={options.edition}",
+        "--crate-type=lib",
+        # A file's name need not be an identifier.
+        *(() if re.search(r"^\s*#!\[crate_name", text, re.M) else ("--crate-name=main",)),
     )
-    context = Context(done.compiler, "main", {f: f for f in done.files}, Definitions(), {})
-    (folder / "context").write_bytes(pickle.dumps(context))
-    functions = []
-    for dump in sorted(done.dumps.glob("*.nll.0.mir")):
-        text = read_text(dump)
-        if is_function(text):
-            found = re.search(r"return place in scope 0 at (.*)", text)
-            span = (found and context.span(found[1])) or Span(done.files[0], 1, 1, 1, 1)
-            name = dump.name.split(".")[1].replace("-", "::")
-            functions.append(Function(name, span, dump, folder / "context"))
-    functions.sort(key=lambda function: function.span.line)
-    return Crate(tuple(functions), tuple(map(Path, done.files)), done.compiler, (), scratch)
+    invocation = Invocation(options.rustc or os.environ.get("RUSTC") or "rustc", arguments, Path())
+    if not (prusti.CRATE in text and _USES_PRUSTI.search(text)):
+        try:
+            return _load_crate(invocation, "", options, scratch)
+        except InputError as error:  # Only a module beside the root may be using Prusti.
+            if prusti.CRATE not in str(error):
+                raise
+    return _load_crate(prusti.with_stand_in(invocation), "", options, scratch)
+
+
+def _load_project(manifest: Path, options: Options, scratch: Path) -> _Loaded:
+    project = open_project(manifest, options, scratch)
+    libraries = {target.name for target in project.targets if not target.is_binary}
+    crates, notes, prefixes = [], [], set()
+    for target in project.targets:
+        prefix = (
+            f"{target.name}(bin)" if target.is_binary and target.name in libraries else target.name
+        )
+        while prefix in prefixes:  # Binaries of different packages may share a name.
+            prefix += "'"
+        prefixes.add(prefix)
+        if invocation := cargo_invocation(project, target):
+            prefix = f"{prefix}::" if len(project.targets) > 1 else ""
+            crates.append(_load_crate(invocation, prefix, options, scratch))
+        else:
+            notes.append(f"The binary `{target.name}` was left out: it needs more features.")
+    if not crates:
+        raise InputError(f"{' '.join(notes)} Turn them on with --features or --all-features.")
+    return _Loaded(
+        [function for crate in crates for function in crate.functions],
+        [*(file for crate in crates for file in crate.files), *map(_from_here, project.files)],
+        crates[0].compiler,
+        [*(note for crate in crates for note in crate.notes), *notes],
+    )
+
+
+def _load_crate(invocation: Invocation, prefix: str, options: Options, scratch: Path) -> _Loaded:
+    folder = Path(mkdtemp(dir=scratch))
+    compiled = compile_crate(invocation, folder, options.despite_borrow_errors)
+    is_elsewhere = invocation.folder != Path()
+    files = {
+        file: str(_from_here(invocation.folder / file)) if is_elsewhere else file
+        for file in compiled.files
+    }
+    crate = outline(compiled.expanded)
+    context = Context(compiled.compiler, files, collect_definitions(crate), compiled.pointer_bits)
+    entries, impl_names = list_bodies(compiled.dumps, crate, context)
+    # Worker processes read the context from this file, which keeps each `Function` small.
+    shared = folder / "context.pickle"
+    shared.write_bytes(pickle.dumps(evolve(context, impl_names=impl_names)))
+    uses_prusti = any(re.match(rf"(--extern=)?{prusti.CRATE}\b", a) for a in invocation.arguments)
+    return _Loaded(
+        [Function(prefix + entry.name, entry.span, entry.origin, shared) for entry in entries],
+        [Path(file) for file in files.values()],
+        compiled.compiler,
+        [prusti.NOTE] if uses_prusti else [],
+    )
+
+
+def _from_here(path: Path) -> Path:
+    return path.relative_to(Path.cwd()) if path.is_relative_to(Path.cwd()) else path

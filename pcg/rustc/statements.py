@@ -27,7 +27,7 @@ _TARGET = re.compile(r"(\w+): bb(\d+)")
 _CAST_KIND = re.compile(r" \((?:PointerCoercion\((\w+)[\w(), ]*\)|([A-Z]\w+))\)$")
 _ASM_OPERAND = re.compile(r", ((?:in|out|lateout|inout|inlateout)\([^()]*\) )")
 _ASM_REST = re.compile(r", (?:const |sym_fn |sym_static |label |options\()")
-_CLOSURE_NAME = re.compile(r"\+ def_id: DefId\(.*::(\{\w+#\d+\})\)")
+_CLOSURE_NAME = re.compile(r"(?:def_id: DefId\(|^\{).*::(\{\w+#\d+\})")
 _OPERATOR = re.compile(
     r"(?:Add|Sub|Mul|Shl|Shr)(?:WithOverflow|Unchecked)?|Div|Rem|Bit(?:And|Or|Xor)"
     r"|Eq|Ne|Lt|Le|Gt|Ge|Cmp|Not|Neg|Offset|PtrMetadata"
@@ -84,7 +84,7 @@ def _simple_statement(text: str) -> mir.Statement | None:
 
 def _asm_operands(text: str) -> str:
     """Keep the register operands: the template is free text, and the others touch no place."""
-    _, *pieces = _ASM_OPERAND.split(text[text.rfind('", ') if '("' not in text[5:] else 0 :])
+    _, *pieces = _ASM_OPERAND.split(text[text.rfind('", ') :])
     operands = zip(pieces[::2], pieces[1::2], strict=True)
     return f"asm!({''.join(f'{kind}{_ASM_REST.split(rest)[0]}, ' for kind, rest in operands)})"
 
@@ -177,8 +177,9 @@ def _construct(
 ) -> mir.Rvalue:
     """`Eq(a, b)` is an operation, unless it builds a struct of that name."""
     if path.startswith("{"):
-        name = _CLOSURE_NAME.search(line.comments)
-        return mir.Aggregate(name[1] if name else "{closure}", operands)
+        # An async closure has no comment, and a coroutine no name of its own.
+        named = _CLOSURE_NAME.findall(line.comments) or _CLOSURE_NAME.findall(path)
+        return mir.Aggregate(named[-1], operands)
     path = bare_path(path)
     if path == bare_path(result.text):
         return mir.Aggregate(shorten(path), operands)

@@ -1,0 +1,66 @@
+"""The corpus: twenty published crates at pinned versions, which cargo fetches on demand."""
+
+from __future__ import annotations
+
+import json
+
+from attrs import frozen
+
+from pcg.rustc import Crate, Options, load
+from pcg.rustc.cache import cache_folder
+
+
+@frozen
+class Release:
+    name: str
+    version: str
+    features: tuple[str, ...] = ()
+    """Besides the default ones."""
+
+
+CORPUS = (
+    Release("itoa", "1.0.19"),
+    Release("semver", "1.0.28"),
+    Release("smallvec", "1.16.6"),
+    Release("either", "1.19.0"),
+    Release("indexmap", "2.15.0"),
+    Release("hashbrown", "0.17.2"),
+    Release("bytes", "1.12.2"),
+    Release("serde", "1.0.230"),
+    Release("serde_json", "1.0.157"),
+    Release("regex-syntax", "0.8.12"),
+    Release("base64", "0.23.1"),
+    Release("httparse", "1.10.1"),
+    Release("log", "0.4.35"),
+    Release("syn", "3.0.10"),
+    Release("itertools", "0.16.0"),
+    Release("http", "1.6.0"),
+    Release("nom", "8.0.0"),
+    Release("rand", "0.10.5"),
+    Release("futures-util", "0.3.34"),
+    Release("tokio", "1.54.2", ("sync", "io-util")),
+)
+
+
+def load_release(release: Release) -> Crate:
+    """Load a crate as the only dependency of an empty project in the cache folder."""
+    project = cache_folder("corpus", f"{release.name}-{release.version}")
+    (project / "lib.rs").touch()
+    (project / "Cargo.toml").write_text(
+        f"""\
+[package]
+name = "corpus"
+version = "0.0.0"
+edition = "2021"
+
+[lib]
+path = "lib.rs"
+
+[dependencies]
+{release.name} = {{ version = "={release.version}", features = {json.dumps(release.features)} }}
+
+[workspace]
+""",
+        encoding="utf-8",
+    )
+    return load(project, Options(packages=(f"{release.name}@{release.version}",)))

@@ -1,0 +1,49 @@
+"""Builds the stand-in for `prusti_contracts`, so that a Prusti program compiles as it is."""
+
+from __future__ import annotations
+
+import hashlib
+from contextlib import suppress
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from attrs import evolve
+
+from pcg.errors import InputError
+from pcg.rustc.cache import cache_folder
+from pcg.rustc.compiler import Invocation
+
+CRATE = "prusti_contracts"
+NOTE = "Prusti specifications were not checked: the proof covers memory safety only."
+
+_MACROS = Path(__file__).with_name("macros.rs")
+_CONTRACTS = Path(__file__).with_name("contracts.rs")
+
+
+def with_stand_in(invocation: Invocation) -> Invocation:
+    rustc = evolve(invocation, arguments=())
+    identity = rustc.run("-vV").stdout.encode() + _MACROS.read_bytes() + _CONTRACTS.read_bytes()
+    built = cache_folder("prusti") / hashlib.sha256(identity).hexdigest()[:16]
+    if not built.exists():
+        with TemporaryDirectory(dir=built.parent) as draft:
+            _build(rustc, Path(draft, "out"))
+            with suppress(OSError):  # Another run got there first.
+                Path(draft, "out").rename(built)
+    arguments = (*invocation.arguments, f"-L{built}", f"--extern={CRATE}")
+    return evolve(invocation, arguments=arguments)
+
+
+def _build(rustc: Invocation, folder: Path) -> None:
+    folder.mkdir()
+    for source, *flags in (
+        (_MACROS, "--crate-name=prusti_macros", "--crate-type=proc-macro"),
+        (_CONTRACTS, f"--crate-name={CRATE}", "--crate-type=lib", "--extern=prusti_macros"),
+    ):
+        done = rustc.run(
+            str(source), *map(str, flags), "--edition=2021", f"-L{folder}", f"--out-dir={folder}"
+        )
+        if done.returncode != 0:
+            raise InputError(
+                f"cannot build the stand-in for {CRATE}. Like any procedural macro, it needs a "
+                f"linker: install a C compiler.\n\n{done.stderr.strip()}"
+            )
