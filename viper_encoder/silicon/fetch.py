@@ -15,8 +15,6 @@ import sys
 import zipfile
 from pathlib import Path
 
-from filelock import FileLock, Timeout
-
 from pcg.errors import InputError
 
 REQUIREMENT = "nagini==1.3.1"
@@ -44,6 +42,8 @@ def is_intact(jar: Path) -> bool:
 
 def fetch_jar(folder: Path) -> Path:
     """Does nothing if an intact jar is there, and replaces a damaged one."""
+    from filelock import FileLock, Timeout  # Slow to import, and seldom needed.
+
     jar = jar_path(folder)
     try:
         folder.mkdir(parents=True, exist_ok=True)

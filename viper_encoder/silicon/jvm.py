@@ -1,8 +1,9 @@
 """The worker process: Silicon inside a JVM. No other module imports JPype.
 
-Each line of standard input is the JSON for one file to verify. Each line of standard output is an
-event: `ready` once; then for each file `members`, a `member` for each of those, and `done`.
-`invalid` says that the file is not Silver, and `fault` that this process is of no more use.
+Each line of standard input is the JSON for one file to verify, or `null` to exit. Each line of
+standard output is an event: `ready` once; then for each file `members`, a `member` for each of
+those, and `done`. `invalid` says that the file is not Silver, and `fault` that this process is of
+no more use.
 """
 
 from __future__ import annotations
@@ -13,6 +14,7 @@ import queue
 import signal
 import sys
 import threading
+from functools import cache
 from typing import Any
 
 import jpype
@@ -55,20 +57,21 @@ class Silicon:
             return
 
         program = frontend.program().get()
-        if skip:
-            program = self._without_bodies(program, skip)
-            getattr(frontend, "_program_$eq")(JClass("scala.Some")(program))
         kinds = {
             "function": program.functions(),
             "predicate": program.predicates(),
             "method": program.methods(),
         }
         members = [
-            {"name": str(member.name()), "kind": kind, **self._position(member.pos())}
+            {"name": str(member.name()), "kind": kind, "proof": _is_proof(kind, member)}
+            | self._position(member.pos())
             for kind, sequence in kinds.items()
             for member in self._lists.asJava(sequence)
         ]
         self.send("members", members=members)
+        if skip:
+            program = self._without_bodies(program, skip)
+            getattr(frontend, "_program_$eq")(JClass("scala.Some")(program))
         frontend.verification()
         self.send("done", errors=self._result(frontend.result()))
 
@@ -120,6 +123,12 @@ class Silicon:
         return self._lists.asScala(JClass("java.util.ArrayList")(items)).toList()
 
 
+def _is_proof(kind: str, member: Any) -> bool:
+    if kind == "predicate" or member.body().isEmpty():
+        return False
+    return kind == "method" or not member.posts().isEmpty()
+
+
 def _copy(node: Any, index: int, value: Any) -> Any:
     fields = [node.productElement(i) for i in range(node.productArity())]
     fields[index] = value
@@ -132,15 +141,20 @@ def _send(descriptor: int, event: str, **details: object) -> None:
         line = line[os.write(descriptor, line) :]
 
 
-def _serve(launch: dict[str, Any], jobs: queue.SimpleQueue[dict[str, Any]], events: int) -> None:
+def _serve(plan: dict[str, Any], jobs: queue.SimpleQueue[dict[str, Any]], events: int) -> None:
     try:
-        jpype.startJVM(
-            launch["library"], *launch["options"], classpath=[launch["jar"]], interrupt=False
-        )
-        silicon = Silicon(launch["arguments"], events)
-        silicon.send("ready")
-        while True:
-            silicon.verify(**jobs.get())
+        jpype.startJVM(plan["library"], *plan["options"], classpath=[plan["jar"]], interrupt=False)
+
+        # Silicon keeps the last configuration in a static field. These two can share it, since
+        # they differ only in options that each instance reads from its own.
+        @cache
+        def silicon(lean: bool) -> Silicon:
+            return Silicon(plan["arguments"] + lean * plan["lean_arguments"], events)
+
+        silicon(True).send("ready")
+        while job := jobs.get():
+            silicon(job["lean"]).verify(job["path"], job["skip"])
+        JClass("java.lang.System").exit(0)
     except BaseException as error:
         _send(events, "fault", reason=f"{type(error).__name__}: {error}")
 
@@ -151,8 +165,8 @@ def main() -> None:
     os.dup2(2, 1)
     jobs: queue.SimpleQueue[dict[str, Any]] = queue.SimpleQueue()
     threading.stack_size(STACK_BYTES)
-    launch = json.loads(sys.argv[1])
-    threading.Thread(target=_serve, args=(launch, jobs, events), daemon=True).start()
+    plan = json.loads(sys.argv[1])
+    threading.Thread(target=_serve, args=(plan, jobs, events), daemon=True).start()
     for line in sys.stdin:
         jobs.put(json.loads(line))
     # The parent is gone, however it went. Take Z3 along.

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import threading
 
-from viper_encoder.silicon import fetch, launch
+from viper_encoder.silicon import archive, fetch, launch
 from viper_encoder.silicon.settings import Settings
 from viper_encoder.silicon.tools import Tools, find_tools
 from viper_encoder.silicon.worker import StartError, Worker
@@ -19,25 +19,22 @@ class Pool:
         self.size = min(settings.jobs, 2)
         self._threads = max(1, settings.jobs // self.size)
         self._settings = settings
-        self._tools: Tools | None = None
+        self.tools: Tools | None = None
+        """None until a worker has been started."""
         self._workers: dict[int, Worker] = {}
         self._closed = False
         self._lock = threading.Lock()
 
     def start(self, slot: int) -> Worker:
         """Does not wait for the JVM."""
-        tools = self._tools = self._tools or find_tools(self._settings)
+        tools = self.tools = self.tools or find_tools(self._settings)
         with self._lock:
             if self._closed:
                 raise ClosedError
             if slot not in self._workers or not self._workers[slot].alive:
-                how: dict[str, object] = {
-                    "library": str(tools.java.library),
-                    "jar": str(tools.jar),
-                    "options": launch.java_options(tools),
-                    "arguments": launch.silicon_arguments(tools, self._threads),
-                }
-                self._workers[slot] = Worker(how, self._threads)
+                found = archive.find(self._settings.folder, tools)
+                options = [f"-XX:AOTCache={found}"] if found else []
+                self._workers[slot] = Worker(launch.plan(tools, *options, threads=self._threads))
             return self._workers[slot]
 
     def ready(self, slot: int) -> Worker:

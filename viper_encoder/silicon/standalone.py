@@ -37,8 +37,7 @@ def verify_file(path: Path, worker: Callable[[], Worker], timeout: float) -> lis
                     if name in event.suspects and member["kind"] == "method"
                 ]
                 if not set(culprits) - set(given_up):
-                    members = members or {path.name: {"file": str(path), "line": 1}}
-                    return [Member(n, m["file"], m["line"], trouble) for n, m in members.items()]
+                    return [Member(path.name, str(path), 1, trouble)]
                 given_up |= dict.fromkeys(culprits, trouble)
             elif event["event"] == "invalid":
                 raise InvalidSilverError(tuple(_failure(e, path) for e in event["errors"]))
@@ -72,11 +71,11 @@ def _verdicts(
 
     rows = []
     for name, found in failures.items():
-        member = members.get(name, {"file": "", "line": 1})
+        member = members.get(name, {"file": "", "line": 1, "proof": False})
         seconds = reports.get(name, {}).get("seconds", 0.0)
         verdict = Verdict("failed" if found else "verified", tuple(found), seconds=seconds)
-        file = member["file"] or str(path)
-        rows.append(Member(name, file, max(member["line"], 1), given_up.get(name, verdict)))
+        file, line = member["file"] or str(path), max(member["line"], 1)
+        rows.append(Member(name, file, line, given_up.get(name, verdict), member["proof"]))
     return sorted(rows, key=lambda row: (row.file, row.line))
 
 

@@ -84,7 +84,7 @@ def find_jar(settings: Settings) -> Path | None:
     """None if the jar is yet to be fetched."""
     if settings.jar is None:
         jar = fetch.jar_path(settings.folder)
-        return jar if os.path.isfile(jar) else None
+        return jar.resolve() if os.path.isfile(jar) else None
     if not os.path.isfile(settings.jar):
         raise InputError(
             f"no jar at `{settings.jar}`. Name a ViperServer or Silicon jar with --jar or "

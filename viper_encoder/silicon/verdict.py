@@ -41,3 +41,5 @@ class Member:
     file: str
     line: int
     verdict: Verdict
+    is_proof: bool = True
+    """False for a mere declaration, of which Silicon checks only that it is well formed."""

@@ -16,7 +16,7 @@ from typing import Self
 
 from attrs import evolve
 
-from viper_encoder.silicon import canonical, launch, standalone
+from viper_encoder.silicon import archive, canonical, launch, standalone
 from viper_encoder.silicon.backlog import Backlog
 from viper_encoder.silicon.batch import verify_batch
 from viper_encoder.silicon.cache import Cache
@@ -40,9 +40,19 @@ class Verifier:
     def __exit__(self, *_: object) -> None:
         self._pool.close()
 
-    def warm_up(self) -> None:
-        """Starts a JVM now, so that it loads while the caller does something else."""
-        self._pool.start(0)
+    def warm_up(self, *, rehearse: bool = False) -> None:
+        """Starts a JVM now, so that it loads while the caller does something else.
+
+        A rehearsal makes the first call quick too, but holds it up if it comes at once.
+        """
+        worker = self._pool.start(0)
+        if rehearse:
+            worker.rehearse()
+
+    def speed_up_next_start(self) -> None:
+        """Has the start-up archive built in the background, if a JVM had to do without it."""
+        if self._pool.tools:
+            archive.build_in_background(self.settings.folder, self._pool.tools)
 
     def worker_pids(self) -> list[int]:
         return self._pool.pids()

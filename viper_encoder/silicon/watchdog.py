@@ -32,11 +32,12 @@ def follow(
     worker: Worker, timeout: float, owner: Callable[[Event], Hashable | None]
 ) -> Iterator[Event | Stopped]:
     """Ends with `done`, `invalid` or `Stopped`. Members with one owner share one time limit."""
-    waiting: dict[str, Event] = {}
+    members: list[Event] = []
+    reports: dict[str, Event] = {}
+    released = 0
     spent: dict[Hashable, float] = defaultdict(float)
-    preparing = True
     while True:
-        running = [] if preparing else _running(waiting, worker.threads)
+        running = _running(members[released:], reports, worker.threads)
         owners = tuple(dict.fromkeys(o for m in running if (o := owner(m)) is not None))
         left = min((timeout - spent[o] for o in owners), default=timeout + _PREPARATION_SECONDS)
         started = time.monotonic()
@@ -53,22 +54,27 @@ def follow(
             worker.kill()
             yield Stopped(False, reason, owners)
             return
-        if event["event"] == "members":
-            waiting = {member["name"]: member for member in event["members"]}
-        elif event["event"] == "member":
-            waiting.pop(event["name"], None)
-        preparing = False
+        if event["event"] == "member":
+            # An exception leaves its method's assumptions in the prover, and Silicon carries on
+            # with the next. So a method's report counts only when all before it are in.
+            reports[event["name"]] = event
+            while released < len(members) and members[released]["name"] in reports:
+                yield reports[members[released]["name"]]
+                released += 1
+            continue
         yield event
-        if event["event"] in ("done", "invalid"):
+        if event["event"] != "members":
             return
+        members = event["members"]
 
 
-def _running(waiting: dict[str, Event], threads: int) -> list[Event]:
+def _running(members: list[Event], reports: dict[str, Event], threads: int) -> list[Event]:
     running = []
-    for member in waiting.values():
-        running.append(member)
-        if member["kind"] != "method" or len(running) == threads:
-            break
+    for member in members:
+        if member["name"] not in reports:
+            running.append(member)
+            if member["kind"] != "method" or len(running) == threads:
+                break
     return running
 
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 import json
 import os
 import queue
+import re
 import signal
 import subprocess
 import sys
@@ -15,27 +16,32 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
+from attrs import asdict
+
 from pcg.errors import InputError
+from viper_encoder.silicon.launch import REHEARSAL, Plan
 
 Event = dict[str, Any]
 """See `jvm.py`. A `fault` also stands for the death of the process."""
 
 _STARTUP_SECONDS = 300
+_COLLECTION = re.compile(r"\b(?:Set|Multiset|Seq|Map)\b|\.\.")
 
 
 class Worker:
-    def __init__(self, launch: dict[str, object], threads: int) -> None:
+    def __init__(self, plan: Plan) -> None:
         """Returns at once, while the JVM starts."""
-        self.threads = threads
-        self._ready = False
+        self.threads = plan.threads
+        self._awaited = 1
         self._killing = threading.Lock()
         self._events: queue.SimpleQueue[Event] = queue.SimpleQueue()
         # Whatever the JVM leaves behind, such as a crash report, stays out of the user's folder.
         self._folder = tempfile.TemporaryDirectory(prefix="pcg-viper-", ignore_cleanup_errors=True)
         self._log = Path(self._folder.name, "log")
+        script = Path(__file__).with_name("jvm.py")
         with self._log.open("wb") as log:
             self._process = subprocess.Popen(
-                [sys.executable, "-P", Path(__file__).with_name("jvm.py"), json.dumps(launch)],
+                [sys.executable, "-P", script, json.dumps(asdict(plan))],
                 cwd=self._folder.name,
                 stdin=subprocess.PIPE,
                 stdout=subprocess.PIPE,
@@ -53,26 +59,40 @@ class Worker:
         return self._process.returncode is None
 
     def wait_until_ready(self) -> None:
-        if self._ready:
-            return
-        event = self.next_event(_STARTUP_SECONDS)
-        if event is None or event["event"] != "ready":
-            self.kill()
-            raise StartError(event["reason"] if event else "it did not answer")
-        self._ready = True
+        while self._awaited:
+            event = self.next_event(_STARTUP_SECONDS)
+            if event is None or event["event"] == "fault":
+                self.kill()
+                raise StartError(event["reason"] if event else "it did not answer")
+            self._awaited -= event["event"] in ("ready", "done", "invalid")
 
     def submit_text(self, text: str) -> None:
         path = Path(self._folder.name, "batch.vpr")
         with suppress(FileNotFoundError):
             path.write_bytes(text.encode(errors="replace"))
-        self.submit(path)
+        self.submit(path, lean=not _COLLECTION.search(text))
 
-    def submit(self, path: Path, skip: Collection[str] = ()) -> None:
+    def submit(self, path: Path, skip: Collection[str] = (), lean: bool = False) -> None:
+        self._send({"path": str(path), "skip": list(skip), "lean": lean})
+
+    def rehearse(self) -> None:
+        """Has Silicon verify a sample, for the sake of the classes that this loads and compiles."""
+        self.submit(REHEARSAL, lean=True)
+        self._awaited += 1
+
+    def finish(self, seconds: float) -> bool:
+        """Lets the JVM exit by itself after its files. False if it has not done so in time."""
+        self._send(None)
+        while event := self.next_event(seconds):
+            if event["event"] == "fault":
+                return True
+        return False
+
+    def _send(self, job: object) -> None:
         assert self._process.stdin is not None
-        job = json.dumps({"path": str(path), "skip": list(skip)})
         # If the process has died, the next event says so.
         with suppress(OSError, ValueError):
-            self._process.stdin.write(job.encode() + b"\n")
+            self._process.stdin.write(json.dumps(job).encode() + b"\n")
             self._process.stdin.flush()
 
     def next_event(self, seconds: float) -> Event | None:

@@ -1,0 +1,57 @@
+"""Small hand-made units, and a view of the processes that a worker has started."""
+
+import re
+import subprocess
+import time
+
+from viper_encoder.silver.unit import Declaration, Unit
+
+
+def declare(text: str) -> Declaration:
+    return Declaration(
+        tuple(re.findall(r"\b(?:field|predicate|function|method|domain) (\w+)", text)), text
+    )
+
+
+def unit(body: str = "", name: str = "f", cell: str = "acc(self.int)") -> Unit:
+    """Line 3 of the method is its postcondition, and its body starts on line 5."""
+    method = f"// fn\nmethod {name}(x: Ref)\n  requires Cell(x)\n  ensures Cell(x)\n{{\n{body}\n}}"
+    declarations = ("field int: Int", f"predicate Cell(self: Ref) {{ {cell} }}")
+    return Unit(tuple(map(declare, declarations)), (declare(method),))
+
+
+def good(n: int) -> Unit:
+    return unit(f"assert {n} < {n + 1}")
+
+
+# Silicon walks each of the 2^40 paths.
+ENDLESS = "\n".join(f"var b{i}: Bool\nif (b{i}) {{ b{i} := false }}" for i in range(40))
+
+
+def verdicts(verifier, units) -> list:
+    found = sorted(verifier.verify(units), key=lambda pair: pair[0])
+    assert [index for index, _ in found] == list(range(len(found)))
+    return [verdict for _, verdict in found]
+
+
+def statuses(verifier, units) -> list[str]:
+    return [verdict.status for verdict in verdicts(verifier, units)]
+
+
+def processes() -> list[tuple[int, int, int, str]]:
+    """The id, parent, group and command of each live process."""
+    listing = subprocess.check_output(["ps", "-Awwo", "pid=,ppid=,pgid=,stat=,args="], text=True)
+    rows = (line.split(None, 4) for line in listing.splitlines())
+    return [(int(r[0]), int(r[1]), int(r[2]), r[4]) for r in rows if not r[3].startswith("Z")]
+
+
+def group(leader: int) -> list[int]:
+    return [pid for pid, _, pgid, _ in processes() if pgid == leader]
+
+
+def eventually(condition, seconds: float = 120):
+    deadline = time.monotonic() + seconds
+    while not (result := condition()):
+        assert time.monotonic() < deadline, "the condition never came true"
+        time.sleep(0.05)
+    return result
