@@ -1,0 +1,92 @@
+"""One function from its dump to its proof, or to the row that says why it has none."""
+
+from __future__ import annotations
+
+import signal
+import threading
+import time
+import traceback
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from attrs import evolve, frozen
+
+from pcg.analysis.engine import analyse
+from pcg.errors import UnsupportedError
+from pcg.mir.body import Body
+from pcg.rustc import Function
+from viper_encoder.encode.function import encode_function
+from viper_encoder.encode.proof import Proof
+from viper_encoder.pipeline.sources import source_reader
+from viper_encoder.report.rows import Row
+from viper_encoder.report.snippet import Source
+
+STATEMENT_LIMIT = 100_000
+
+
+@frozen
+class Translation:
+    row: Row
+    """Final if there is no proof; otherwise it awaits Silicon's verdict."""
+    proof: Proof | None = None
+
+
+class _OutOfTime(BaseException):
+    """Not an `Exception`, so that no stage can take it for a fault of its own."""
+
+
+def translate(
+    function: Function | Body, source: Source | None = None, timeout: float | None = None
+) -> Translation:
+    """Never raises for a fault in a stage. `timeout` holds on the main thread only."""
+    started = time.perf_counter()
+    row = Row(function.name, "error", "frontend", function.span)
+    proof = None
+    try:
+        with _time_limit(timeout):
+            body = function if isinstance(function, Body) else function.body()
+            _check_size(body)
+            row = evolve(row, stage="analysis", assumptions=body.assumptions)
+            analysis = analyse(body)
+            row = evolve(row, stage="encoding", valid_graph=not analysis.faults)
+            proof = encode_function(analysis, source or source_reader())
+    except UnsupportedError as error:
+        row = evolve(row, status="unsupported", reason=str(error), span=error.span or row.span)
+    except _OutOfTime:
+        row = evolve(row, status="timeout", reason=f"no translation in {timeout:g} s")
+    except Exception as error:
+        row = evolve(row, reason=describe(error))
+    return Translation(evolve(row, seconds=time.perf_counter() - started), proof)
+
+
+def describe(error: Exception) -> str:
+    frame = traceback.extract_tb(error.__traceback__)[-1]
+    where = "/".join(Path(frame.filename).parts[-2:])
+    detail = " ".join(str(error).split())[:300].replace("`", "'")
+    said = f": `{detail}`" if detail else ""
+    return f"internal {type(error).__name__} at {where}:{frame.lineno}{said}"
+
+
+def _check_size(body: Body) -> None:
+    if sum(len(block.statements) for block in body.blocks.values()) > STATEMENT_LIMIT:
+        raise UnsupportedError(f"a body of more than {STATEMENT_LIMIT:,} MIR statements")
+
+
+@contextmanager
+def _time_limit(seconds: float | None) -> Iterator[None]:
+    on_main_thread = threading.current_thread() is threading.main_thread()
+    if seconds is None or not on_main_thread or not hasattr(signal, "setitimer"):
+        yield
+        return
+
+    def expire(*_: object) -> None:
+        raise _OutOfTime
+
+    previous = signal.signal(signal.SIGALRM, expire)
+    try:
+        signal.setitimer(signal.ITIMER_REAL, min(seconds, 1e8))
+        yield
+    finally:
+        signal.setitimer(signal.ITIMER_REAL, 0)
+        signal.signal(signal.SIGALRM, previous)
