@@ -1,1 +1,38 @@
-"""The fixed Silver text: every trusted rule, with the reason why it is sound."""
+"""The fixed Silver text: every trusted rule, each with the reason why it is sound.
+
+A file holds one rule. Its opening comment gives the reason, and `$name` marks what an instance
+fills in. Generated proofs assume nothing else.
+"""
+
+from __future__ import annotations
+
+from functools import cache
+from importlib.resources import files
+from string import Template
+
+from attrs import frozen
+
+
+@frozen
+class Rule:
+    name: str
+    reason: str
+    template: Template
+
+    def instance(self, **values: str) -> str:
+        """The rule's text, without the clauses that came out empty."""
+        lines = self.template.substitute(values).splitlines()
+        return "\n".join(line for line in lines if line.strip() not in ("requires", "ensures"))
+
+
+@cache
+def rule(name: str) -> Rule:
+    lines = files(__name__).joinpath(f"{name}.vpr").read_text(encoding="utf-8").splitlines()
+    reason = " ".join(line.removeprefix("// ") for line in lines if line.startswith("//"))
+    text = "\n".join(line for line in lines if not line.startswith("//"))
+    return Rule(name, reason, Template(text))
+
+
+def rules() -> list[Rule]:
+    names = sorted(path.name for path in files(__name__).iterdir() if path.name.endswith(".vpr"))
+    return [rule(name.removesuffix(".vpr")) for name in names]

@@ -1,0 +1,210 @@
+"""Brings several states to one common state, by abstracting the edges in which they differ.
+
+This is the loop abstraction. The states are the one before the loop and those on its back edges:
+
+1. The *frame* is the edges that all states share, with all that lies above them. It is kept.
+2. The *blockers* are the live nodes that the frame does not account for: a cursor, say.
+3. The *roots* are the nodes of the frame that the other edges block.
+4. Each root is abstracted to the blockers that block it in any state.
+
+Each state then packages its own edges as the abstraction's, so every back edge is checked.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from itertools import count
+
+from attrs import frozen
+
+from pcg.analysis.borrow_flow import Hold, Source, connect, renamed
+from pcg.analysis.coupling import Abstraction, abstract
+from pcg.analysis.editor import Editor
+from pcg.analysis.packaging import origins, package
+from pcg.analysis.repack import readable
+from pcg.graph.conditions import ALWAYS, NEVER, Condition, joins_of
+from pcg.graph.edges import Edge, EdgeKind, Share
+from pcg.graph.faults import Need
+from pcg.graph.graph import Graph, State
+from pcg.graph.nodes import GhostNode, Label, Node, PlaceNode, ReadersNode, node_order
+from pcg.mir.body import Location
+
+
+@frozen
+class _Frame:
+    graph: Graph
+    blockers: list[Node]
+    stable: frozenset[Node]
+    """The nodes that edges of the frame, and of the abstraction, may start from."""
+
+    def others(self, graph: Graph) -> list[Edge]:
+        return [edge for edge in graph.edges if edge not in self.graph.edges]
+
+
+def unify(editors: Sequence[Editor], kind: EdgeKind, point: Location) -> State:
+    """Records in each editor the way from its state to the common state, which is returned."""
+    frame = _find_frame(editors, keep_conditions=kind is EdgeKind.LOOP)
+    graphs = [editor.graph for editor in editors]
+    sources = {n for graph in graphs for edge in frame.others(graph) for n in edge.sources}
+    roots = sorted(sources & frame.stable, key=node_order)
+    pooled = [root for root in roots if _stays_readable(editors, frame, root)]
+    for editor in editors:
+        _note_coarsening(editor, frame, roots)
+        for blocker in frame.blockers:
+            if not isinstance(blocker, PlaceNode):
+                make_leaf(editor, blocker)
+        for root in pooled:
+            _pool_readers(editor, root, frame.graph.exists(root))
+
+    outputs = sorted([*frame.blockers, *map(ReadersNode, pooled)], key=node_order)
+    blockers: dict[Node, set[Node]] = {root: set() for root in roots}
+    for graph in graphs:
+        for edge, blocked in origins(graph, frame.others(graph), roots).items():
+            for root in blocked:
+                blockers[root].update(edge.targets)
+    unset = [root for root in roots if any(graph.unset(root) != NEVER for graph in graphs)]
+    shape = {
+        Share(root, frame.graph.held(root), root not in unset): [
+            output for output in outputs if output in blockers[root] and output != root
+        ]
+        for root in roots
+    }
+    vias = (GhostNode("via", Label(point, serial)) for serial in count())
+    abstraction = abstract(kind, shape, vias.__next__, point)
+    for editor in editors:
+        _establish(editor, frame, abstraction, unset)
+
+    common = frame.graph
+    for root in unset:
+        common.set_initialised(root, common.exists(root), False)
+    for edge in reversed(list(abstraction.edges.values())):
+        common.add(edge, ALWAYS)
+    for output in outputs:
+        if output not in abstraction.group_of:
+            common.set_root(output, ALWAYS, present=True)
+    return common.state
+
+
+def _find_frame(editors: Sequence[Editor], *, keep_conditions: bool) -> _Frame:
+    graphs = [editor.graph for editor in editors]
+    first, is_live = graphs[0], editors[0].is_live
+    context = editors[0].context
+
+    def is_target(node: Node) -> bool:
+        """The target of a live `&mut` keeps its name, wherever it points."""
+        return (
+            isinstance(node, PlaceNode)
+            and is_live(node)
+            and context.is_direct(node.local)
+            and node == context.top(node.local)
+        )
+
+    edges = {
+        edge: condition
+        for edge, condition in first.edges.items()
+        if all(graph.edges.get(edge) == condition for graph in graphs)
+        and (keep_conditions or not joins_of(condition) or edge.expands)
+    }
+    nodes = list(dict.fromkeys(node for graph in graphs for node in graph.nodes()))
+    while True:
+        settled = {
+            node
+            for node in nodes
+            if all(
+                graph.roots.get(node) == first.roots.get(node)
+                and all(edge in edges for edge in graph.incoming(node))
+                for graph in graphs
+            )
+        }
+        stable = settled | set(filter(is_target, nodes))
+        kept = {
+            edge: condition
+            for edge, condition in edges.items()
+            if stable.issuperset(edge.sources) and settled.issuperset(edge.targets)
+        }
+        if len(kept) == len(edges):
+            break
+        edges = kept
+
+    def is_blocker(node: Node) -> bool:
+        return is_target(node) if isinstance(node, PlaceNode) else is_live(node)
+
+    blockers = sorted((n for n in nodes if n not in settled and is_blocker(n)), key=node_order)
+    roots = {node: condition for node, condition in first.roots.items() if node in settled}
+    unset = {node: paths for node, paths in first.uninitialised.items() if node in stable}
+    targets = dict.fromkeys(filter(is_target, blockers), ALWAYS)
+    return _Frame(_FrameGraph(State(edges, roots, unset), targets), blockers, frozenset(stable))
+
+
+class _FrameGraph(Graph):
+    """Counts the targets of live references as present before any edge leads to them."""
+
+    def __init__(self, state: State, targets: dict[Node, int]) -> None:
+        super().__init__(state)
+        self._targets = targets
+
+    def exists(self, node: Node) -> Condition:
+        return self._targets.get(node) or super().exists(node)
+
+
+def _stays_readable(editors: Sequence[Editor], frame: _Frame, root: Node) -> bool:
+    owner = root
+    while isinstance(owner, ReadersNode) and owner.label is None:
+        owner = owner.owner
+    editor = editors[0]
+    used = editor.live.local(owner.local) if isinstance(owner, PlaceNode) else True
+    paths = frame.graph.exists(root)
+    return (
+        used
+        and editor.is_live(owner)
+        and all(readable(other.graph, root, paths)[1] == NEVER for other in editors)
+    )
+
+
+def make_leaf(editor: Editor, node: Node) -> None:
+    """Makes a set of borrows whole on every path, as the end of a wand must be."""
+    if editor.graph.whole(node) != ALWAYS:
+        old = editor.label([node]).get(node)
+        connect(editor, [] if old is None else [Source(0, old)], node)
+
+
+def _pool_readers(editor: Editor, root: Node, paths: Condition) -> None:
+    readers = ReadersNode(root)
+    if editor.graph.whole(readers) != ALWAYS:
+        parts, _ = readable(editor.graph, root, paths)
+        sources = [Source(0, node, Hold.SHARED, condition) for node, condition in parts]
+        connect(editor, renamed(sources, editor.label([readers])), readers)
+
+
+def _note_coarsening(editor: Editor, frame: _Frame, roots: Sequence[Node]) -> None:
+    """A root that is lent whole in one state and in parts in another is abstracted whole."""
+    graph = editor.graph
+    for root in roots:
+        expanded = any(edge not in frame.graph.edges for edge in graph.expansions(root))
+        if expanded and isinstance(root, PlaceNode) and root.label is None:
+            for part in list(graph.below(root))[1:]:
+                if graph.outgoing(part) or graph.unset(part) != NEVER:
+                    editor.memory.wanted_apart[part] = None
+                if graph.unset(part) != NEVER:
+                    editor.fault(part, Need.GIVE_BACK)
+
+
+def _establish(editor: Editor, frame: _Frame, abstraction: Abstraction, unset: list[Node]) -> None:
+    """Packages the abstraction's edges, but for connected groups that the state has already."""
+    graph = editor.graph
+    wands = abstraction.edges
+    stale = {group for group, wand in wands.items() if graph.edges.get(wand) != ALWAYS}
+    while spreads := {g for pair in abstraction.vias for g in pair if stale & {*pair}} - stale:
+        stale |= spreads
+    vias = {pair: via for pair, via in abstraction.vias.items() if pair[0] in stale}
+    present = [wand for group, wand in wands.items() if group not in stale]
+    # A ghost node of an earlier, smaller abstraction may share its name with one of these.
+    editor.label(via for via in abstraction.vias.values() if via in vias.values())
+    missing = Abstraction(
+        {group: wand for group, wand in wands.items() if group in stale},
+        vias,
+        {node: group for node, group in abstraction.blockers.items() if group in stale},
+        {node: group for node, group in abstraction.group_of.items() if group in stale},
+    )
+    edges = [edge for edge in frame.others(graph) if edge not in present]
+    package(editor, edges, missing, [node for node in unset if node in missing.blockers])

@@ -1,0 +1,139 @@
+"""The rule for calls: abstraction edges from the arguments' borrows to all that may hold them.
+
+The shape comes from the constraints that rustc derives from the instantiated signature, so
+direct calls, trait methods, closures and function pointers are all alike.
+"""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Sequence
+
+from pcg.analysis.assignment import bind, write
+from pcg.analysis.borrow_flow import Hold, Source, connect, distribute, is_free, side_flows
+from pcg.analysis.coupling import abstract
+from pcg.analysis.editor import Editor
+from pcg.analysis.operands import target_of
+from pcg.graph import annotations as a
+from pcg.graph.conditions import ALWAYS
+from pcg.graph.edges import EdgeKind, Share
+from pcg.graph.nodes import Node
+from pcg.mir import statements as s
+from pcg.mir.places import Place
+from pcg.mir.types import Kind, Region
+from pcg.mir.uses import destinations_of, operands_of
+
+
+def relevant(editor: Editor, operand: s.Operand, sources: list[Source]) -> list[Source]:
+    """Those of a local's borrows that the part of it named by the operand may hold."""
+    if isinstance(operand, s.Constant) or not operand.place.projections:
+        return sources
+    reach = editor.context.flows.at(editor.location)
+    regions = set(operand.place.type.regions)
+    return [source for source in sources if regions & reach.of(source.region)]
+
+
+def writable(operands: Sequence[s.Operand], sources: Sequence[list[Source]]) -> list[Source]:
+    """The borrows that a callee could replace: all but those that a reference itself is."""
+    return [
+        source
+        for operand, own in zip(operands, sources, strict=True)
+        for source in own
+        if not isinstance(operand, s.Constant)
+        and not (operand.place.type.is_reference and source.region == operand.place.type.regions[0])
+    ]
+
+
+def call(editor: Editor, statement: s.Statement, operand_sources: list[list[Source]]) -> None:
+    """Also serves a yield and inline assembly, which hand their operands to unknown code."""
+    operands = operands_of(statement)
+    given = [relevant(editor, *pair) for pair in zip(operands, operand_sources, strict=True)]
+    given = _arguments(editor, operands, given)
+    inputs = [source for own in given for source in own]
+    destinations = destinations_of(statement)
+    results = [result for place in destinations for result in _results(editor, place)]
+    reach = editor.context.flows.at(editor.location)
+    shape = {
+        Share(source.node): [node for region, node in results if region in reach.of(source.region)]
+        for source in inputs
+    }
+
+    posts: dict[tuple[Source, ...], Node] = {}
+    stores: dict[Node, list[Source]] = {}
+    if not (isinstance(statement, s.Call) and statement.target is None):
+        excluded = [node for _, node in results]
+        for holder, stored in side_flows(
+            editor, inputs, writable(operands, given), excluded
+        ).items():
+            key = tuple(source for source in inputs if source in stored)
+            if key not in posts:
+                posts[key] = editor.ghost("post")
+                for source in key:
+                    shape[Share(source.node)].append(posts[key])
+            stores[holder] = [Source(0, posts[key], Hold.LAST)]
+
+    outputs = (*(node for _, node in results), *posts.values())
+    abstraction = abstract(EdgeKind.CALL, shape, lambda: editor.ghost("via"), editor.location)
+    edges = tuple(abstraction.edges.values())
+    editor.emit(a.Evaluate(a.Contract(tuple(source.node for source in inputs), outputs, edges)))
+    for edge in reversed(edges):
+        editor.graph.add(edge, ALWAYS)
+    for output in outputs:
+        if output not in abstraction.group_of:
+            editor.graph.set_root(output, ALWAYS, present=True)
+
+    distribute(editor, stores)
+    for place in destinations:
+        write(editor, place)
+        if not _is_plain(editor, place):
+            holds = {
+                node: Hold.EXCLUSIVE if getattr(node, "type", None) else Hold.LAST
+                for _, node in results
+            }
+            bind(editor, place, [Source(region, node, holds[node]) for region, node in results])
+
+
+def _arguments(
+    editor: Editor, operands: Sequence[s.Operand], given: list[list[Source]]
+) -> list[list[Source]]:
+    """A callee takes each node whole, so one that the caller still needs gets a stand-in."""
+    uses = Counter(source.node for own in given for source in own)
+    arguments = []
+    for operand, sources in zip(operands, given, strict=True):
+        own = []
+        moved = operand.place.type if isinstance(operand, s.Move) else None
+        if (
+            moved
+            and moved.kind is Kind.MUT_REF
+            and all(x.hold is not Hold.EXCLUSIVE for x in sources)
+        ):
+            target = editor.ghost("argument", moved.target)
+            target_of(editor, sources, moved.regions[0], target)
+            own.append(Source(moved.regions[0], target, Hold.EXCLUSIVE))
+        for source in sources:
+            if uses[source.node] > 1 or not is_free(editor, source):
+                copy = editor.ghost("argument")
+                connect(editor, [source._replace(hold=Hold.SHARED)], copy)
+                source = Source(source.region, copy, Hold.LAST)
+            own.append(source)
+        arguments.append(own)
+    return arguments
+
+
+def _is_plain(editor: Editor, destination: Place) -> bool:
+    """Whether the destination's own nodes can be the call's outputs."""
+    stored = destination.type.kind is Kind.MUT_REF and not editor.context.is_direct(
+        destination.local
+    )
+    return not destination.projections and not stored
+
+
+def _results(editor: Editor, destination: Place) -> list[tuple[Region, Node]]:
+    if _is_plain(editor, destination):
+        return editor.context.lifetimes(destination.local)
+    type_ = destination.type
+    target = type_.target if type_.kind is Kind.MUT_REF else None
+    return [
+        (region, editor.ghost("result", None if index else target))
+        for index, region in enumerate(type_.regions)
+    ]

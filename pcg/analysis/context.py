@@ -1,0 +1,101 @@
+"""What the analysis knows about a body before it starts, and what it learns on the way."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+
+from attrs import Factory, define, frozen
+
+from pcg.borrowck.liveness import Live, Liveness, liveness
+from pcg.borrowck.outlives import Flows
+from pcg.borrowck.registers import find_checked_results, find_registers, is_compound
+from pcg.borrowck.two_phase import Reservation, two_phase_borrows
+from pcg.graph.layout import Layout, deref_step
+from pcg.graph.nodes import FutureNode, Node, PlaceNode, ProjectionNode, StepKind, is_current
+from pcg.mir.body import Body, Location
+from pcg.mir.control_flow import ControlFlow, control_flow
+from pcg.mir.places import Local
+from pcg.mir.types import Kind, Region
+
+
+@frozen(eq=False)
+class Context:
+    body: Body
+    cfg: ControlFlow
+    flows: Flows
+    liveness: Liveness
+    layout: Layout
+    activations: Mapping[Location, list[Reservation]]
+    reservations: frozenset[Location]
+    registers: frozenset[Local]
+    checked_results: frozenset[Local]
+
+    def has_node(self, local: Local) -> bool:
+        """Whether the local itself has a place node. A register has one only if it owns memory."""
+        return local not in self.registers or (
+            is_compound(self.body.variables[local].type) and local not in self.checked_results
+        )
+
+    def is_direct(self, local: Local) -> bool:
+        """Whether the local is a `&mut` that is never stored, so that its target is a root."""
+        return local in self.registers and self.body.variables[local].type.kind is Kind.MUT_REF
+
+    def storage(self, local: Local) -> PlaceNode:
+        return PlaceNode(local, (), self.body.variables[local].type)
+
+    def top(self, local: Local) -> PlaceNode:
+        """The node that every other place node of the local lies below."""
+        storage = self.storage(local)
+        return storage.child(deref_step(storage.type)) if self.is_direct(local) else storage
+
+    def projections(self, local: Local) -> list[tuple[Region, ProjectionNode]]:
+        regions = enumerate(self.body.variables[local].type.regions)
+        skipped = 0 if self.is_direct(local) else -1
+        return [(region, ProjectionNode(local, i)) for i, region in regions if i != skipped]
+
+    def lifetimes(self, local: Local) -> list[tuple[Region, Node]]:
+        """The node for each lifetime in the local's type."""
+        if self.is_direct(local):
+            outer = self.body.variables[local].type.regions[0]
+            return [(outer, self.top(local)), *self.projections(local)]
+        return list(self.projections(local))
+
+    def is_live(self, node: Node, live: Live) -> bool:
+        """Whether the program may still use the node by its name."""
+        if isinstance(node, ProjectionNode):
+            return node.label is None and live.lifetime(node.local, node.index)
+        if isinstance(node, PlaceNode):
+            borrowed = node.local in self.registers or node.passes(StepKind.DEREF)
+            return node.label is None and (live.local(node.local) or not borrowed)
+        return isinstance(node, FutureNode) and is_current(node)
+
+
+@define
+class Memory:
+    """Facts that outlast one pass over the body."""
+
+    lenders: dict[PlaceNode, tuple[int, ...]] = Factory(dict)
+    """For a stored `&mut`, the lifetimes of its local that its own may be."""
+    wanted_apart: dict[PlaceNode, None] = Factory(dict)
+    """Places that had to be borrowed as part of a larger one."""
+    kept_apart: tuple[PlaceNode, ...] = ()
+    """Places that get a node of their own whenever a larger one is borrowed."""
+    borrowed_at: dict[Node, Location] = Factory(dict)
+    moved_at: dict[PlaceNode, Location] = Factory(dict)
+
+
+def context_of(body: Body) -> Context:
+    cfg = control_flow(body)
+    flows = Flows(body)
+    activations = two_phase_borrows(body, cfg)
+    live = liveness(body, cfg, flows, activations)
+    registers = find_registers(body, live)
+    activations = {
+        call: [reserved for reserved in reservations if reserved.reference in registers]
+        for call, reservations in activations.items()
+    }
+    reservations = frozenset(r.location for group in activations.values() for r in group)
+    checked = find_checked_results(body, registers)
+    return Context(
+        body, cfg, flows, live, Layout(body), activations, reservations, registers, checked
+    )

@@ -1,0 +1,126 @@
+"""Changes a graph, and records each change as an annotation."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+
+from attrs import evolve
+
+from pcg.analysis.context import Context, Memory
+from pcg.graph import annotations as a
+from pcg.graph.conditions import ALWAYS, NEVER, Condition
+from pcg.graph.edges import Edge, EdgeKind, Share
+from pcg.graph.faults import Cause, Fault, Need
+from pcg.graph.graph import Graph, State
+from pcg.graph.nodes import GhostNode, Label, Node, PlaceNode, RemoteNode
+from pcg.mir.body import Location
+from pcg.mir.types import Type
+
+
+class Editor:
+    def __init__(self, context: Context, memory: Memory, state: State, location: Location) -> None:
+        self.context = context
+        self.memory = memory
+        self.graph = Graph(state)
+        self.faults: list[Fault] = []
+        self._annotations: list[a.Annotation] = []
+        self.move_to(location)
+
+    def move_to(self, location: Location, label_as: Location | None = None) -> None:
+        self.location = location
+        self.live = self.context.liveness.before(label_as or location)
+        self._next_label = Label(label_as or location, 0)
+
+    def is_live(self, node: Node) -> bool:
+        return self.context.is_live(node, self.live)
+
+    def emit(self, annotation: a.Annotation) -> None:
+        if annotation.condition != NEVER:
+            self._annotations.append(annotation)
+
+    def take_annotations(self) -> tuple[a.Annotation, ...]:
+        taken, self._annotations = tuple(self._annotations), []
+        return taken
+
+    def fresh_label(self) -> Label:
+        label = self._next_label
+        self._next_label = Label(label.location, label.serial + 1)
+        return label
+
+    def ghost(self, role: str, type_: Type | None = None) -> GhostNode:
+        return GhostNode(role, self.fresh_label(), type_)
+
+    def add(self, edge: Edge, condition: Condition = ALWAYS, initialised: bool = True) -> None:
+        if condition != NEVER:
+            self.graph.add(edge, condition)
+            self.emit(a.AddEdge(edge, initialised, condition=condition))
+
+    def remove(self, edge: Edge, condition: Condition, initialised: bool = True) -> None:
+        if condition != NEVER:
+            self.graph.remove(edge, condition)
+            self.emit(a.RemoveEdge(edge, initialised, condition=condition))
+
+    def create(self, node: Node, condition: Condition = ALWAYS, initialised: bool = True) -> None:
+        self.graph.set_root(node, condition, present=True)
+        self.graph.set_initialised(node, condition, initialised)
+        self.emit(a.Create(node, initialised, condition=condition))
+
+    def require(self, share: Share, condition: Condition = ALWAYS) -> None:
+        self.emit(a.Require(share, condition=condition))
+
+    def rename(self, names: Mapping[Node, Node]) -> dict[Node, Node]:
+        if not names:
+            return {}
+        renamed = self.graph.rename(names)
+        self.emit(a.Rename(tuple(renamed.items())))
+        return renamed
+
+    def label(self, nodes: Iterable[Node]) -> dict[Node, Node]:
+        """Frees the names of those of the nodes that exist, and of the places below them."""
+        label = self.fresh_label()
+        names: dict[Node, Node] = {}
+        for node in nodes:
+            if not isinstance(node, RemoteNode) and self.graph.exists(node) != NEVER:
+                tree = self.graph.below(node) if isinstance(node, PlaceNode) else [node]
+                names.update({part: evolve(part, label=label) for part in tree})
+        return self.rename(names)
+
+    def fault(self, node: Node, need: Need, cause: Cause | None = None) -> None:
+        """Records that `node` lacks a capability, with the likeliest reason."""
+        culprit, holder = None, None
+        if cause is None:
+            cause, culprit, holder = self._diagnose(node)
+        self.faults.append(Fault(self.location, node, need, cause, culprit, holder))
+
+    def _diagnose(self, node: Node) -> tuple[Cause, Location | None, Node | None]:
+        graph = self.graph
+        related = [
+            other
+            for other in graph.nodes()
+            if other == node
+            or (
+                isinstance(other, PlaceNode)
+                and isinstance(node, PlaceNode)
+                and (other.is_within(node) or node.is_within(other))
+            )
+        ]
+        loans = [(n, edge) for n in related for edge in graph.outgoing(n) if not edge.expands]
+        if loans and not any(other in graph.uninitialised for other in related):
+            lender, edge = loans[0]
+            holders = [other for other in graph.descendants(edge.targets) if self.is_live(other)]
+            named = [other for other in holders if self._has_source_name(other)]
+            culprit = edge.location if edge.kind is EdgeKind.BORROW else None
+            culprit = culprit or self.memory.borrowed_at.get(lender)
+            return Cause.BORROWED, culprit, next(iter(named + holders), None)
+        if not related:
+            return Cause.UNALLOCATED, None, None
+        moves = [
+            location
+            for moved, location in self.memory.moved_at.items()
+            if isinstance(node, PlaceNode) and (moved.is_within(node) or node.is_within(moved))
+        ]
+        return Cause.UNINITIALISED, moves[-1] if moves else None, None
+
+    def _has_source_name(self, node: Node) -> bool:
+        local = getattr(node, "local", None)
+        return local is not None and self.context.body.variables[local].name is not None

@@ -1,0 +1,228 @@
+"""Visits the blocks in reverse postorder, and each loop until its abstraction holds."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+
+from attrs import frozen
+
+from pcg.analysis.abstraction import unify
+from pcg.analysis.context import Context, Memory, context_of
+from pcg.analysis.editor import Editor
+from pcg.analysis.expiry import expire
+from pcg.analysis.join import align, joins_in, superimpose
+from pcg.analysis.repack import pack
+from pcg.analysis.signature import ENTRY, contract_of, enter, initial_state, leave
+from pcg.analysis.statement_rules import Phase, apply_statement
+from pcg.errors import UnsupportedError
+from pcg.graph.annotations import Annotation, Contract
+from pcg.graph.edges import EdgeKind
+from pcg.graph.faults import Fault
+from pcg.graph.graph import State
+from pcg.graph.nodes import FutureNode, PlaceNode, node_order
+from pcg.mir.body import Body, Location
+from pcg.mir.statements import BlockId, Return
+from pcg.mir.uses import destinations_of
+
+# Each join that a state's conditions mention may double the paths that a proof must follow.
+_MOST_JOINS = 3
+_MOST_LOOP_PASSES = 24
+_MOST_RETRIES = 3
+
+CfgEdge = tuple[BlockId, BlockId]
+
+
+@frozen(eq=False)
+class Analysis:
+    context: Context
+    contract: Contract
+    prologue: tuple[Annotation, ...]
+    """From the precondition to the state at block 0."""
+    block_states: Mapping[BlockId, State]
+    """The state at the start of each block. At a loop head, it is the invariant."""
+    phases: Mapping[Location, tuple[Phase, ...]]
+    on_edges: Mapping[CfgEdge, Phase]
+    """For each edge into a join or a loop head, the way to that block's state."""
+    loop_entries: Mapping[BlockId, tuple[Annotation, ...]]
+    """For each loop head, the way from the join of its entries to the invariant."""
+    faults: tuple[Fault, ...]
+
+    @property
+    def body(self) -> Body:
+        return self.context.body
+
+
+def analyse(body: Body) -> Analysis:
+    context = context_of(body)
+    memory = Memory()
+    analysis = _Pass(context, memory).run()
+    for _ in range(_MOST_RETRIES):
+        # A fault may only mean that a loan covered more than the borrow that made it.
+        if not analysis.faults or len(memory.wanted_apart) == len(memory.kept_apart):
+            break
+        memory.kept_apart = tuple(memory.wanted_apart)
+        analysis = _Pass(context, memory).run()
+    return analysis
+
+
+class _Pass:
+    def __init__(self, context: Context, memory: Memory) -> None:
+        self.context = context
+        self.memory = memory
+        self.cfg = context.cfg
+        self.block_states: dict[BlockId, State] = {}
+        self.exit_states: dict[BlockId, State] = {}
+        self.phases: dict[Location, tuple[Phase, ...]] = {}
+        self.on_edges: dict[CfgEdge, Phase] = {}
+        self.loop_entries: dict[BlockId, tuple[Annotation, ...]] = {}
+        # Keyed by the visit that found them, so that a loop's last pass overwrites the others.
+        self.faults: dict[object, list[Fault]] = {}
+
+    def run(self) -> Analysis:
+        editor = Editor(self.context, self.memory, initial_state(self.context), ENTRY)
+        enter(editor)
+        self.entry_state = editor.graph.state
+        self.visit(self.cfg.order)
+        contract = self.finish()
+        return Analysis(
+            self.context,
+            contract,
+            editor.take_annotations(),
+            self.block_states,
+            self.phases,
+            self.on_edges,
+            self.loop_entries,
+            tuple(dict.fromkeys(fault for found in self.faults.values() for fault in found)),
+        )
+
+    def visit(self, blocks: Sequence[BlockId]) -> None:
+        done: set[BlockId] = set()
+        for block in blocks:
+            if block in done:
+                continue
+            state = self.join(block)
+            if block in self.cfg.loops:
+                done |= self.cfg.loops[block]
+                self.loop(block, state, [b for b in blocks if b in self.cfg.loops[block]])
+            else:
+                self.block(block, state)
+
+    def block(self, block: BlockId, state: State) -> None:
+        self.block_states[block] = state
+        editor = Editor(self.context, self.memory, state, Location(block, 0))
+        for index, statement in enumerate(self.context.body.blocks[block].statements):
+            editor.move_to(Location(block, index))
+            self.phases[editor.location] = apply_statement(editor, statement)
+        self.exit_states[block] = editor.graph.state
+        self.faults[block] = editor.faults
+
+    def terminator(self, block: BlockId) -> Location:
+        return Location(block, len(self.context.body.blocks[block].statements) - 1)
+
+    def arrive(self, state: State, source: Location, point: Location) -> Editor:
+        editor = Editor(self.context, self.memory, state, source)
+        editor.move_to(source, label_as=point)
+        if point.block not in self.cfg.doomed:
+            expire(editor)
+        return editor
+
+    def record(self, source: BlockId, target: BlockId, editor: Editor, state: State) -> None:
+        self.on_edges[source, target] = Phase(editor.take_annotations(), state)
+        self.faults[source, target] = editor.faults
+
+    def join(self, block: BlockId) -> State:
+        sources = self.cfg.entries[block]
+        if len(sources) < 2:
+            return self.exit_states[sources[0]] if sources else self.entry_state
+        point = Location(block, -1)
+        editors = [self.arrive(self.exit_states[b], self.terminator(b), point) for b in sources]
+        if block not in self.cfg.doomed:
+            align(editors)
+        states = {b: editor.graph.state for b, editor in zip(sources, editors, strict=True)}
+        state = superimpose(block, self.cfg.rank[block], states)
+        crowded = block not in self.cfg.doomed and len(joins_in(state)) > _MOST_JOINS
+        if crowded and all(_is_unconditional_storage(s, state) for s in states.values()):
+            state = unify(editors, EdgeKind.JOIN, Location(block, -5))
+            states = dict.fromkeys(sources, state)
+        for source, editor in zip(sources, editors, strict=True):
+            self.record(source, block, editor, states[source])
+        return state
+
+    def loop(self, head: BlockId, before: State, blocks: list[BlockId]) -> None:
+        start, latches = Location(head, 0), self.cfg.latches[head]
+        first = self.approach(before, start, Location(head, -2))
+        self.free_names(first, blocks)
+        prepared, before = first.take_annotations(), first.graph.state
+        invariant = before
+        for _ in range(_MOST_LOOP_PASSES):
+            self.block(head, invariant)
+            self.visit(blocks[1:])
+            point = Location(head, -3)
+            entry, guess = (
+                self.approach(before, start, point),
+                self.approach(invariant, start, point),
+            )
+            # Labels made on entry may stay in the frame, so the back edges get other ones.
+            again = Location(head, -6)
+            backs = [self.approach(self.exit_states[b], self.terminator(b), again) for b in latches]
+            align([entry, guess, *backs])
+            common = unify([entry, guess, *backs], EdgeKind.LOOP, Location(head, -7))
+            if common == invariant:
+                self.loop_entries[head] = prepared + entry.take_annotations()
+                self.faults[head, head, "entry"] = first.faults + entry.faults
+                for latch, editor in zip(latches, backs, strict=True):
+                    self.record(latch, head, editor, invariant)
+                return
+            invariant = common
+        raise UnsupportedError(
+            "a loop whose borrows do not settle", self.context.body.span_at(start)
+        )
+
+    def approach(self, state: State, source: Location, point: Location) -> Editor:
+        """The state in its smallest form, so that equal states look equal."""
+        editor = self.arrive(state, source, point)
+        for edge in list(editor.graph.edges):
+            if edge.expands and edge in editor.graph.edges:
+                pack(editor, edge.shares[0].node)
+        expire(editor)
+        return editor
+
+    def free_names(self, editor: Editor, blocks: Sequence[BlockId]) -> None:
+        """Labels the dead nodes of locals that the loop assigns, so that their edges stay put."""
+        body = self.context.body
+        assigned = {
+            place.local
+            for block in blocks
+            for statement in body.blocks[block].statements
+            for place in destinations_of(statement)
+            if not place.projections
+        }
+        nodes = [node for local in sorted(assigned) for _, node in self.context.lifetimes(local)]
+        editor.label(node for node in nodes if not editor.is_live(node))
+
+    def finish(self) -> Contract:
+        """Completes each return, now that it is known which future nodes any of them has."""
+        blocks = self.context.body.blocks
+        returns = [b for b in self.cfg.order if isinstance(blocks[b].statements[-1], Return)]
+        editors = [
+            Editor(self.context, self.memory, self.exit_states[block], self.terminator(block))
+            for block in returns
+        ]
+        nodes = {node for editor in editors for node in editor.graph.nodes()}
+        current = (node for node in nodes if isinstance(node, FutureNode) and node.label is None)
+        futures = sorted(current, key=node_order)
+        for editor in editors:
+            leave(editor, futures)
+            last = Phase(editor.take_annotations(), editor.graph.state)
+            self.phases[editor.location] = (*self.phases[editor.location][:-1], last)
+            self.faults[editor.location, "return"] = editor.faults
+        return contract_of(self.context, futures)
+
+
+def _is_unconditional_storage(side: State, joined: State) -> bool:
+    """An abstraction cannot speak of a local that has storage on some paths only."""
+    return all(
+        joined.roots[root] == condition
+        for root, condition in side.roots.items()
+        if isinstance(root, PlaceNode) and not root.path
+    )

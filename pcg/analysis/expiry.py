@@ -1,0 +1,54 @@
+"""Ends the borrows that nothing will use again, and gives back what they blocked."""
+
+from __future__ import annotations
+
+from pcg.analysis.editor import Editor
+from pcg.analysis.obtain import release
+from pcg.analysis.unblock import removal_order
+from pcg.graph import annotations as a
+from pcg.graph.conditions import NEVER
+from pcg.graph.edges import Edge, EdgeKind, Share
+from pcg.graph.faults import Need
+from pcg.graph.nodes import Node, PlaceNode, RemoteNode
+
+
+def expire(editor: Editor) -> None:
+    graph = editor.graph
+    for root in list(graph.roots):
+        if isinstance(root, PlaceNode) and not root.path and not editor.is_live(root):
+            release(editor, root, Need.DROP)
+    if dead := _dead_edges(editor):
+        for edge, condition in removal_order({edge: graph.edges[edge] for edge in dead}):
+            editor.remove(edge, condition)
+            if edge.kind is EdgeKind.UNPACK:
+                for child in edge.targets:
+                    graph.set_initialised(child, condition, True)
+    for root, condition in list(graph.roots.items()):
+        if not (isinstance(root, RemoteNode) or graph.outgoing(root) or editor.is_live(root)):
+            editor.emit(a.Release(Share(root), condition=condition))
+            graph.set_root(root, condition, present=False)
+
+
+def _dead_edges(editor: Editor) -> list[Edge]:
+    """The edges that no live node depends on."""
+    graph = editor.graph
+    needed: set[Edge] = set()
+    pending: list[Node] = []
+    for edge in graph.edges:
+        if any(map(editor.is_live, edge.targets)) or _holds_a_hole(editor, edge):
+            needed.add(edge)
+            pending += edge.sources
+    if len(needed) == len(graph.edges):
+        return []
+    while pending:
+        for edge in graph.incoming(pending.pop()):
+            if edge not in needed:
+                needed.add(edge)
+                pending += edge.sources
+    return [edge for edge in graph.edges if edge not in needed]
+
+
+def _holds_a_hole(editor: Editor, edge: Edge) -> bool:
+    """A place that is dropped and about to be replaced cannot be packed yet."""
+    unset = editor.graph.uninitialised
+    return bool(unset) and any(unset.get(target, NEVER) != NEVER for target in edge.targets)

@@ -1,0 +1,157 @@
+"""Arranges the graph so that a place has the capability that a statement needs.
+
+Where that cannot be done, a fault is recorded and the place is named all the same, so that a
+proof built on the annotations fails at this statement.
+"""
+
+from __future__ import annotations
+
+from pcg.analysis.editor import Editor
+from pcg.analysis.repack import Part, expand, pack, readable, remove_expansion
+from pcg.graph import annotations as a
+from pcg.graph.conditions import ALWAYS, NEVER, Condition, both, unless
+from pcg.graph.edges import Edge, EdgeKind, Share
+from pcg.graph.faults import Need
+from pcg.graph.layout import Route
+from pcg.graph.nodes import Node, PlaceNode
+from pcg.mir.body import Location
+from pcg.mir.places import Place
+
+
+def route_to(editor: Editor, place: Place, location: Location | None = None) -> Route:
+    """Also learns which lifetime projections the stored references on the way belong to."""
+    context = editor.context
+    route = context.layout.route(place)
+    for reference, type_ in route.references:
+        if reference not in editor.memory.lenders:
+            reach = context.flows.at(location or editor.location)
+            editor.memory.lenders[reference] = tuple(
+                node.index
+                for region, node in context.projections(place.local)
+                if type_.regions[0] in reach.of(region)
+            )
+    return route
+
+
+def chain_to(editor: Editor, node: PlaceNode) -> list[PlaceNode]:
+    """The places from the local's top node down to `node`."""
+    chain = [editor.context.top(node.local)]
+    for step in node.path[len(chain[0].path) :]:
+        chain.append(chain[-1].child(step))
+    return chain
+
+
+def descend(editor: Editor, node: PlaceNode) -> list[tuple[PlaceNode, Condition]]:
+    """Expands towards a place. Returns, for each path, the deepest node that covers it."""
+    covers = []
+    reached: Condition = ALWAYS
+    chain = chain_to(editor, node)
+    for parent, child in zip(chain, chain[1:], strict=False):
+        expand(editor, parent, reached)
+        further = both(reached, editor.graph.exists(child))
+        if (stopped := unless(reached, further)) != NEVER:
+            covers.append((parent, stopped))
+        if (reached := further) == NEVER:
+            return covers
+    return [*covers, (node, reached)]
+
+
+def obtain_read(editor: Editor, node: PlaceNode, need: Need = Need.READ) -> list[Part]:
+    """The nodes of which a fraction each grants R to the place."""
+    parts: list[Part] = []
+    for cover, condition in descend(editor, node):
+        if cover == node:
+            pack(editor, node)
+        if need is Need.SHARE:
+            if cover != node:
+                editor.memory.wanted_apart[node] = None
+            keep_apart(editor, cover)
+        found, missing = readable(editor.graph, cover, condition)
+        parts += found
+        if missing != NEVER:
+            editor.fault(node, need)
+    return parts
+
+
+def obtain_exclusive(editor: Editor, node: PlaceNode, need: Need) -> bool:
+    descend(editor, node)
+    pack(editor, node)
+    obtained = editor.graph.whole(node) == ALWAYS and editor.graph.unset(node) == NEVER
+    if not obtained:
+        editor.fault(node, need)
+    return obtained
+
+
+def keep_apart(editor: Editor, node: PlaceNode, *, owned_only: bool = False) -> None:
+    """Expands a place that is about to be borrowed, so that its parts can come back singly."""
+    for wanted in editor.memory.kept_apart:
+        if wanted.is_within(node):
+            for parent in chain_to(editor, wanted)[:-1]:
+                if parent.is_within(node):
+                    if owned_only and parent.type.is_reference:
+                        break
+                    expand(editor, parent)
+
+
+def obtain_write(
+    editor: Editor, node: PlaceNode, need: Need, condition: Condition = ALWAYS
+) -> dict[Node, Node]:
+    """Leaves the place with W alone. Returns the labels given to targets that outlive it."""
+    descend(editor, node)
+    pack(editor, node)
+    return _vacate(editor, node, condition, need)
+
+
+def _vacate(editor: Editor, node: PlaceNode, paths: Condition, need: Need) -> dict[Node, Node]:
+    graph = editor.graph
+    renamed = detach(editor, node, need)
+    for edge in graph.expansions(node):
+        condition = graph.edges[edge]
+        for child in edge.targets:
+            assert isinstance(child, PlaceNode)
+            renamed |= _vacate(editor, child, condition, need)
+        remove_expansion(editor, edge, condition)
+    if (lacking := unless(paths, graph.whole(node))) != NEVER:
+        editor.fault(node, need)
+        editor.require(Share(node, initialised=False), both(lacking, graph.unset(node)))
+    weaken(editor, node, paths)
+    return renamed
+
+
+def weaken(editor: Editor, node: PlaceNode, condition: Condition) -> None:
+    editor.emit(a.Weaken(node, condition=unless(condition, editor.graph.unset(node))))
+    editor.graph.set_initialised(node, condition, False)
+
+
+def detach(editor: Editor, reference: PlaceNode, need: Need) -> dict[Node, Node]:
+    """Parts a stored `&mut` from its target, which is labelled. The reference is left with W."""
+    graph = editor.graph
+    edges = [edge for edge in graph.expansions(reference) if edge.kind is EdgeKind.DEREF]
+    if not edges:
+        return {}
+    for edge in edges:
+        condition = graph.edges[edge]
+        editor.emit(a.Detach(edge, condition=condition))
+        graph.remove(edge, condition)
+        graph.add(Edge(EdgeKind.FLOW, edge.shares[1:], edge.targets, edge.location), condition)
+        if unless(condition, graph.whole(reference)) != NEVER:
+            editor.fault(reference, need)
+        graph.set_initialised(reference, condition, False)
+    return editor.label(edges[0].targets)
+
+
+def release(editor: Editor, root: PlaceNode, need: Need) -> dict[Node, Node]:
+    """Gives up a local's own memory, on the paths where it has any."""
+    graph = editor.graph
+    if (allocated := graph.roots.get(root, NEVER)) == NEVER:
+        return {}
+    pack(editor, root)
+    renamed = _vacate(editor, root, allocated, need) if graph.expansions(root) else {}
+    if unless(allocated, graph.whole(root)) != NEVER:
+        editor.fault(root, need)
+    unset = both(allocated, graph.unset(root))
+    editor.emit(a.Release(Share(root), condition=unless(allocated, unset)))
+    editor.emit(a.Release(Share(root, initialised=False), condition=unset))
+    graph.set_root(root, allocated, present=False)
+    graph.set_initialised(root, allocated, True)
+    return renamed

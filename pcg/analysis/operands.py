@@ -1,0 +1,264 @@
+"""The rules for what a statement reads: operands, borrowed places and discriminants."""
+
+from __future__ import annotations
+
+from pcg.analysis.borrow_flow import Hold, Source, connect, renamed
+from pcg.analysis.editor import Editor
+from pcg.analysis.obtain import (
+    chain_to,
+    descend,
+    detach,
+    keep_apart,
+    obtain_exclusive,
+    obtain_read,
+    route_to,
+    weaken,
+)
+from pcg.analysis.repack import Part, expand, least_held, readable
+from pcg.errors import UnsupportedError
+from pcg.graph import annotations as a
+from pcg.graph.conditions import ALWAYS
+from pcg.graph.edges import Share
+from pcg.graph.faults import Cause, Need
+from pcg.graph.layout import TAG, Beyond, Route, deref_step
+from pcg.graph.nodes import Node, PlaceNode, StepKind
+from pcg.mir import statements as s
+from pcg.mir.body import Location
+from pcg.mir.places import Place
+from pcg.mir.types import STATIC, Kind, Region
+from pcg.mir.uses import destinations_of, pointers_of
+
+
+def nodes_on(editor: Editor, route: Route) -> list[PlaceNode]:
+    """The route's nodes, but for a register's own, which the graph lacks."""
+    context = editor.context
+    return [
+        node
+        for node in route.nodes
+        if context.has_node(node.local) or (node.path and context.is_direct(node.local))
+    ]
+
+
+def require_parts(editor: Editor, parts: list[Part]) -> None:
+    for node, condition in parts:
+        editor.require(Share(node, least_held(editor.graph, node, condition)), condition)
+
+
+def require_projection(editor: Editor, node: Node) -> None:
+    require_parts(editor, readable(editor.graph, node, editor.graph.exists(node))[0])
+
+
+def require_read(editor: Editor, place: Place, route: Route) -> None:
+    """A place beyond a pointer is readable if the pointer is, and its borrows have not ended."""
+    for node in nodes_on(editor, route):
+        require_parts(editor, obtain_read(editor, node))
+    if route.beyond:
+        reach = editor.context.flows.at(editor.location)
+        pointers = [pointer for _, pointer in pointers_of(place)][len(route.references) :]
+        followed = {pointer.regions[0] for pointer in pointers if pointer.is_reference}
+        for region, projection in editor.context.projections(place.local):
+            if followed & reach.of(region):
+                require_projection(editor, projection)
+
+
+def forbidden(editor: Editor, place: Place, route: Route, need: Need) -> PlaceNode:
+    """The node that a place behind a shared reference would need, and never has."""
+    pointer = route.nodes[0]
+    node = PlaceNode(place.local, (*pointer.path, deref_step(pointer.type)), place.type)
+    editor.fault(node, need, Cause.BEHIND_SHARED)
+    editor.require(Share(node))
+    return node
+
+
+def borrows_in(editor: Editor, place: Place, *, moved: bool = False) -> list[Source]:
+    """The lifetime projections of the place's local."""
+    projections = editor.context.projections(place.local)
+    if not projections:
+        return []
+    body = editor.context.body
+    live = editor.context.liveness.after(editor.location)
+    replaced = body.place(place.local) in destinations_of(body.statement(editor.location))
+    given_up = replaced or (moved and not place.projections)
+    return [
+        Source(
+            region,
+            node,
+            Hold.SHARED if editor.context.is_live(node, live) and not given_up else Hold.LAST,
+        )
+        for region, node in projections
+    ]
+
+
+def approach(editor: Editor, place: Place) -> None:
+    """Expands the graph as far as the place."""
+    for node in nodes_on(editor, route_to(editor, place)):
+        descend(editor, node)
+
+
+def evaluate(editor: Editor, position: int, operand: s.Operand) -> list[Source]:
+    match operand:
+        case s.Copy(place):
+            return _copy(editor, position, place)
+        case s.Move(place):
+            return _move(editor, position, place)
+    return []
+
+
+def _copy(editor: Editor, position: int, place: Place) -> list[Source]:
+    route = route_to(editor, place)
+    match editor.context.body.statement(editor.location):
+        case s.Assign(_, s.Operation()):
+            pass
+        case _ if place.type.kind is Kind.MUT_REF:
+            span = editor.context.body.span_at(editor.location)
+            raise UnsupportedError("a copy of a mutable reference", span)
+    if route.exact and (nodes := nodes_on(editor, route)):
+        _read(editor, position, nodes[0])
+    else:
+        require_read(editor, place, route)
+    return borrows_in(editor, place)
+
+
+def _read(editor: Editor, position: int, node: PlaceNode) -> None:
+    parts = obtain_read(editor, node)
+    cover = parts[0][0] if len(parts) == 1 else None
+    if isinstance(cover, PlaceNode) and node.is_within(cover):
+        chain = chain_to(editor, node)
+        through = tuple(chain[chain.index(cover) : -1])
+        if not any(place.type.is_reference for place in through):
+            editor.emit(a.Read(position, node, least_held(editor.graph, cover, ALWAYS), through))
+            return
+    require_parts(editor, parts)
+
+
+def read_tag(editor: Editor, place: Place) -> None:
+    route = route_to(editor, place)
+    if route.exact and nodes_on(editor, route) and editor.context.layout.has_tag(place.type):
+        _read(editor, 0, route.nodes[0].child(TAG))
+    else:
+        require_read(editor, place, route)
+
+
+def _move(editor: Editor, position: int, place: Place) -> list[Source]:
+    context = editor.context
+    route = route_to(editor, place)
+    sources = borrows_in(editor, place, moved=True)
+    if route.beyond is Beyond.SHARED:
+        forbidden(editor, place, route, Need.MOVE)
+    elif route.beyond is Beyond.RAW:
+        require_read(editor, place, route)
+    elif context.is_direct(place.local) and not place.projections:
+        obtain_exclusive(editor, context.top(place.local), Need.MOVE)
+        return [Source(place.type.regions[0], context.top(place.local), Hold.EXCLUSIVE), *sources]
+    else:
+        for node in nodes_on(editor, route):
+            sources = _move_out(editor, position, node, place, route.exact) + sources
+    if not place.projections:
+        # A later drop of the moved local must not keep these borrows alive.
+        live = context.liveness.after(editor.location)
+        kept = [node for _, node in context.projections(place.local) if context.is_live(node, live)]
+        return renamed(sources, editor.label(kept)) if kept else sources
+    return sources
+
+
+def _move_out(
+    editor: Editor, position: int, node: PlaceNode, place: Place, exact: bool
+) -> list[Source]:
+    graph = editor.graph
+    sources = []
+    obtained = obtain_exclusive(editor, node, Need.MOVE)
+    if exact and obtained and node.type.kind is Kind.MUT_REF:
+        target = node.child(deref_step(node.type))
+        editor.memory.lenders.setdefault(node, _own_lifetimes(editor, place))
+        expand(editor, node)
+        target = detach(editor, node, Need.MOVE)[target]
+        sources = [Source(place.type.regions[0], target, Hold.EXCLUSIVE)]
+    elif not exact:
+        weaken(editor, node, ALWAYS)
+    else:
+        editor.emit(a.Take(position, node))
+        if node.path or node.local not in editor.context.registers:
+            graph.set_initialised(node, graph.exists(node), False)
+        else:
+            graph.set_root(node, ALWAYS, present=False)
+    if obtained:
+        editor.memory.moved_at.pop(node, None)
+        editor.memory.moved_at[node] = editor.location
+    if node.passes(StepKind.DEREF):
+        # A panic may come at any time, so what a reference points to must stay whole.
+        editor.fault(node, Need.MOVE, Cause.BEHIND_REFERENCE)
+        editor.require(Share(node))
+        graph.set_initialised(node, ALWAYS, True)
+    return sources
+
+
+def _own_lifetimes(editor: Editor, reference: Place) -> tuple[int, ...]:
+    reach = editor.context.flows.at(editor.location)
+    return tuple(
+        node.index
+        for region, node in editor.context.projections(reference.local)
+        if reference.type.regions[0] in reach.of(region)
+    )
+
+
+def share(editor: Editor, place: Place, region: Region) -> list[Source]:
+    route = route_to(editor, place)
+    sources = []
+    if route.beyond:
+        # The loan is of the pointer's borrows. The pointer itself is only read.
+        if nodes_on(editor, route) or route.beyond is Beyond.RAW or len([*pointers_of(place)]) > 1:
+            require_read(editor, place, route)
+    else:
+        for node in route.nodes:
+            editor.memory.borrowed_at[node] = editor.location
+            parts = obtain_read(editor, node, Need.SHARE)
+            sources += [Source(region, part, Hold.SHARED, paths) for part, paths in parts]
+    return sources
+
+
+def lend(editor: Editor, place: Place, region: Region, location: Location) -> list[Source]:
+    route = route_to(editor, place, location)
+    if route.beyond is Beyond.RAW:
+        require_read(editor, place, route)
+        return []
+    if route.beyond is Beyond.SHARED:
+        return [Source(region, forbidden(editor, place, route, Need.LEND), Hold.EXCLUSIVE)]
+    graph = editor.graph
+    leaves: list[PlaceNode] = []
+    for node in route.nodes:
+        if obtain_exclusive(editor, node, Need.LEND):
+            keep_apart(editor, node, owned_only=True)
+            leaves += [part for part in graph.below(node) if not graph.expansions(part)]
+        else:
+            leaves.append(node)
+        editor.memory.borrowed_at[node] = location
+    return [Source(region, leaf, Hold.EXCLUSIVE) for leaf in leaves]
+
+
+def borrow(editor: Editor, rvalue: s.Borrow) -> list[Source]:
+    place, region = rvalue.place, STATIC if rvalue.region is None else rvalue.region
+    route = route_to(editor, place)
+    sources = []
+    match rvalue.kind:
+        case s.BorrowKind.FAKE:
+            return []
+        case s.BorrowKind.MUTABLE if editor.location not in editor.context.reservations:
+            sources = lend(editor, place, region, editor.location)
+        case s.BorrowKind.MUTABLE | s.BorrowKind.SHARED:
+            sources = share(editor, place, region)
+        case s.BorrowKind.RAW_MUT:
+            for source in lend(editor, place, region, editor.location):
+                editor.require(Share(source.node))
+        case s.BorrowKind.RAW_CONST:
+            require_read(editor, place, route)
+        case s.BorrowKind.RAW_FAKE if route.beyond:
+            require_read(editor, place, route)
+    return sources + borrows_in(editor, place)
+
+
+def target_of(editor: Editor, sources: list[Source], region: Region, node: Node) -> None:
+    """Makes `node` the target of a new `&mut` under `region`."""
+    lent = [source for source in sources if source.hold is Hold.EXCLUSIVE]
+    reach = editor.context.flows.at(editor.location)
+    unknown = [s._replace(hold=Hold.SHARED) for s in sources if region in reach.of(s.region)]
+    connect(editor, lent or unknown, node)

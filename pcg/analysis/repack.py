@@ -1,0 +1,164 @@
+"""Unpacks and packs places, and dereferences stored `&mut` references, as far as loans allow."""
+
+from __future__ import annotations
+
+from fractions import Fraction
+
+from pcg.analysis.editor import Editor
+from pcg.graph.conditions import (
+    ALWAYS,
+    NEVER,
+    Condition,
+    Number,
+    any_of,
+    both,
+    unless,
+    values_of,
+    where_positive,
+)
+from pcg.graph.edges import Edge, EdgeKind, Share
+from pcg.graph.graph import Graph
+from pcg.graph.layout import deref_step
+from pcg.graph.nodes import Node, PlaceNode, ProjectionNode, ReadersNode
+from pcg.mir.types import Kind
+
+HALF = Fraction(1, 2)
+
+Part = tuple[Node, Condition]
+"""A node that is needed on some paths."""
+
+
+def least_held(graph: Graph, node: Node, condition: Condition) -> Number:
+    """The amount of the node that is unblocked on all those paths, if there is any."""
+    amounts = [n for n in values_of(both(graph.held(node), condition)) if n > 0]
+    return min(amounts, default=1)
+
+
+def loan_of(graph: Graph, node: Node, condition: Condition) -> Share:
+    """A share for a new shared loan, which leaves the node readable."""
+    amount, limit = HALF, least_held(graph, node, condition) * HALF
+    while amount > limit:
+        amount *= HALF
+    return Share(node, amount)
+
+
+def readable(graph: Graph, node: Node, condition: Condition) -> tuple[list[Part], Condition]:
+    """The nodes that together grant R to a node, and the paths on which they do not suffice."""
+    parts: list[Part] = []
+    missing: Condition = NEVER
+    for edge in graph.expansions(node):
+        expanded = both(condition, graph.edges[edge])
+        if edge.kind is EdgeKind.UNPACK:
+            condition = unless(condition, expanded)
+        for child in edge.targets if expanded != NEVER else ():
+            found, lacking = readable(graph, child, expanded)
+            parts += found
+            missing = any_of([missing, lacking])
+    blocked = unless(condition, unless(where_positive(graph.held(node)), graph.unset(node)))
+    if (pooled := both(blocked, graph.exists(readers := ReadersNode(node)))) != NEVER:
+        found, lacking = readable(graph, readers, pooled)
+        parts += found
+        missing = any_of([missing, lacking])
+    if (own := unless(condition, pooled)) != NEVER:
+        parts.append((node, own))
+    return parts, any_of([missing, unless(blocked, pooled)])
+
+
+def split_by_path(parts: list[Part], condition: Condition) -> list[tuple[Condition, list[Node]]]:
+    """Divides the paths into groups that each need the same nodes."""
+    groups: list[tuple[Condition, list[Node]]] = [(condition, [])]
+    for node, needed in parts:
+        groups = [
+            group
+            for paths, nodes in groups
+            for group in (
+                (both(paths, needed), nodes if node in nodes else [*nodes, node]),
+                (unless(paths, needed), nodes),
+            )
+            if group[0] != NEVER
+        ]
+    return groups
+
+
+def expandable(editor: Editor, node: PlaceNode, condition: Condition = ALWAYS) -> Condition:
+    """The paths on which the place is packed, and could be expanded."""
+    ready = both(condition, editor.graph.whole(node))
+    return unless(ready, editor.graph.unset(node)) if node.type.kind is Kind.MUT_REF else ready
+
+
+def expand(editor: Editor, node: PlaceNode, condition: Condition = ALWAYS) -> None:
+    if (ready := expandable(editor, node, condition)) == NEVER:
+        return
+    if node.type.kind is Kind.MUT_REF:
+        _dereference(editor, node, ready)
+        return
+    graph = editor.graph
+    children = tuple(map(node.child, editor.context.layout.parts(node.type)))
+    edge = Edge(EdgeKind.UNPACK, (Share(node),), children, editor.location)
+    unset = both(ready, graph.unset(node))
+    editor.add(edge, unless(ready, unset))
+    if unset != NEVER:
+        editor.add(edge, unset, initialised=False)
+        graph.set_initialised(node, unset, True)
+        for child in children:
+            graph.set_initialised(child, unset, False)
+
+
+def _dereference(editor: Editor, reference: PlaceNode, condition: Condition) -> None:
+    graph = editor.graph
+    lenders: list[Part] = []
+    for index in editor.memory.lenders.get(reference, ()):
+        projection = ProjectionNode(reference.local, index)
+        lenders += readable(graph, projection, both(condition, graph.exists(projection)))[0]
+    target = reference.child(deref_step(reference.type))
+    for paths, nodes in split_by_path(lenders, condition):
+        # The reference keeps a half, for shared borrows of the places around it.
+        shares = (Share(reference, HALF), *(loan_of(graph, node, paths) for node in nodes))
+        editor.add(Edge(EdgeKind.DEREF, shares, (target,), editor.location), paths)
+
+
+def is_packable(graph: Graph, node: Node) -> bool:
+    """Whether nothing below the place is borrowed, and no part is initialised without the rest."""
+    return _packed_unset(graph, node) is not None
+
+
+def _packed_unset(graph: Graph, node: Node) -> Condition | None:
+    """Where the place would be uninitialised once packed, or None if it cannot be packed."""
+    unset = graph.unset(node)
+    for edge in graph.expansions(node):
+        condition = graph.edges[edge]
+        states = set()
+        for child in edge.targets:
+            loans = [graph.edges[e] for e in graph.outgoing(child) if not e.expands]
+            if both(any_of(loans), condition) != NEVER:
+                return None
+            if (below := _packed_unset(graph, child)) is None:
+                return None
+            states.add(both(below, condition))
+        if len(states) > 1 or (edge.kind is EdgeKind.DEREF and states != {NEVER}):
+            return None
+        unset = any_of([unset, *states])
+    return unset
+
+
+def pack(editor: Editor, node: Node) -> None:
+    """Packs the place if that is possible on every path, and else what can be packed below it."""
+    graph = editor.graph
+    edges = graph.expansions(node)
+    for edge in edges:
+        for child in edge.targets:
+            pack(editor, child)
+    if edges and is_packable(graph, node):
+        for edge in edges:
+            remove_expansion(editor, edge, graph.edges[edge])
+
+
+def remove_expansion(editor: Editor, edge: Edge, condition: Condition) -> None:
+    graph = editor.graph
+    unset = both(condition, any_of(map(graph.unset, edge.targets)))
+    editor.remove(edge, unless(condition, unset))
+    if unset != NEVER:
+        editor.remove(edge, unset, initialised=False)
+        graph.set_initialised(edge.shares[0].node, unset, False)
+        for child in edge.targets:
+            graph.set_initialised(child, unset, True)

@@ -1,0 +1,105 @@
+"""The two ends of a body: what the caller lends, and how all of it is given back."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from itertools import count
+
+from pcg.analysis.abstraction import make_leaf
+from pcg.analysis.borrow_flow import Hold, Source, connect
+from pcg.analysis.context import Context
+from pcg.analysis.coupling import Abstraction, abstract
+from pcg.analysis.editor import Editor
+from pcg.analysis.expiry import expire
+from pcg.analysis.obtain import obtain_exclusive, release
+from pcg.analysis.packaging import origins, package
+from pcg.graph.annotations import Contract
+from pcg.graph.conditions import ALWAYS
+from pcg.graph.edges import Edge, EdgeKind, Share
+from pcg.graph.faults import Cause, Fault, Need
+from pcg.graph.graph import State
+from pcg.graph.nodes import FutureNode, GhostNode, Label, Node, PlaceNode, RemoteNode
+from pcg.mir import statements as s
+from pcg.mir.body import Location
+from pcg.mir.places import RETURN_PLACE
+from pcg.mir.types import Kind, Region
+from pcg.mir.uses import statements_of
+
+ENTRY = Location(0, -1)
+
+
+def remote_nodes(context: Context) -> list[tuple[Region, RemoteNode]]:
+    nodes = []
+    for local in context.body.arguments:
+        type_ = context.body.variables[local].type
+        target = type_.target if type_.kind is Kind.MUT_REF else None
+        for index, region in enumerate(type_.regions):
+            nodes.append((region, RemoteNode(local, index, None if index else target)))
+    return nodes
+
+
+def initial_state(context: Context) -> State:
+    """What the precondition gives: the arguments, and what they borrow."""
+    owned = [context.storage(local) for local in context.body.arguments if context.has_node(local)]
+    lent = [node for _, node in remote_nodes(context)]
+    return State({}, dict.fromkeys([*owned, *lent], ALWAYS), {})
+
+
+def enter(editor: Editor) -> None:
+    context = editor.context
+    for region, remote in remote_nodes(context):
+        node = context.lifetimes(remote.local)[remote.index][1]
+        if remote.type is None or isinstance(node, PlaceNode):
+            editor.add(Edge(EdgeKind.ENTRY, (Share(remote),), (node,)))
+        else:
+            connect(editor, [Source(region, remote, Hold.EXCLUSIVE)], node)
+    scoped = {x.local for _, x in statements_of(context.body) if isinstance(x, s.StorageLive)}
+    for local in context.body.variables:
+        if not (local in context.registers or local in scoped or local in context.body.arguments):
+            editor.create(context.storage(local), initialised=False)
+
+
+def signature_shape(context: Context, futures: Sequence[FutureNode] = ()) -> dict[Node, list[Node]]:
+    """The outputs that each input may flow into, by the lifetimes of the signature alone."""
+    outputs = [*context.lifetimes(RETURN_PLACE), *((node.region, node) for node in futures)]
+    return {
+        remote: [node for shorter, node in outputs if context.flows.declared(region, shorter)]
+        for region, remote in remote_nodes(context)
+    }
+
+
+def contract_of(context: Context, futures: Sequence[FutureNode] = ()) -> Contract:
+    outputs = (*(node for _, node in context.lifetimes(RETURN_PLACE)), *futures)
+    inputs = tuple(node for _, node in remote_nodes(context))
+    return Contract(inputs, outputs, tuple(_abstraction(context, futures).edges.values()))
+
+
+def _abstraction(context: Context, futures: Sequence[FutureNode]) -> Abstraction:
+    shape = {Share(node): outputs for node, outputs in signature_shape(context, futures).items()}
+    vias = (GhostNode("via", Label(Location(0, -4), serial)) for serial in count())
+    return abstract(EdgeKind.SIGNATURE, shape, vias.__next__, ENTRY)
+
+
+def leave(editor: Editor, futures: Sequence[FutureNode]) -> None:
+    """Frees the locals, and packages the unblock graph of each remote node."""
+    context, graph = editor.context, editor.graph
+    for root in list(graph.roots):
+        if isinstance(root, PlaceNode) and not root.path and root.local != RETURN_PLACE:
+            release(editor, root, Need.FREE)
+    expire(editor)
+    if context.has_node(RETURN_PLACE) or context.is_direct(RETURN_PLACE):
+        obtain_exclusive(editor, context.top(RETURN_PLACE), Need.MOVE)
+    contract = contract_of(context, futures)
+    for output in contract.outputs:
+        if not isinstance(output, PlaceNode):
+            make_leaf(editor, output)
+    abstraction = _abstraction(context, futures)
+    for edge, inputs in origins(graph, graph.edges, contract.inputs).items():
+        for node in inputs:
+            for output in set(edge.targets).intersection(contract.outputs):
+                if output not in abstraction.blockers.get(node, ()):
+                    fault = Fault(
+                        editor.location, node, Need.GIVE_BACK, Cause.ESCAPES, edge.location, output
+                    )
+                    editor.faults.append(fault)
+    package(editor, graph.edges, abstraction)

@@ -1,0 +1,1 @@
+"""The few questions that the engine asks of the borrow checker."""

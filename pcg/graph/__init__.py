@@ -1,0 +1,1 @@
+"""The graph itself: nodes, edges, validity conditions, capabilities and annotations."""

@@ -1,0 +1,61 @@
+"""The edges of a graph. An edge's targets block its sources: it is the way back to them."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from enum import Enum
+from typing import NamedTuple
+
+from attrs import field, frozen
+
+from pcg.graph.conditions import Amount
+from pcg.graph.nodes import Node
+from pcg.mir.body import Location
+
+
+class EdgeKind(Enum):
+    UNPACK = "unpack"
+    """From a place to its parts."""
+    DEREF = "deref"
+    """From a stored `&mut`, and the projections that it belongs to, to its target."""
+    BORROW = "borrow"
+    """From the places borrowed to the reference's target or lifetime projection."""
+    FLOW = "borrow-flow"
+    """From lifetime projections to a node that holds some of their borrows."""
+    ENTRY = "entry"
+    """From a remote node to the argument's own node, which is the same resource."""
+    CALL = "call abstraction"
+    LOOP = "loop abstraction"
+    JOIN = "join abstraction"
+    """Stands in for edges whose validity conditions have grown too many."""
+    SIGNATURE = "signature"
+
+
+class Share(NamedTuple):
+    """How much of a node an edge blocks: all of it, or a fraction that leaves it readable."""
+
+    node: Node
+    amount: Amount = 1
+    initialised: bool = True
+
+
+@frozen(cache_hash=True)
+class Edge:
+    kind: EdgeKind
+    shares: tuple[Share, ...]
+    targets: tuple[Node, ...]
+    location: Location | None = field(default=None, eq=False)
+
+    @property
+    def sources(self) -> tuple[Node, ...]:
+        return tuple(share.node for share in self.shares)
+
+    @property
+    def expands(self) -> bool:
+        """Whether the targets are places below the first source."""
+        return self.kind is EdgeKind.UNPACK or self.kind is EdgeKind.DEREF
+
+    def renamed(self, names: Mapping[Node, Node]) -> Edge:
+        shares = tuple(Share(names.get(node, node), *rest) for node, *rest in self.shares)
+        targets = tuple(names.get(node, node) for node in self.targets)
+        return Edge(self.kind, shares, targets, self.location)

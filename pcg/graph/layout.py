@@ -1,0 +1,178 @@
+"""How each type is unpacked in one body, and which nodes a MIR place stands for.
+
+The dump holds no type definitions, so a type's parts are the fields that the body mentions and
+one part for the rest. An enum's parts are its tag and the mentioned fields of all its variants:
+like rustc, the graph takes different variants to be disjoint.
+"""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from enum import Enum
+from itertools import combinations
+
+from attrs import frozen
+
+from pcg.errors import UnsupportedError
+from pcg.graph.nodes import PlaceNode, Step, StepKind
+from pcg.mir import statements as s
+from pcg.mir.body import Body
+from pcg.mir.places import ConstantIndex, Deref, Field, Index, Place, Subslice
+from pcg.mir.types import Kind, Type
+from pcg.mir.uses import places_of, pointers_of, statements_of
+
+TAG = Step(StepKind.TAG, "", Type(Kind.INTEGER, "isize"), "tag")
+_UNKNOWN = Type(Kind.NAMED, "Rest")
+_REST = Step(StepKind.REST, "", _UNKNOWN, "rest")
+
+Selection = Index | ConstantIndex | Subslice
+
+
+class Beyond(Enum):
+    """A pointer whose target has no node."""
+
+    SHARED = "a shared reference"
+    RAW = "a raw pointer"
+
+
+@frozen
+class Route:
+    nodes: tuple[PlaceNode, ...]
+    """The place's own node if `exact`. Else nodes that cover it, or the pointer it is `beyond`."""
+    exact: bool
+    beyond: Beyond | None = None
+    references: tuple[tuple[PlaceNode, Type], ...] = ()
+    """The `&mut` references on the way, each with its type as this occurrence states it."""
+
+
+def deref_step(reference: Type) -> Step:
+    return Step(StepKind.DEREF, "", reference.target)
+
+
+class Layout:
+    def __init__(self, body: Body) -> None:
+        self._steps: defaultdict[str, dict[str, Step]] = defaultdict(dict)
+        self._selections: defaultdict[str, dict[str, list[Selection]]] = defaultdict(dict)
+        self._parts: dict[str, tuple[Step, ...]] = {}
+        self._routes: dict[Place, Route] = {}
+        for _, statement in statements_of(body):
+            for place in places_of(statement):
+                self._record(place)
+            match statement:
+                case s.Assign(_, s.Discriminant(place)) if type_ := self._record(place):
+                    self._steps[type_.text]["tag"] = TAG
+
+    def is_unpacked(self, type_: Type) -> bool:
+        """Whether the body ever reaches into a value of the type."""
+        return bool(self._steps.get(type_.text))
+
+    def has_tag(self, type_: Type) -> bool:
+        return TAG in self.parts(type_)
+
+    def parts(self, type_: Type) -> tuple[Step, ...]:
+        if (parts := self._parts.get(type_.text)) is None:
+            steps = dict(self._steps[type_.text])
+            if type_.kind is Kind.TUPLE:
+                for index, item in enumerate(type_.parts):
+                    steps.setdefault(f"{index:03}", _field_step(Field(item, index, str(index))))
+            elif any(step.variant or step is TAG for step in steps.values()):
+                steps["tag"] = TAG
+            else:
+                steps["rest"] = _REST
+            overlaps = [_overlap_step(a, b) for a, b in self._overlaps(type_)]
+            parts = self._parts[type_.text] = tuple(sorted([*steps.values(), *overlaps]))
+        return parts
+
+    def route(self, place: Place) -> Route:
+        if (route := self._routes.get(place)) is None:
+            route = self._routes[place] = self._route(place)
+        return route
+
+    def _route(self, place: Place) -> Route:
+        pointers = dict(pointers_of(place))
+        kinds = [pointer.kind for pointer in pointers.values()]
+        beyond = Beyond.SHARED if Kind.SHARED_REF in kinds else None
+        beyond = Beyond.RAW if Kind.RAW_POINTER in kinds else beyond
+        node = PlaceNode(place.local, (), place.local_type)
+        references = []
+        for position, projection in enumerate(place.projections):
+            if (pointer := pointers.get(position)) is not None:
+                if pointer.kind is not Kind.MUT_REF:
+                    return Route((node,), False, beyond, tuple(references))
+                if node.type.kind is not Kind.MUT_REF:
+                    raise UnsupportedError(f"dereference of the type `{node.type}`")
+                references.append((node, pointer))
+                node = node.child(deref_step(node.type))
+                continue
+            step = self._steps[node.type.text][_step(projection).key]
+            shared = [_overlap_step(*p) for p in self._overlaps(node.type) if step.key in p]
+            if shared:
+                return Route(tuple(map(node.child, [step, *shared])), False, beyond, (*references,))
+            node = node.child(step)
+        return Route((node,), True, None, tuple(references))
+
+    def _record(self, place: Place) -> Type | None:
+        """Notes the parts that the place reaches into, and returns its type if it has a node."""
+        pointers = dict(pointers_of(place))
+        type_ = place.local_type
+        for position, projection in enumerate(place.projections):
+            if position in pointers:
+                if pointers[position].kind is not Kind.MUT_REF or not type_.parts:
+                    return None
+                type_ = type_.target
+                continue
+            step = _step(projection)
+            if isinstance(projection, Selection):
+                self._selections[type_.text].setdefault(step.key, []).append(projection)
+            type_ = self._steps[type_.text].setdefault(step.key, step).type
+        return type_
+
+    def _overlaps(self, type_: Type) -> list[tuple[str, str]]:
+        """Two selections that may overlap both need one extra part, which keeps them apart."""
+        selections = sorted(self._selections.get(type_.text, {}).items())
+        return [
+            (a, b)
+            for (a, lefts), (b, rights) in combinations(selections, 2)
+            if any(_may_overlap(left, right) for left in lefts for right in rights)
+        ]
+
+
+def _field_step(field: Field) -> Step:
+    key = f"{field.variant or ''}{field.index:03}"
+    return Step(StepKind.FIELD, key, field.type, field.name, field.variant, field.index)
+
+
+def _overlap_step(a: str, b: str) -> Step:
+    return Step(StepKind.ELEMENTS, f"{a} and {b}", _UNKNOWN, f"{a} and {b}")
+
+
+def _step(projection: Deref | Field | Selection) -> Step:
+    match projection:
+        case Field():
+            return _field_step(projection)
+        case Deref():
+            return Step(StepKind.CONTENT, "content", projection.type, "content")
+        case Index():
+            key = "_"
+        case ConstantIndex(_, offset, _, from_end):
+            key = f"{'-' * from_end}{offset}"
+        case Subslice(_, start, stop, from_end):
+            key = f"{start}..{'-' * from_end}{stop}"
+    return Step(StepKind.ELEMENTS, key, projection.type, key)
+
+
+def _may_overlap(a: Selection, b: Selection) -> bool:
+    match a, b:
+        case ConstantIndex(), ConstantIndex() if a.from_end != b.from_end:
+            return a.offset + b.offset >= max(a.min_length, b.min_length)
+        case ConstantIndex(), ConstantIndex():
+            return a.offset == b.offset
+        case Subslice(), ConstantIndex():
+            return _may_overlap(b, a)
+        case ConstantIndex(), Subslice() if not b.from_end:
+            return b.start <= a.offset < b.stop
+        case ConstantIndex(), Subslice():
+            return a.offset > b.stop if a.from_end else a.offset >= b.start
+        case Subslice(from_end=False), Subslice(from_end=False):
+            return a.start < b.stop and b.start < a.stop
+    return True
