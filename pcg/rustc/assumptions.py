@@ -104,7 +104,7 @@ class _Finder:
             if isinstance(step, Deref) and base.type.kind is Kind.RAW_POINTER:
                 if base.projections or base.local not in self.statics:
                     yield f"that the dereference of {self._pointer(base)} is sound"
-                elif is_read is not None or is_followed:
+                elif is_read is not None or len(place.projections) > 1:
                     yield f"that the access to the static `{self.statics[base.local]}` is sound"
             elif isinstance(step, Field) and step.variant is None and (is_read or is_followed):
                 yield from self._union_read(base, step)

@@ -35,7 +35,7 @@ def read_body(origin: Origin, name: str, span: Span, context: Context) -> Body:
         return _read_body(origin.dump, origin, name, span, context)
     except UnsupportedError as error:
         raise UnsupportedError(error.feature, error.span or span) from None
-    except (LarkError, LookupError, ValueError, OSError) as error:
+    except (LarkError, LookupError, ValueError, OSError, RecursionError) as error:
         detail = str(error).partition("\n")[0]
         raise UnsupportedError(
             f"MIR that cannot be read, from {context.compiler} "

@@ -24,10 +24,10 @@ from pcg.rustc.context import Context
 from pcg.rustc.dump import SUFFIX, Declaration, Dump, Line, argument_types, open_dump
 from pcg.rustc.grammar import parse, parse_type, renumber
 from pcg.rustc.operands import OperandBuilder
+from pcg.rustc.spelling import resolve_spelling
 from pcg.rustc.text import remove_ids
 
 _CAPTURE = re.compile(r"(\(\*)?\((?:_1|\(\*_1\))\.(\d+): ")
-_PLAIN_STRUCT = re.compile(r"(?:\w+::)*(\w+)(?:<((?:'\w+,?)*)>)?")
 _ALWAYS_COPY = (
     *(Kind.BOOL, Kind.INTEGER, Kind.FLOAT, Kind.NEVER),
     *(Kind.SHARED_REF, Kind.RAW_POINTER, Kind.FUNCTION),
@@ -145,17 +145,17 @@ class _Restorer:
                 inner = evolve(step, type=self._field_type(base.type, step, spelling))
                 yield from self._follow(base.project(inner), path.removeprefix(label), type_)
 
-    def _fields(self, type_: Type) -> Iterator[tuple[Field, str]]:
+    def _fields(self, type_: Type) -> Iterator[tuple[Field, tuple[str, ...]]]:
         """Each field with its type as the source spells it. The step's own type is a filler."""
         if type_.kind is Kind.TUPLE:
-            yield from ((Field(type_, at, str(at)), "") for at in range(len(type_.parts)))
+            yield from ((Field(type_, at, str(at)), ()) for at in range(len(type_.parts)))
         elif (definition := self.context.definitions.of(type_)) and len(definition.variants) == 1:
             ((name, variant),) = definition.variants.items()
             for at, field in enumerate(variant.fields):
-                spelling = variant.field_types[at] if variant.field_types else ""
+                spelling = variant.field_types[at] if variant.field_types else ()
                 yield Field(type_, at, field, name, variant.discriminant), spelling
 
-    def _field_type(self, base: Type, field: Field, spelling: str) -> Type:
+    def _field_type(self, base: Type, field: Field, spelling: tuple[str, ...]) -> Type:
         if base.kind is Kind.TUPLE:
             return base.parts[field.index]
         for place in self._places():
@@ -167,12 +167,8 @@ class _Restorer:
                     and step.index == field.index
                 ):
                     return step.type
-        if struct := _PLAIN_STRUCT.fullmatch(spelling):
-            known = self.context.definitions.local
-            paths = [path for path in known if path.rpartition("::")[2] == struct[1]]
-            if len(paths) == 1 and "{" not in paths[0]:
-                return Type(Kind.NAMED, paths[0], base.regions[:1] * spelling.count("'"))
-        raise LookupError(spelling)
+        known = (each.text for dump in (self.outer, self.inner) for each in dump.declarations)
+        return resolve_spelling(spelling, base, self.context.definitions, " ".join(known))
 
     def _places(self) -> Iterator[Place]:
         for block in self.body.blocks.values():

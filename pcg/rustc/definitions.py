@@ -19,8 +19,8 @@ class Variant:
     fields: tuple[str, ...] = ()
     """In order. Those of a tuple struct are numbers."""
     discriminant: int | None = None
-    field_types: tuple[str, ...] = ()
-    """As the source spells them."""
+    field_types: tuple[tuple[str, ...], ...] = ()
+    """The tokens with which the source spells each."""
 
 
 @frozen
@@ -31,11 +31,14 @@ class Definition:
     is_copy: bool = False
     """Provided that its type arguments are."""
     has_destructor: bool = False
+    parameters: tuple[str, ...] = ()
+    """The names of its type parameters."""
 
 
 def _enum(*names: str, first: int = 0, is_copy: bool = True) -> Definition:
-    variants = {name: Variant(("0",), at) for at, name in enumerate(names, first)}
-    return Definition(dict(variants.items()), is_copy=is_copy)
+    return Definition(
+        {name: Variant((), at) for at, name in enumerate(names, first)}, is_copy=is_copy
+    )
 
 
 def _struct(*fields: str) -> Definition:
@@ -83,12 +86,9 @@ class Definitions:
         return _STANDARD.get(keys[0].partition("::")[2]) if is_standard(keys[0]) else None
 
     def variant(self, type_: Type, name: str | None) -> Variant:
-        definition = self.of(type_)
-        return (
-            definition.variants.get(name and name.removeprefix("r#"), _UNKNOWN)
-            if definition
-            else _UNKNOWN
-        )
+        if (definition := self.of(type_)) is None:
+            return _UNKNOWN
+        return definition.variants.get(name and name.removeprefix("r#"), _UNKNOWN)
 
     def destructors_among(self, types: Iterable[Type]) -> frozenset[str]:
         """Add the types declared inside functions, whose printed paths only a dump can tell."""
@@ -126,6 +126,7 @@ def collect_definitions(crate: Item) -> Definitions:
             item.keyword == "union",
             item in implementors["Copy"],
             item in implementors["Drop"],
+            _type_parameters(item.header),
         )
         other = local.setdefault(_key(item), definition)
         if other != definition:  # Two types share the key, so keep only what errs on the safe side.
@@ -150,6 +151,12 @@ def _resolve(type_: list[str], impl: Item, types: Mapping[str, list[Item]]) -> l
     return [item for item in namesakes if item.parent and item.parent.name == path[-2]] or namesakes
 
 
+def _type_parameters(header: list[str]) -> tuple[str, ...]:
+    generics = header[1 : after_group(header) - 1] if header[:1] == ["<"] else []
+    names = (entry[0] for entry in _entries(generics))
+    return tuple(name for name in names if name != "const" and not name.startswith("'"))
+
+
 def _variants(item: Item) -> dict[str | None, Variant]:
     if item.keyword != "enum":
         rest = item.header[after_group(item.header) :] if item.header[:1] == ["<"] else item.header
@@ -172,7 +179,7 @@ def _variant(tokens: list[str], discriminant: int | None) -> Variant:
     for index, entry in enumerate(_entries(tokens)):
         *label, type_ = split_tokens(entry, ":")
         names.append(label[0][-1] if label else str(index))
-        types.append("".join(token for token in type_ if token != "pub"))
+        types.append(tuple(type_[type_[:1] == ["pub"] :]))
     return Variant(tuple(names), discriminant, tuple(types))
 
 

@@ -14,7 +14,7 @@ from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from functools import cache, lru_cache
 from importlib.resources import files
-from typing import Any
+from typing import Any, NamedTuple
 
 import lark
 
@@ -23,7 +23,6 @@ from pcg.mir.types import Kind, Type
 from pcg.rustc.cache import cache_folder
 from pcg.rustc.text import erase_regions, remove_ids
 
-Node = lark.Tree[Any]
 Numbers = Sequence[int]
 
 _NUMBERED = re.compile(r"('\?|_(?<![\w:#']_))(\d+)\b(?!:)")
@@ -41,6 +40,13 @@ _PRIMITIVES = {
     **dict.fromkeys([*_INTEGERS, "char"], Kind.INTEGER),
     **dict.fromkeys(["f16", "f32", "f64", "f128"], Kind.FLOAT),
 }
+
+
+class Node(NamedTuple):
+    """A use of a rule. Its children are nodes, tokens and finished types."""
+
+    data: str
+    children: list[Any]
 
 
 def parse(text: str, start: str) -> tuple[Any, Numbers]:
@@ -128,6 +134,9 @@ class _Types(lark.Transformer[lark.Token, Any]):
 
     join = staticmethod(_join)
     types = staticmethod(tuple)
+
+    def __default__(self, data: str, children: list[Any], meta: object) -> Node:
+        return Node(str(data), children)
 
     def reference(self, children: list[Any]) -> Type:
         head, target = children

@@ -44,12 +44,14 @@ def list_bodies(dumps: Path, crate: Item, context: Context) -> tuple[list[Entry]
     files: dict[Segments, Path] = {}
     spans: dict[Segments, Span | None] = {}
     created: dict[Segments, Span | None] = {}
-    nearby: dict[Segments, Span | None] = {}
+    nearby: dict[Segments, Span] = {}
     for path in sorted(dumps.glob(f"*{SUFFIX}")):
         segments = tuple(path.name.removesuffix(SUFFIX).partition(".")[2].split("-"))
         text = read_text(path)
         created.update(_closures_created(text, context))
-        nearby[segments] = next(filter(None, _own_spans(text, context)), None)
+        if first := next(filter(None, _own_spans(text, context)), None):
+            for length in range(1, len(segments) + 1):
+                nearby.setdefault(segments[:length], first)
         if is_function(text):
             files[segments] = path
             spans[segments] = _whole_span(text, segments[-1], context, lines)
@@ -59,11 +61,12 @@ def list_bodies(dumps: Path, crate: Item, context: Context) -> tuple[list[Entry]
     entries, impl_names, routes = [], {}, {}
     for segments in [*files, *(closure for closure in created if closure not in files)]:
         route = routes[segments] = namer.route(segments)
-        around = (nearby.get(segments[:length]) for length in range(len(segments), 0, -1))
-        span = created.get(segments) or spans.get(segments) or next(filter(None, around), top)
-        entries.append(
-            Entry(namer.name(segments, route), span, _origin(files.get(segments), route))
-        )
+        name = namer.name(segments, route)
+        span = created.get(segments) or spans.get(segments)
+        if span is None:
+            around = (nearby.get(segments[:length]) for length in range(len(segments), 0, -1))
+            span = _macro_call(name, next(filter(None, around), top), lines)
+        entries.append(Entry(name, span, _origin(files.get(segments), route)))
         for length, segment in enumerate(segments, 1):
             if segment.startswith("{impl"):
                 impl_names["::".join(segments[:length])] = namer.name(
@@ -131,6 +134,17 @@ def _whole_span(text: str, name: str, context: Context, lines: _Lines) -> Span |
         if named or name.startswith("{") or returns == result or line.strip().endswith("}"):
             break
     return Span(result.file, *start, *max(ends))
+
+
+def _macro_call(name: str, relative: Span, lines: _Lines) -> Span:
+    """All of a body can come from a foreign macro. Its call likely declares the body's type."""
+    source = lines(relative.file)
+    for word in reversed(re.findall(r"(?<![{#\w])\w+", name)):
+        declaration = re.compile(rf"^[^/]*?\b(?:struct|enum|static|const|impl\b.* for) +({word})\b")
+        for number, line in enumerate(source, 1):
+            if word in line and (found := declaration.match(line)):
+                return Span(relative.file, number, found.start(1) + 1, number, found.end(1) + 1)
+    return relative
 
 
 def _lost_functions(crate: Item, routes: dict[Segments, Route]) -> list[Item]:

@@ -104,6 +104,8 @@ def _start_item(found: re.Match[str], parent: Item) -> Item | None:
     if found["impl"]:
         return Item("impl", "", parent) if _BEFORE_IMPL.search(before) else None
     if found["constant"]:
+        if before.rstrip().endswith(("<", ",")):  # A parameter of a type alias.
+            return None
         return Item("const", found["constant"].removeprefix("r#"), parent)
     if not found["keyword"] or found["name"] in ("as", "in"):  # `union` can name a variable.
         return None

@@ -13,10 +13,10 @@ from pcg.rustc.text import erase_regions
 
 _SEGMENT = re.compile(r"(?:r#)?(\{?\w+)(?:#(\d+))?\}?")
 _MODULES = re.compile(r"(?<![\w>])(?:::)?(?:\$?(?:r#)?\w+::)+")
-_KEYWORDS = frozenset(
-    "abstract as async await become box break const continue do dyn else enum extern false final "
-    "fn for gen if impl in let loop macro match mod move mut override priv pub ref return static "
-    "struct trait true try type typeof unsafe unsized use virtual where while yield".split()
+_KEYWORD = re.compile(
+    "abstract|as|async|await|become|box|break|const|continue|do|dyn|else|enum|extern|false|final"
+    "|fn|for|if|impl|in|let|loop|macro|match|mod|move|mut|override|priv|pub|ref|return|static"
+    "|struct|trait|true|try|type|typeof|unsafe|unsized|use|virtual|where|while|yield"
 )
 
 Route = list[Item | None]
@@ -66,7 +66,7 @@ class Namer:
 
     def _item_name(self, item: Item) -> str:
         if item.keyword != "impl":
-            return f"r#{item.name}" if item.name in _KEYWORDS else item.name
+            return f"r#{item.name}" if _KEYWORD.fullmatch(item.name) else item.name
         if item not in self._impl_names:
             self._impl_names[item] = _impl_name(item)
         return self._impl_names[item]

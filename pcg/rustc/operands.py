@@ -8,7 +8,6 @@ from collections.abc import Mapping
 from functools import lru_cache
 
 from attrs import define, field
-from lark import Tree
 
 from pcg.errors import UnsupportedError
 from pcg.mir.places import ConstantIndex, Deref, Field, Index, Local, Place, Projection, Subslice
@@ -109,24 +108,24 @@ class OperandBuilder:
 
     def _projection(self, step: Node, base: Type, variant: str | None) -> Projection:
         match step:
-            case Tree("field", [_, label, type_]):
+            case Node("field", [_, label, type_]):
                 index = int(label[1:-2])
                 known = self.context.definitions.variant(base, variant)
                 name = known.fields[index] if index < len(known.fields) else str(index)
                 return Field(self.type(type_), index, name, variant, known.discriminant)
             case _ if not base.parts or base.kind in (Kind.NAMED, Kind.CLOSURE, Kind.TUPLE):
                 raise UnsupportedError(f"a built-in dereference or index of `{base}`")
-            case Tree("deref"):
+            case Node("deref"):
                 return Deref(base.target)
-            case Tree("index", [_, index]):
+            case Node("index", [_, index]):
                 return Index(base.target, self.numbers[int(index[2:-1])])
-            case Tree("constant_index", [_, index]):
+            case Node("constant_index", [_, index]):
                 offset, length = index[1:-1].split(" of ")
                 return ConstantIndex(base.target, abs(int(offset)), int(length), "-" in offset)
         return _subslice(step.children[1], base)
 
     def operands(self, node: Node) -> tuple[Operand, ...]:
-        return tuple([self.operand(child) for child in node.children if isinstance(child, Tree)])
+        return tuple([self.operand(child) for child in node.children if isinstance(child, Node)])
 
     def operand(self, node: Node) -> Operand:
         match node.data:

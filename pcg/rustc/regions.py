@@ -102,7 +102,7 @@ def _live_at_drops(
         for number, block in blocks.items()
         if isinstance(last := block.statements[-1], Drop)
     }
-    points = dict(_LIVE.findall(constraints)) if any(drops.values()) else {}
+    points: dict[str, str] = dict(_LIVE.findall(constraints)) if any(drops.values()) else {}
 
     def is_live(region: Region, drop: Location) -> bool:
         # A drop ends its block, so it can only be the last point of a range.

@@ -39,7 +39,7 @@ def _spellings(name: str) -> set[str]:
     if impl := _TRAIT_IMPL.fullmatch(name):
         module, type_, trait, method = impl.groups()
         forms |= {f"<{module}{type_} as {trait}>{method}", f"{module}{type_}{method}"}
-    forms |= {bare_path(form.replace("::<", "::\0<")).replace("\0", "") for form in forms}
+    forms |= {bare_path(form) for form in forms}
     return {f"crate::{_normalise(form)}" for form in forms}
 
 

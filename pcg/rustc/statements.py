@@ -6,7 +6,6 @@ import re
 from collections.abc import Mapping
 
 from attrs import evolve, frozen
-from lark import Tree
 
 from pcg.errors import UnsupportedError
 from pcg.mir import statements as mir
@@ -27,7 +26,7 @@ _TARGET = re.compile(r"(\w+): bb(\d+)")
 _CAST_KIND = re.compile(r" \((?:PointerCoercion\((\w+)[\w(), ]*\)|([A-Z]\w+))\)$")
 _ASM_OPERAND = re.compile(r", ((?:in|out|lateout|inout|inlateout)\([^()]*\) )")
 _ASM_REST = re.compile(r", (?:const |sym_fn |sym_static |label |options\()")
-_CLOSURE_NAME = re.compile(r"(?:def_id: DefId\(|^\{).*::(\{\w+#\d+\})")
+_CLOSURE_NAME = re.compile(r"(?:\+ def_id: DefId\(|^\{).*::(\{\w+#\d+\})")
 _OPERATOR = re.compile(
     r"(?:Add|Sub|Mul|Shl|Shr)(?:WithOverflow|Unchecked)?|Div|Rem|Bit(?:And|Or|Xor)"
     r"|Eq|Ne|Lt|Le|Gt|Ge|Cmp|Not|Neg|Offset|PtrMetadata"
@@ -94,27 +93,27 @@ def _other_statement(
 ) -> mir.Statement:
     target = dict(targets)
     match shape:
-        case Tree("call", [place, function, arguments]):
+        case Node("call", [place, function, arguments]):
             return mir.Call(
                 line.place(place),
                 line.operand(function),
                 line.operands(arguments),
                 target.get("return"),
             )
-        case Tree("drop", [place]):
+        case Node("drop", [place]):
             return mir.Drop(line.place(place), target["return"])
-        case Tree("fake_read", [cause, place]):
+        case Node("fake_read", [cause, place]):
             return mir.FakeRead(cause.partition("(")[0], line.place(place))
-        case Tree("mention", [place, *_]):
+        case Node("mention", [place, *_]):
             return mir.Mention(line.place(place))
-        case Tree("switch", [operand]):
+        case Node("switch", [operand]):
             return _switch(line.operand(operand), target, line.context.pointer_bits)
-        case Tree("assert", [negation, condition, rest]):
+        case Node("assert", [negation, condition, rest]):
             message = rest.split('"')[1]
             return mir.Assert(line.operand(condition), not negation, message, target["success"])
-        case Tree("yield", [place, value]):
+        case Node("yield", [place, value]):
             return mir.Yield(line.place(place), line.operand(value), target["resume"])
-        case Tree("tail_call", [function, arguments]):
+        case Node("tail_call", [function, arguments]):
             result = Place(RETURN_PLACE, line.types[RETURN_PLACE])
             return mir.Call(result, line.operand(function), line.operands(arguments), TAIL_RETURN)
     parts = [part for operand in shape.children for part in operand.children[1:] if part]
@@ -136,30 +135,30 @@ def _switch(operand: mir.Operand, targets: dict[str, mir.BlockId], pointer_bits:
 
 def _rvalue(shape: Node, line: OperandBuilder, result: Type, cast_kind: str) -> mir.Rvalue:
     match shape:
-        case Tree("use", [operand]):
+        case Node("use", [operand]):
             value = line.operand(operand)
             if isinstance(value, mir.Constant) and value.type is None and not result.regions:
                 value = evolve(value, type=result)
             return mir.Use(value)
-        case Tree("borrow", [head, place]):
+        case Node("borrow", [head, place]):
             return _borrow(head, line.place(place), line)
-        case Tree("construct", [path, *operands]):
+        case Node("construct", [path, *operands]):
             values = line.operands(operands[0]) if operands else ()
             return _construct(erase_regions(path.text), values, line, result)
-        case Tree("discriminant", [place]):
+        case Node("discriminant", [place]):
             return mir.Discriminant(line.place(place))
-        case Tree("cast", [operand, type_]):
+        case Node("cast", [operand, type_]):
             return mir.Cast(line.operand(operand), line.type(type_), cast_kind)
-        case Tree("tuple_value", [operands]):
+        case Node("tuple_value", [operands]):
             return mir.Aggregate("()", line.operands(operands))
-        case Tree("array_value", [operands]):
+        case Node("array_value", [operands]):
             return mir.Aggregate("[]", line.operands(operands))
-        case Tree("repeat", [operand, _]):
+        case Node("repeat", [operand, _]):
             return mir.Aggregate("[]", (line.operand(operand),))
-        case Tree("thread_local", [_, path]):
+        case Node("thread_local", [_, path]):
             borrow = "&raw " if result.kind is Kind.RAW_POINTER else "&"
             return mir.Use(mir.Constant(result, borrow + erase_regions(path.text)))
-        case Tree("place_operation", ["CopyForDeref(", place]):
+        case Node("place_operation", ["CopyForDeref(", place]):
             return mir.Use(mir.Copy(line.place(place)))
     raise UnsupportedError(f"the MIR operation `{shape.children[0].rstrip('(')}`")
 
@@ -179,7 +178,7 @@ def _construct(
     if path.startswith("{"):
         # An async closure has no comment, and a coroutine no name of its own.
         named = _CLOSURE_NAME.findall(line.comments) or _CLOSURE_NAME.findall(path)
-        return mir.Aggregate(named[-1], operands)
+        return mir.Aggregate(named[0], operands)
     path = bare_path(path)
     if path == bare_path(result.text):
         return mir.Aggregate(shorten(path), operands)
@@ -187,6 +186,7 @@ def _construct(
         return mir.Operation(path, operands)
     if _UNMODELLED_OPERATOR.fullmatch(path):
         raise UnsupportedError(f"the MIR operation `{path}`")
+    path = re.sub(r"#\d+$", "", path)  # rustc numbers a variant that is named like a parameter.
     variant = path.rpartition("::")[2]
     known = line.context.definitions.variant(result, variant)
     return mir.Aggregate(shorten(path), operands, variant, known.discriminant)

@@ -22,7 +22,9 @@ _ERASURES = [
         (r"(?:::)?<>", ""),
     ]
 ]
-_ARGUMENTS = re.compile(r"(?<=[\w}])(?:::)?<(?!impl )(?:->|[^<>])*>")
+_ANGLE = re.compile(r"->|[<>]")
+_OPENS_ARGUMENTS = re.compile(r"(?<=[\w}])<|(?<=[\w}]::)<")
+_IMPL_IN_MODULE = re.compile(r"(?<!\w)[a-z_][\w#]*::<(?=impl |[^<>]*(?:<.*>)? as )")
 _MODULES = re.compile(r"(?<![\w:>}#])(?:[a-z_]\w*::)+(?=[A-Z])")
 
 
@@ -51,9 +53,21 @@ def erase_regions(text: str) -> str:
 
 @lru_cache(maxsize=1 << 14)
 def bare_path(text: str) -> str:
-    """`m::Pair<u8, Vec<T>>` becomes `m::Pair`."""
-    while (shorter := _ARGUMENTS.sub("", text)) != text:
-        text = shorter
+    """`m::Pair<u8, Vec<T>>` becomes `m::Pair`, and `<A<T> as B>::f::<u8>` is `<A as B>::f`."""
+    qualifiers = {found.end() - 1 for found in _IMPL_IN_MODULE.finditer(text)}
+    opened: list[int] = []
+    cuts: list[tuple[int, int]] = []
+    for angle in _ANGLE.finditer(text):
+        if angle[0] == "<":
+            opened.append(angle.start())
+        elif angle[0] == ">" and opened:
+            start = opened.pop()
+            is_qualifier = start in qualifiers and text.startswith("::", angle.end())
+            if _OPENS_ARGUMENTS.match(text, start) and not is_qualifier:
+                start -= 2 * text.endswith("::", 0, start)
+                cuts = [*(cut for cut in cuts if cut[0] < start), (start, angle.end())]
+    for start, end in reversed(cuts):
+        text = text[:start] + text[end:]
     return text
 
 
