@@ -129,6 +129,8 @@ class _Restorer:
                 type_,
             )
         }
+        # An async function moves each argument out of its coroutine, into a local of that name.
+        places = {place for place in places if place.local not in self.body.arguments} or places
         if len(places) != 1:
             raise LookupError(capture.name)
         return places.pop()

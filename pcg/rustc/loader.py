@@ -13,7 +13,6 @@ from attrs import evolve, frozen
 from pcg.errors import InputError
 from pcg.rustc import prusti
 from pcg.rustc.cache import Scratch
-from pcg.rustc.cargo import cargo_invocation, open_project
 from pcg.rustc.compiler import Invocation, compile_crate
 from pcg.rustc.context import Context
 from pcg.rustc.crate import Crate, Function
@@ -88,6 +87,8 @@ def _load_file(path: Path, options: Options, scratch: Path) -> _Loaded:
 
 
 def _load_project(manifest: Path, options: Options, scratch: Path) -> _Loaded:
+    from pcg.rustc.cargo import cargo_invocation, open_project  # A single file starts sooner.
+
     project = open_project(manifest, options, scratch)
     libraries = {target.name for target in project.targets if not target.is_binary}
     crates, notes, prefixes = [], [], set()

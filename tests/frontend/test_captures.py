@@ -67,6 +67,13 @@ def test_a_closure_within_a_closure_behind_an_opaque_type(bodies):
         assert [show_place(found[name], place) for place in places] == ["o.s", "o.pair.0"]
 
 
+def test_an_argument_of_an_async_function(bodies):
+    source = "async fn f(o: Outer<'_>) { async { drop(o.s); drop(o.pair.0) }; }"
+    body = bodies(TYPES + source)["f::{closure#0}"]
+    first, second = (operand.place for operand in creation(body)[1].operands)
+    assert first.local == second.local != 1
+
+
 def test_despite_a_borrow_error(bodies):
     source = "fn f(o: Outer) { let c = || { drop(o.s); drop(o.pair.0) }; drop(o.pair.0) }"
     body = bodies(TYPES + source, despite_borrow_errors=True)["f"]

@@ -120,11 +120,10 @@ def test_build_script_macros_and_config(write):
 
 
 def test_toolchain_file(write, monkeypatch):
+    """Needs rustup, which is what reads the file."""
     monkeypatch.delenv("RUSTUP_TOOLCHAIN", raising=False)
     toolchain = '[toolchain]\npath = "/no/such/toolchain"'
-    folder = write(
-        {"Cargo.toml": manifest("p"), "src/lib.rs": "", "rust-toolchain.toml": toolchain}
-    )
+    folder = write({"Cargo.toml": manifest("p"), "rust-toolchain.toml": toolchain})
     with pytest.raises(InputError, match="/no/such/toolchain"):
         load(folder)
 
