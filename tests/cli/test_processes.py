@@ -1,0 +1,73 @@
+"""Ctrl-C, a killed parent and `--watch`: the command over time."""
+
+import json
+import signal
+
+import pytest
+
+from tests.silicon.samples import ENDLESS, eventually, group, processes
+
+
+def worker_of(process):
+    return eventually(
+        lambda: [
+            pid
+            for pid, parent, _, args in processes()
+            if parent == process.pid and "jvm.py" in args
+        ]
+    )[0]
+
+
+def test_ctrl_c_leaves_no_process_and_keeps_the_verdicts_so_far(cli):
+    body = "let r = if n > 1 { &mut *a } else { &mut *b }; *r = n;" * 5
+    functions = (
+        f"pub fn f{i}(n: u32, a: &mut u32, b: &mut u32) {{ *a = {i}; {body} }}\n"
+        for i in range(200)
+    )
+    cli.write("many.rs", "".join(functions))
+    process = cli.start("verify", "many.rs", "-j", 1)
+    worker = worker_of(process)
+    eventually(lambda: len(list(cli.cache.glob("verdicts/*/*"))) >= 2)
+    children = {pid for pid, parent, *_ in processes() if parent == process.pid}
+    process.send_signal(signal.SIGINT)
+    out, err = process.communicate()
+    assert (process.returncode, out) == (130, "") and err.endswith("interrupted\n")
+    assert not children & {pid for pid, *_ in processes()}
+    eventually(lambda: not group(worker))
+
+    (row,) = json.loads(cli("verify", "many.rs", "f0", "--json").stdout)["functions"]
+    assert (row["status"], row["cached"]) == ("verified", True)
+
+
+@pytest.mark.parametrize("how", [signal.SIGTERM, signal.SIGKILL])
+def test_java_and_z3_do_not_outlive_a_parent_that_is_killed(cli, how):
+    cli.write("endless.vpr", f"method m() {{\n{ENDLESS}\n}}")
+    process = cli.start("verify", "endless.vpr")
+    worker = worker_of(process)
+    eventually(lambda: len(group(worker)) > 1)
+    process.send_signal(how)
+    process.communicate()
+    eventually(lambda: not group(worker))
+
+
+def test_watch_proves_only_what_changed_and_survives_code_that_does_not_compile(cli):
+    def report():
+        rows = json.loads(process.stdout.readline())["functions"]
+        assert "watching" in process.stderr.readline()
+        return {row["name"]: (row["status"], row["cached"]) for row in rows}
+
+    cli.write("root.rs", "mod part;\npub fn stays(x: &mut u8) { *x = 0 }\n")
+    cli.write("part.rs", "pub fn changes(x: &mut u8) { *x = 1 }\n")
+    process = cli.start("verify", "root.rs", "--watch", "--json")
+    try:
+        assert set(report().values()) == {("verified", False)}
+        cli.write("part.rs", "pub fn changes(x: &mut u8) { *x = }\n")
+        assert "rustc rejects" in process.stderr.readline()
+        while "watching" not in process.stderr.readline():
+            assert process.poll() is None
+        cli.write("part.rs", "pub fn changes(x: &mut u8) { *x = 2 }\n")
+        assert report() == {"part::changes": ("verified", False), "stays": ("verified", True)}
+    finally:
+        process.send_signal(signal.SIGINT)
+        process.communicate()
+    assert process.returncode == 130
