@@ -52,7 +52,9 @@ def is_free(editor: Editor, source: Source) -> bool:
     )
 
 
-def connect(editor: Editor, sources: Sequence[Source], target: Node) -> None:
+def connect(
+    editor: Editor, sources: Sequence[Source], target: Node, *, is_alias: bool = False
+) -> None:
     """Makes `target`, as a node that blocks the sources."""
     graph = editor.graph
     whole = {source.node for source in sources if is_free(editor, source)}
@@ -69,7 +71,7 @@ def connect(editor: Editor, sources: Sequence[Source], target: Node) -> None:
         shares = tuple(Share(n) if n in whole else loan_of(graph, n, paths) for n in nodes)
         borrows = any(isinstance(node, PlaceNode) for node in nodes)
         kind = EdgeKind.BORROW if borrows else EdgeKind.FLOW
-        editor.add(Edge(kind, shares, (target,), editor.location), paths)
+        editor.add(Edge(kind, shares, (target,), editor.location, is_alias), paths)
 
 
 def distribute(editor: Editor, flows: Mapping[Node, Sequence[Source]]) -> None:

@@ -8,7 +8,7 @@ from attrs import Factory, define, frozen
 
 from pcg.borrowck.liveness import Live, Liveness, liveness
 from pcg.borrowck.outlives import Flows
-from pcg.borrowck.registers import find_checked_results, find_registers, is_compound
+from pcg.borrowck.registers import find_checked_results, find_passed_on, find_registers, is_compound
 from pcg.borrowck.two_phase import Reservation, two_phase_borrows
 from pcg.graph.layout import Layout, deref_step
 from pcg.graph.nodes import FutureNode, Node, PlaceNode, ProjectionNode, StepKind, is_current
@@ -29,6 +29,7 @@ class Context:
     reservations: frozenset[Location]
     registers: frozenset[Local]
     checked_results: frozenset[Local]
+    passed_on: frozenset[Local]
 
     def has_node(self, local: Local) -> bool:
         """Whether the local itself has a place node. A register has one only if it owns memory."""
@@ -97,5 +98,14 @@ def context_of(body: Body) -> Context:
     reservations = frozenset(r.location for group in activations.values() for r in group)
     checked = find_checked_results(body, registers)
     return Context(
-        body, cfg, flows, live, Layout(body), activations, reservations, registers, checked
+        body,
+        cfg,
+        flows,
+        live,
+        Layout(body),
+        activations,
+        reservations,
+        registers,
+        checked,
+        find_passed_on(body),
     )

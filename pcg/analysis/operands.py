@@ -21,7 +21,7 @@ from pcg.graph.conditions import ALWAYS
 from pcg.graph.edges import Share
 from pcg.graph.faults import Cause, Need
 from pcg.graph.layout import TAG, Beyond, Route, deref_step
-from pcg.graph.nodes import Node, PlaceNode, StepKind
+from pcg.graph.nodes import Node, PlaceNode, StepKind, memory_type
 from pcg.mir import statements as s
 from pcg.mir.body import Location
 from pcg.mir.places import Place
@@ -261,4 +261,9 @@ def target_of(editor: Editor, sources: list[Source], region: Region, node: Node)
     lent = [source for source in sources if source.hold is Hold.EXCLUSIVE]
     reach = editor.context.flows.at(editor.location)
     unknown = [s._replace(hold=Hold.SHARED) for s in sources if region in reach.of(s.region)]
-    connect(editor, lent or unknown, node)
+    is_alias = (
+        isinstance(node, PlaceNode)
+        and node.local not in editor.context.passed_on
+        and [str(memory_type(source.node)) for source in lent] == [str(node.type)]
+    )
+    connect(editor, lent or unknown, node, is_alias=is_alias)

@@ -7,12 +7,14 @@ that a use after a move, say, fails for want of a capability.
 
 from __future__ import annotations
 
+from collections import defaultdict
+
 from pcg.borrowck.liveness import Liveness
 from pcg.mir import statements as s
 from pcg.mir.body import Body, Location
-from pcg.mir.places import RETURN_PLACE, Local, Place
+from pcg.mir.places import RETURN_PLACE, Deref, Local, Place
 from pcg.mir.types import Kind, Type
-from pcg.mir.uses import destinations_of, is_owned, operands_of, statements_of
+from pcg.mir.uses import destinations_of, is_owned, operands_of, places_of, statements_of
 
 _SCALARS = (Kind.BOOL, Kind.INTEGER, Kind.FLOAT, Kind.RAW_POINTER, Kind.FUNCTION)
 
@@ -82,3 +84,24 @@ def find_checked_results(body: Body, registers: frozenset[Local]) -> frozenset[L
                 others.update(place.local for place in destinations_of(statement))
         others.update(place.local for place in whole if not place.projections)
     return registers & (results - others - {RETURN_PLACE, *body.arguments})
+
+
+def find_passed_on(body: Body) -> frozenset[Local]:
+    """The temporaries whose target the body never reaches into: arguments of calls, mostly."""
+    reached = {local for local, variable in body.variables.items() if variable.name}
+    made_from: defaultdict[Local, list[Local]] = defaultdict(list)
+    for _, statement in statements_of(body):
+        match statement:
+            case s.Assign(
+                Place(new, _, ()),
+                s.Borrow(_, Place(old, _, (Deref(),))) | s.Use(s.Move(Place(old, _, ()))),
+            ):
+                made_from[new].append(old)
+            case _:
+                reached.update(place.local for place in places_of(statement) if place.projections)
+    pending = list(reached)
+    while pending:
+        fresh = set(made_from[pending.pop()]) - reached
+        reached |= fresh
+        pending += fresh
+    return frozenset(body.variables.keys() - reached)

@@ -45,6 +45,8 @@ class Edge:
     shares: tuple[Share, ...]
     targets: tuple[Node, ...]
     location: Location | None = field(default=None, eq=False)
+    is_alias: bool = False
+    """Whether the target is the one source under another name, and the body reaches into it."""
 
     @property
     def sources(self) -> tuple[Node, ...]:
@@ -58,4 +60,4 @@ class Edge:
     def renamed(self, names: Mapping[Node, Node]) -> Edge:
         shares = tuple(Share(names.get(node, node), *rest) for node, *rest in self.shares)
         targets = tuple(names.get(node, node) for node in self.targets)
-        return Edge(self.kind, shares, targets, self.location)
+        return Edge(self.kind, shares, targets, self.location, self.is_alias)

@@ -84,22 +84,18 @@ class Assertions:
 
     def wand(self, edge: Edge, sources: Iterable[str] | None = None) -> str:
         right = [*(map(self.share, edge.shares) if sources is None else sources)]
-        if same := self.same_value(edge, edge.sources[0] if edge.shares else None, "old[lhs]"):
+        if edge.is_alias and (same := self.same_value(edge, given_back=True)):
             right.append(same)
         return wand(self.nodes(edge.targets), right)
 
-    def same_value(self, edge: Edge, changed: Node | None, when: str) -> str:
+    def same_value(self, edge: Edge, *, given_back: bool) -> str:
         """A `&mut` sees the lender's value, and the lender gets back the value that it left."""
-        if edge.kind is not EdgeKind.BORROW or len(edge.shares) != 1 or changed is None:
+        lender, target = edge.sources[0], edge.targets[0]
+        type_ = memory_type(lender)
+        if not (edge.is_alias and type_ and has_known_value(lender)):
             return ""
-        (lender, amount, _), target = edge.shares[0], edge.targets[0]
-        type_, target_type = memory_type(lender), memory_type(target)
-        if not (type_ and target_type and type_.text == target_type.text):
-            return ""
-        if amount != 1 or not has_known_value(lender):
-            return ""
-        other = target if changed == lender else lender
-        return self.declarations.same_value(type_, self.address(changed), self.address(other), when)
+        new, old, when = (lender, target, "old[lhs]") if given_back else (target, lender, "old")
+        return self.declarations.same_value(type_, self.address(new), self.address(old), when)
 
     def postcondition(self, contract: Contract) -> list[str]:
         blocked = {node for edge in contract.edges for node in edge.sources}

@@ -30,7 +30,7 @@ _FIXED = (
     Declaration(
         ("Reference",), "// The memory that holds a reference.\npredicate Reference(place: Ref)"
     ),
-    Declaration(("Pairs", "pair'", "first'", "second'"), rule("pairs").instance()),
+    Declaration(("Pairs", "Pairs_of", "Pairs_first", "Pairs_second"), rule("pairs").instance()),
 )
 
 
@@ -166,7 +166,7 @@ class Declarations:
                 values.append(f"({value} ? 1 : 0)" if step.type.kind is Kind.BOOL else value)
         total = values.pop()
         for value in reversed(values):
-            total = f"pair'({value}, {total})"
+            total = f"Pairs_of({value}, {total})"
         owned = self.owns(type_, "self", "wildcard")
         text = f"function {name}(self: Ref): Int\n  requires {owned}\n"
         self._declared.append(Declaration((name,), f"{text}{{\n  unfolding {owned} in {total}\n}}"))

@@ -83,7 +83,7 @@ def _method(
     }
     # Silver's parameters are constants, so one that the body assigns is copied first.
     copied = {
-        name: scope.variables.named(("given", name), f"{name}'given", sorts[name])
+        name: scope.variables.named(("given", name), f"{name}$given", sorts[name])
         for name in head.parameters
         if name in assigned or name in head.results
     }

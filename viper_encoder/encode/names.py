@@ -15,7 +15,7 @@ _RESERVED = frozenset(
     new none null old package packaging perm predicate quasihavoc quasihavocall range refute
     requires result returns setminus subset true unfold unfolding union unique var while wildcard
     without write Bool Int Map Multiset Perm Rational Ref Seq Set
-    int bool pair' first' second' Pairs Borrows Uninit Reference
+    int bool Pairs_of Pairs_first Pairs_second Pairs Borrows Uninit Reference
     """.split()  # noqa: SIM905
 )
 _LONGEST = 48

@@ -105,7 +105,7 @@ class Rules:
                 "borrow",
                 f"{verb}_{subject}",
                 sources=conjoin(bounds + formals.resources),
-                same=formals.assertions.same_value(edge, edge.targets[0], "old"),
+                same=formals.assertions.same_value(edge, given_back=False),
                 **values,
             )
         return call(name, formals.arguments)

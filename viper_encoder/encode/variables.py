@@ -1,7 +1,7 @@
 """The Silver variable behind each local and each node.
 
-`x` is a local's value or address, and for a reference, what it points to. `x'1` is the set of
-borrows under the second lifetime of its type, `x'in` what the caller passed, and `x$1` a labelled
+`x` is a local's value or address, and for a reference, what it points to. `x$1` is the set of
+borrows under the second lifetime of its type, `x$in` what the caller passed, and `x$old1` a labelled
 copy. The address of a field is a function of its parent's.
 """
 
@@ -58,7 +58,7 @@ class Variables:
         return self.named(("local", local), self.stem(local), sort_of(type_))
 
     def checked(self, local: Local, index: int) -> str:
-        wish = f"{self.stem(local)}'{('value', 'overflowed')[index]}"
+        wish = f"{self.stem(local)}${('value', 'overflowed')[index]}"
         return self.named(("checked", local, index), wish, ("Int", "Bool")[index])
 
     def flag(self, join: BlockId) -> str:
@@ -66,7 +66,7 @@ class Variables:
         return self.named(("flag", join), f"into_bb{join}", "Int")
 
     def scratch(self, role: str, sort: str) -> str:
-        return self.named(("scratch", role, sort), f"{role}'{sort.lower()}", sort)
+        return self.named(("scratch", role, sort), f"{role}${sort.lower()}", sort)
 
     def address(self, node: n.Node) -> str:
         if (address := self._addresses.get(node)) is None:
@@ -87,7 +87,7 @@ class Variables:
         wish = self._wish(node)
         if not isinstance(node, n.RemoteNode) and node.label is not None:
             self._copies[wish] = self._copies.get(wish, 0) + 1
-            wish = f"{wish}${self._copies[wish]}"
+            wish = f"{wish}$old{self._copies[wish]}"
         return self.named(node, wish, "Ref")
 
     def _is_plain(self, node: n.Node) -> bool:
@@ -113,14 +113,14 @@ class Variables:
                 return self.stem(local)
             case n.PlaceNode(local, path):
                 words = [identifier(step.name) for step in path if step.kind is n.StepKind.FIELD]
-                return "'".join([self.stem(local), *words, "target"])
+                return "$".join([self.stem(local), *words, "target"])
             case n.ProjectionNode(local, index):
-                return f"{self.stem(local)}'{index}"
+                return f"{self.stem(local)}${index}"
             case n.RemoteNode(local, index):
-                return self._wish(self._context.lifetimes(local)[index][1]) + "'in"
+                return self._wish(self._context.lifetimes(local)[index][1]) + "$in"
             case n.FutureNode(region):
-                return "caller'static" if region == STATIC else f"caller'{region}"
+                return "caller$static" if region == STATIC else f"caller${region}"
             case n.ReadersNode(owner):
-                return identifier(self.address(owner).replace("'", "_")) + "'readers"
+                return identifier(self.address(owner)) + "$readers"
             case n.GhostNode(role):
                 return role
