@@ -21,7 +21,7 @@ from pcg.analysis.borrow_flow import Hold, Source, connect, renamed
 from pcg.analysis.coupling import Abstraction, abstract
 from pcg.analysis.editor import Editor
 from pcg.analysis.packaging import origins, package
-from pcg.analysis.repack import readable
+from pcg.analysis.repack import pack, readable
 from pcg.graph.conditions import ALWAYS, NEVER, Condition, joins_of
 from pcg.graph.edges import Edge, EdgeKind, Share
 from pcg.graph.faults import Need
@@ -44,6 +44,10 @@ class _Frame:
 def unify(editors: Sequence[Editor], kind: EdgeKind, point: Location) -> State:
     """Records in each editor the way from its state to the common state, which is returned."""
     frame = _find_frame(editors, keep_conditions=kind is EdgeKind.LOOP)
+    for editor in editors:
+        for edge in frame.others(editor.graph):
+            if edge.expands and edge in editor.graph.edges:
+                pack(editor, edge.shares[0].node)
     graphs = [editor.graph for editor in editors]
     sources = {n for graph in graphs for edge in frame.others(graph) for n in edge.sources}
     roots = sorted(sources & frame.stable, key=node_order)

@@ -101,7 +101,8 @@ def _bind_target(editor: Editor, place: Place, sources: list[Source], moves_targ
     lent = [source.node for source in sources if source.hold is Hold.EXCLUSIVE]
     old = lent[0] if moves_target and len(lent) == 1 else None
     if isinstance(old, PlaceNode) and old.type.text == top.type.text and _is_target(editor, old):
-        editor.require(Share(old))
+        if not editor.context.is_temporary(old.local) and old.label is None:
+            editor.require(Share(old))
         editor.rename({old: top})
     else:
         target_of(editor, sources, place.type.regions[0], top)

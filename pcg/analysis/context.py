@@ -37,6 +37,10 @@ class Context:
             is_compound(self.body.variables[local].type) and local not in self.checked_results
         )
 
+    def is_temporary(self, local: Local) -> bool:
+        """Whether the local's value may go as soon as it is dead, ahead of its `StorageDead`."""
+        return local in self.registers and self.body.variables[local].name is None
+
     def is_direct(self, local: Local) -> bool:
         """Whether the local is a `&mut` that is never stored, so that its target is a root."""
         return local in self.registers and self.body.variables[local].type.kind is Kind.MUT_REF
@@ -66,8 +70,8 @@ class Context:
         if isinstance(node, ProjectionNode):
             return node.label is None and live.lifetime(node.local, node.index)
         if isinstance(node, PlaceNode):
-            borrowed = node.local in self.registers or node.passes(StepKind.DEREF)
-            return node.label is None and (live.local(node.local) or not borrowed)
+            lasts = not (self.is_temporary(node.local) or node.passes(StepKind.DEREF))
+            return node.label is None and (live.local(node.local) or lasts)
         return isinstance(node, FutureNode) and is_current(node)
 
 

@@ -80,6 +80,8 @@ class Editor:
         label = self.fresh_label()
         names: dict[Node, Node] = {}
         for node in nodes:
+            if isinstance(node, GhostNode):
+                label = self.fresh_label()  # Its label is all that tells it from the others.
             if not isinstance(node, RemoteNode) and self.graph.exists(node) != NEVER:
                 tree = self.graph.below(node) if isinstance(node, PlaceNode) else [node]
                 names.update({part: evolve(part, label=label) for part in tree})

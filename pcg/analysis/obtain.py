@@ -145,13 +145,39 @@ def release(editor: Editor, root: PlaceNode, need: Need) -> dict[Node, Node]:
     graph = editor.graph
     if (allocated := graph.roots.get(root, NEVER)) == NEVER:
         return {}
+    if root.local in editor.context.registers:
+        renamed = _release_parts(editor, root, need)
+        graph.set_root(root, allocated, present=False)
+        return renamed
     pack(editor, root)
     renamed = _vacate(editor, root, allocated, need) if graph.expansions(root) else {}
-    if unless(allocated, graph.whole(root)) != NEVER:
-        editor.fault(root, need)
-    unset = both(allocated, graph.unset(root))
-    editor.emit(a.Release(Share(root), condition=unless(allocated, unset)))
-    editor.emit(a.Release(Share(root, initialised=False), condition=unset))
+    _give_up(editor, root, allocated, need)
     graph.set_root(root, allocated, present=False)
-    graph.set_initialised(root, allocated, True)
     return renamed
+
+
+def _release_parts(editor: Editor, node: PlaceNode, need: Need) -> dict[Node, Node]:
+    """No one can have borrowed from a register, so its parts go without being packed first."""
+    graph = editor.graph
+    if node.type.is_reference:
+        pack(editor, node)
+    renamed = detach(editor, node, need)
+    packed = graph.exists(node)
+    for edge in graph.expansions(node):
+        for child in edge.targets:
+            assert isinstance(child, PlaceNode)
+            renamed |= _release_parts(editor, child, need)
+        packed = unless(packed, graph.edges[edge])
+        graph.remove(edge, ALWAYS)
+    _give_up(editor, node, packed, need)
+    return renamed
+
+
+def _give_up(editor: Editor, node: PlaceNode, paths: Condition, need: Need) -> None:
+    graph = editor.graph
+    if unless(paths, graph.whole(node)) != NEVER:
+        editor.fault(node, need)
+    unset = both(paths, graph.unset(node))
+    editor.emit(a.Release(Share(node), condition=unless(paths, unset)))
+    editor.emit(a.Release(Share(node, initialised=False), condition=unset))
+    graph.set_initialised(node, paths, True)

@@ -132,10 +132,10 @@ def _moves_target(editor: Editor, rvalue: s.Rvalue) -> bool:
 
 
 def _storage(editor: Editor, local: Local, *, allocate: bool) -> None:
-    if local not in editor.context.registers:
+    if editor.context.has_node(local):
         storage = editor.context.storage(local)
         release(editor, storage, Need.FREE)
-        if allocate:
+        if allocate and local not in editor.context.registers:
             editor.create(storage, initialised=False)
 
 
@@ -149,7 +149,10 @@ def _drop(editor: Editor, place: Place) -> None:
         operands.forbidden(editor, place, route, Need.DROP)
     elif route.beyond is Beyond.RAW:
         operands.require_read(editor, place, route)
-    elif place.projections or place.local not in context.registers:
+    elif place.local in context.registers and not place.projections:
+        _require_whole_for_destructors(editor, route.nodes[0])
+        release(editor, route.nodes[0], Need.DROP)
+    else:
         for node in route.nodes:
             _require_whole_for_destructors(editor, node)
             obtain_write(editor, node, Need.DROP, ALWAYS if node.path else graph.exists(node))
@@ -158,6 +161,8 @@ def _drop(editor: Editor, place: Place) -> None:
 def _require_whole_for_destructors(editor: Editor, node: PlaceNode) -> None:
     """A destructor sees all of its value: also the targets of the `&mut` references in it."""
     graph = editor.graph
+    if not editor.context.body.destructors:
+        return
     pack(editor, node)
     for part in graph.below(node):
         path = part.type.text.partition("<")[0]

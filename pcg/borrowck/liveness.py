@@ -15,6 +15,7 @@ from pcg.mir import statements as s
 from pcg.mir.body import Body, Location
 from pcg.mir.control_flow import ControlFlow
 from pcg.mir.places import RETURN_PLACE, Index, Local
+from pcg.mir.types import Kind, Type
 from pcg.mir.uses import destinations_of, places_of, statements_of
 
 DropBits = Mapping[tuple[Local, int], int]
@@ -24,12 +25,15 @@ DropBits = Mapping[tuple[Local, int], int]
 class Live:
     bits: int
     drop_bits: DropBits
+    inert: frozenset[tuple[Local, int]]
 
     def local(self, local: Local) -> bool:
         return bool(self.bits >> local & 1)
 
     def lifetime(self, local: Local, index: int) -> bool:
         """Whether the borrows under the local's `index`th lifetime may still be used."""
+        if (local, index) in self.inert:
+            return False
         return bool(self.bits >> local & 1 or self.bits & self.drop_bits.get((local, index), 0))
 
 
@@ -37,12 +41,17 @@ class Live:
 class Liveness:
     _sets: Mapping[s.BlockId, list[int]]
     _drop_bits: DropBits
+    _inert: frozenset[tuple[Local, int]]
 
     def before(self, location: Location) -> Live:
-        return Live(self._sets[location.block][max(location.statement, 0)], self._drop_bits)
+        return Live(
+            self._sets[location.block][max(location.statement, 0)], self._drop_bits, self._inert
+        )
 
     def after(self, location: Location) -> Live:
-        return Live(self._sets[location.block][location.statement + 1], self._drop_bits)
+        return Live(
+            self._sets[location.block][location.statement + 1], self._drop_bits, self._inert
+        )
 
 
 def needed_by_drop(body: Body, flows: Flows, location: Location, local: Local) -> list[int]:
@@ -94,7 +103,23 @@ def liveness(
                 points.append(live)
             changed |= block in cfg.loops and live != sets[block][0]
             sets[block] = points[::-1]
-    return Liveness(sets, drop_bits)
+    return Liveness(sets, drop_bits, _inert_lifetimes(body, flows))
+
+
+def _inert_lifetimes(body: Body, flows: Flows) -> frozenset[tuple[Local, int]]:
+    """An `impl Trait + 'a` holds borrows under `'a` alone, whatever else its type mentions."""
+    listed = body.regions.ever_live
+    return frozenset(
+        (local, index)
+        for local, variable in body.variables.items()
+        if listed is not None and variable.type.regions and _hides_a_type(variable.type)
+        for index, region in enumerate(variable.type.regions)
+        if region not in listed and region not in flows.outliving_body
+    )
+
+
+def _hides_a_type(type_: Type) -> bool:
+    return type_.kind in (Kind.OPAQUE, Kind.ABSTRACT) or any(map(_hides_a_type, type_.parts))
 
 
 def _effect(statement: s.Statement, defines: Mapping[Local, int]) -> tuple[int, int]:

@@ -35,10 +35,7 @@ def is_compound(type_: Type) -> bool:
 def find_registers(body: Body, live: Liveness) -> frozenset[Local]:
     at_entry = live.before(Location(0, 0))
     registers = {
-        local
-        for local, variable in body.variables.items()
-        if (variable.name is None or not is_compound(variable.type))
-        and (local in body.arguments or not at_entry.local(local))
+        local for local in body.variables if local in body.arguments or not at_entry.local(local)
     }
     for location, statement in statements_of(body):
         match statement:

@@ -71,6 +71,8 @@ class RegionFacts:
     live_at_drop: Mapping[Location, frozenset[Region]]
     """For each `Drop`, the regions of its local's type that rustc lists as live there."""
     loans: tuple[Loan, ...] = ()
+    ever_live: frozenset[Region] | None = None
+    """The regions that rustc lists as live somewhere, if that is known."""
 
 
 @frozen

@@ -40,17 +40,19 @@ def read_region_facts(
             everywhere[edge] = None
 
     universal = _universal_regions(mapping, constraints)
+    points: dict[str, str] = dict(_LIVE.findall(constraints))
     return RegionFacts(
         universal=universal,
         signature=_signature_regions(signature, universal, everywhere),
         outlives_at={location: tuple(found) for location, found in sorted(located.items())},
         outlives_everywhere=tuple(everywhere),
-        live_at_drop=_live_at_drops(constraints, blocks),
+        live_at_drop=_live_at_drops(points, blocks),
         loans=tuple(
             Loan(Location(int(block), int(index)), int(region))
             for block, index, region in _LOAN.findall(constraints)
             if int(block) in blocks
         ),
+        ever_live=frozenset(map(int, points)),
     )
 
 
@@ -95,14 +97,13 @@ def _signature_regions(
 
 
 def _live_at_drops(
-    constraints: str, blocks: Mapping[BlockId, Block]
+    points: Mapping[str, str], blocks: Mapping[BlockId, Block]
 ) -> dict[Location, frozenset[Region]]:
     drops = {
         Location(number, len(block.statements) - 1): last.place.local_type.regions
         for number, block in blocks.items()
         if isinstance(last := block.statements[-1], Drop)
     }
-    points: dict[str, str] = dict(_LIVE.findall(constraints)) if any(drops.values()) else {}
 
     def is_live(region: Region, drop: Location) -> bool:
         # A drop ends its block, so it can only be the last point of a range.

@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from attrs import evolve, frozen
 
 from pcg.graph.annotations import Contract
+from pcg.graph.conditions import Choice
 from pcg.graph.edges import Edge, EdgeKind, Share
 from pcg.graph.nodes import Node, memory_type
 from pcg.mir.types import Type
@@ -48,10 +49,12 @@ class Rules:
     def unknown(self, sort: str) -> str:
         return call(self._declarations.rule("unknown", f"any_{sort.lower()}", sort=sort), ())
 
-    def on_place(self, name: str, type_: Type, *arguments: str, known: bool = True) -> str:
+    def on_place(
+        self, name: str, type_: Type, *arguments: str, known: bool = True, amount: str | None = None
+    ) -> str:
         """One of the rules that speak of a place, and perhaps a value, of one type."""
         declarations = self._declarations
-        values = {"place": declarations.owns(type_, "place", "part" if name == "copy" else None)}
+        values = {"place": declarations.owns(type_, "place", amount)}
         if name in ("take", "put", "copy"):
             ends = ("place", "value") if name == "put" else ("value", "place")
             values["value"] = declarations.owns(type_, "value")
@@ -84,7 +87,6 @@ class Rules:
         formals = self._formals(edge.shares, edge)
         target = formals.assertions.nodes(edge.targets)[0]
         target_type = memory_type(edge.targets[0])
-        bounds = [f"{part} > none" for part in formals.parts]
         values = {
             "parameters": declare(formals.parameters),
             "target": target,
@@ -93,10 +95,10 @@ class Rules:
         if edge.kind is EdgeKind.DEREF:
             wish = f"deref_{self._declarations.title(target_type)}"
             name = self._declarations.rule(
-                "deref", wish, sets=conjoin(bounds + formals.resources[1:]), **values
+                "deref", wish, sets=conjoin(formals.resources[1:]), **values
             )
         else:
-            verb = "lend" if target_type else "share" if formals.parts else "store"
+            verb = "lend" if target_type else "store" if edge.shares[0].amount == 1 else "share"
             types = [memory_type(node) for node in edge.sources]
             if target_type is None and not any(types):
                 verb = "split" if len(types) == 1 else "merge"
@@ -104,7 +106,7 @@ class Rules:
             name = self._declarations.rule(
                 "borrow",
                 f"{verb}_{subject}",
-                sources=conjoin(bounds + formals.resources),
+                sources=conjoin(formals.resources),
                 same=formals.assertions.same_value(edge, given_back=False),
                 **values,
             )
@@ -182,7 +184,7 @@ class Rules:
             formals.parameters.append((names[share.node], "Ref"))
             formals.arguments.append(self.assertions.address(share.node))
             part = None
-            if share.amount != 1 and not is_reference:
+            if isinstance(share.amount, Choice):
                 formals.parts.append(part := f"part{suffix}")
                 formals.parameters.append((part, "Perm"))
                 formals.arguments.append(self.assertions.amount(share.amount))

@@ -103,7 +103,8 @@ class StatementEncoder:
 
     def _read(self, read: a.Read) -> Code:
         scope, node = self.scope, read.node
-        address, amount = scope.variables.address(node), scope.assertions.amount(read.amount)
+        address = scope.variables.address(node)
+        amount = None if read.amount == 1 else scope.assertions.amount(read.amount)
         if is_scalar(node.type) and self._is_known(node):
             value = f"{address}.{field_of(node.type)}"
             for parent in reversed(read.through):
@@ -111,7 +112,7 @@ class StatementEncoder:
             return self._hold(read.position, node.type, value)
         if is_compound(node.type) and not read.through:
             copy = scope.rules.on_place(
-                "copy", node.type, address, amount, known=self._is_known(node)
+                "copy", node.type, address, amount=amount, known=self._is_known(node)
             )
             return self._hold(read.position, node.type, copy)
         covering = Share((*read.through, node)[0], read.amount)
