@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 
 from attrs import frozen
 
-from pcg.analysis.abstraction import unify
+from pcg.analysis.abstraction import make_leaf, unify
 from pcg.analysis.context import Context, Memory, context_of
 from pcg.analysis.editor import Editor
 from pcg.analysis.expiry import expire
@@ -188,7 +188,7 @@ class _Pass:
         return editor
 
     def free_names(self, editor: Editor, blocks: Sequence[BlockId]) -> None:
-        """Labels the dead nodes of locals that the loop assigns, so that their edges stay put."""
+        """Labels nodes that the loop may rename, so that the edges from them stay in the frame."""
         body = self.context.body
         assigned = {
             place.local
@@ -199,6 +199,10 @@ class _Pass:
         }
         nodes = [node for local in sorted(assigned) for _, node in self.context.lifetimes(local)]
         editor.label(node for node in nodes if not editor.is_live(node))
+        followed = [edge for edge in editor.graph.edges if edge.kind is EdgeKind.DEREF]
+        for projection in dict.fromkeys(node for edge in followed for node in edge.sources[1:]):
+            if editor.is_live(projection):
+                make_leaf(editor, projection)
 
     def finish(self) -> Contract:
         """Completes each return, now that it is known which future nodes any of them has."""

@@ -143,7 +143,7 @@ def _field_step(field: Field) -> Step:
 
 
 def _overlap_step(a: str, b: str) -> Step:
-    return Step(StepKind.ELEMENTS, f"{a} and {b}", _UNKNOWN, f"{a} and {b}")
+    return Step(StepKind.ELEMENTS, f"{a} and {b}", _UNKNOWN, "..")
 
 
 def _step(projection: Deref | Field | Selection) -> Step:
