@@ -1,0 +1,71 @@
+"""One function with all that the stages made of it, which is what every form shows."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from attrs import frozen
+
+from pcg.analysis.capabilities import Capabilities, Capability
+from pcg.analysis.engine import Analysis, analyse
+from pcg.graph.graph import State
+from pcg.graph.nodes import PlaceNode
+from pcg.mir.body import Body
+from pcg.mir.places import Local
+from pcg.rustc import Function
+from viper_encoder.encode.proof import Origin, Proof
+from viper_encoder.inspect.steps import Moment, Step, steps_of
+from viper_encoder.pipeline import translate
+from viper_encoder.report.rows import Row
+from viper_encoder.report.snippet import Source
+from viper_encoder.silver.link import Position, link
+
+
+@frozen(eq=False)
+class Subject:
+    analysis: Analysis
+    proof: Proof
+    silver: Sequence[str]
+    """The lines of the file that `encode -o` writes."""
+    origins: dict[int, Origin]
+    """By line number in `silver`, counted from 1. Declarations have none."""
+    steps: Sequence[Step]
+    _capabilities: Capabilities
+
+    @property
+    def body(self) -> Body:
+        return self.analysis.body
+
+    def capabilities(
+        self, moment: Moment, state: State | None = None
+    ) -> dict[PlaceNode, Capability]:
+        """`state` stands in for the moment's own, when that is narrowed to a path."""
+        return self._capabilities.at(moment.location, moment.phase, state or moment.state)
+
+    def is_named(self, local: Local) -> bool:
+        """Whether the local is more than one of the compiler's temporaries."""
+        return local <= self.body.argument_count or self.body.variables[local].name is not None
+
+    def steps_at(self, line: int | None) -> list[Step]:
+        return [step for step in self.steps if line in (None, step.span.line)]
+
+
+Inspected = tuple[Row, Subject | None]
+"""Without a subject, the row says why there is none."""
+
+
+def inspect(function: Function, source: Source, timeout: float | None = None) -> Inspected:
+    translation = translate(function, source, timeout)
+    if (proof := translation.proof) is None:
+        return translation.row, None
+    # A translation keeps no graphs. It has shown that the analysis ends, and in time.
+    analysis = analyse(function.body())
+    program = link([proof.unit])
+    silver = program.text.rstrip("\n").split("\n")
+    origins = {
+        program.line(Position(0, method, index)): origin
+        for method, own in enumerate(proof.origins)
+        for index, origin in enumerate(own)
+    }
+    steps = steps_of(analysis, silver, origins)
+    return translation.row, Subject(analysis, proof, silver, origins, steps, Capabilities(analysis))
