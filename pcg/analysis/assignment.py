@@ -5,9 +5,10 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 
 from pcg.analysis.borrow_flow import Hold, Source, distribute, holders_of, holds_nothing
+from pcg.analysis.borrowing import target_of
 from pcg.analysis.editor import Editor
 from pcg.analysis.obtain import descend, obtain_write, release, route_to
-from pcg.analysis.operands import forbidden, nodes_on, require_read, target_of
+from pcg.analysis.operands import forbidden, nodes_on, require_parts, require_read
 from pcg.analysis.repack import pack
 from pcg.borrowck.registers import is_compound
 from pcg.graph import annotations as a
@@ -49,7 +50,7 @@ def write(editor: Editor, place: Place) -> None:
     graph = editor.graph
     route = editor.context.layout.route(place)
     for node in () if route.beyond else nodes_on(editor, route):
-        if node.local in editor.context.registers and not node.path:
+        if editor.context.is_register(node):
             graph.set_root(node, ALWAYS, present=True)
             editor.emit(a.Write(node))
         else:
@@ -67,7 +68,7 @@ def bind(
 ) -> None:
     """Lets the sources flow into the destination, and into all that may alias it."""
     context = editor.context
-    if not place.local_type.regions and not also:
+    if not (place.local_type.regions or sources):
         return
     reach = context.flows.at(editor.location)
     flows: dict[Node, list[Source]] = dict(also or {})
@@ -93,6 +94,14 @@ def bind(
         for holder in holders:
             known = flows.setdefault(holder, [])
             known += [s for s in arriving if s not in known and s.node != holder]
+    # A borrow that nothing will use adds no edge, but must be allowed all the same.
+    flowing = {source.node for arriving in flows.values() for source in arriving}
+    for _, node, hold, condition in sources:
+        if isinstance(node, PlaceNode) and node not in flowing:
+            if hold is Hold.EXCLUSIVE:
+                editor.require(Share(node))
+            else:
+                require_parts(editor, [(node, condition)])
     distribute(editor, flows)
 
 

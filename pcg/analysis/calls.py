@@ -11,13 +11,13 @@ from collections.abc import Sequence
 
 from pcg.analysis.assignment import bind, write
 from pcg.analysis.borrow_flow import Hold, Source, connect, distribute, is_free, side_flows
+from pcg.analysis.borrowing import target_of
 from pcg.analysis.coupling import abstract
 from pcg.analysis.editor import Editor
-from pcg.analysis.operands import target_of
 from pcg.graph import annotations as a
 from pcg.graph.conditions import ALWAYS
 from pcg.graph.edges import EdgeKind, Share
-from pcg.graph.nodes import Node
+from pcg.graph.nodes import Node, memory_type
 from pcg.mir import statements as s
 from pcg.mir.places import Place
 from pcg.mir.types import Kind, Region
@@ -62,9 +62,8 @@ def call(editor: Editor, statement: s.Statement, operand_sources: list[list[Sour
     stores: dict[Node, list[Source]] = {}
     if not (isinstance(statement, s.Call) and statement.target is None):
         excluded = [node for _, node in results]
-        for holder, stored in side_flows(
-            editor, inputs, writable(operands, given), excluded
-        ).items():
+        flows = side_flows(editor, inputs, writable(operands, given), excluded)
+        for holder, stored in flows.items():
             key = tuple(source for source in inputs if source in stored)
             if key not in posts:
                 posts[key] = editor.ghost("post")
@@ -86,11 +85,11 @@ def call(editor: Editor, statement: s.Statement, operand_sources: list[list[Sour
     for place in destinations:
         write(editor, place)
         if not _is_plain(editor, place):
-            holds = {
-                node: Hold.EXCLUSIVE if getattr(node, "type", None) else Hold.LAST
-                for _, node in results
-            }
-            bind(editor, place, [Source(region, node, holds[node]) for region, node in results])
+            bind(editor, place, [_handed_over(*result) for result in results])
+
+
+def _handed_over(region: Region, node: Node) -> Source:
+    return Source(region, node, Hold.EXCLUSIVE if memory_type(node) else Hold.LAST)
 
 
 def _arguments(
@@ -122,10 +121,9 @@ def _arguments(
 
 def _is_plain(editor: Editor, destination: Place) -> bool:
     """Whether the destination's own nodes can be the call's outputs."""
-    stored = destination.type.kind is Kind.MUT_REF and not editor.context.is_direct(
-        destination.local
-    )
-    return not destination.projections and not stored
+    if destination.projections:
+        return False
+    return destination.type.kind is not Kind.MUT_REF or editor.context.is_direct(destination.local)
 
 
 def _results(editor: Editor, destination: Place) -> list[tuple[Region, Node]]:

@@ -37,6 +37,10 @@ class Context:
             is_compound(self.body.variables[local].type) and local not in self.checked_results
         )
 
+    def is_register(self, node: PlaceNode) -> bool:
+        """Whether the node is the whole value of a register."""
+        return not node.path and node.local in self.registers
+
     def is_temporary(self, local: Local) -> bool:
         """Whether the local's value may go as soon as it is dead, ahead of its `StorageDead`."""
         return local in self.registers and self.body.variables[local].name is None

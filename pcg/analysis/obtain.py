@@ -6,6 +6,8 @@ proof built on the annotations fails at this statement.
 
 from __future__ import annotations
 
+from itertools import pairwise
+
 from pcg.analysis.editor import Editor
 from pcg.analysis.repack import Part, expand, pack, readable, remove_expansion
 from pcg.graph import annotations as a
@@ -16,21 +18,26 @@ from pcg.graph.layout import Route
 from pcg.graph.nodes import Node, PlaceNode
 from pcg.mir.body import Location
 from pcg.mir.places import Place
+from pcg.mir.types import Type
 
 
 def route_to(editor: Editor, place: Place, location: Location | None = None) -> Route:
     """Also learns which lifetime projections the stored references on the way belong to."""
-    context = editor.context
-    route = context.layout.route(place)
+    route = editor.context.layout.route(place)
     for reference, type_ in route.references:
-        if reference not in editor.memory.lenders:
-            reach = context.flows.at(location or editor.location)
-            editor.memory.lenders[reference] = tuple(
-                node.index
-                for region, node in context.projections(place.local)
-                if type_.regions[0] in reach.of(region)
-            )
+        note_lenders(editor, reference, type_, location or editor.location)
     return route
+
+
+def note_lenders(editor: Editor, reference: PlaceNode, type_: Type, location: Location) -> None:
+    """`type_` is the reference's type as the statement at `location` states it."""
+    if reference not in editor.memory.lenders:
+        reach = editor.context.flows.at(location)
+        editor.memory.lenders[reference] = tuple(
+            node.index
+            for region, node in editor.context.projections(reference.local)
+            if type_.regions[0] in reach.of(region)
+        )
 
 
 def chain_to(editor: Editor, node: PlaceNode) -> list[PlaceNode]:
@@ -46,7 +53,7 @@ def descend(editor: Editor, node: PlaceNode) -> list[tuple[PlaceNode, Condition]
     covers = []
     reached: Condition = ALWAYS
     chain = chain_to(editor, node)
-    for parent, child in zip(chain, chain[1:], strict=False):
+    for parent, child in pairwise(chain):
         expand(editor, parent, reached)
         further = both(reached, editor.graph.exists(child))
         if (stopped := unless(reached, further)) != NEVER:

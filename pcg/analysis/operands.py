@@ -1,14 +1,14 @@
-"""The rules for what a statement reads: operands, borrowed places and discriminants."""
+"""The rules for what a statement reads: operands and discriminants."""
 
 from __future__ import annotations
 
-from pcg.analysis.borrow_flow import Hold, Source, connect, renamed
+from pcg.analysis.borrow_flow import Hold, Source, renamed
 from pcg.analysis.editor import Editor
 from pcg.analysis.obtain import (
     chain_to,
     descend,
     detach,
-    keep_apart,
+    note_lenders,
     obtain_exclusive,
     obtain_read,
     route_to,
@@ -21,11 +21,10 @@ from pcg.graph.conditions import ALWAYS
 from pcg.graph.edges import Share
 from pcg.graph.faults import Cause, Need
 from pcg.graph.layout import TAG, Beyond, Route, deref_step
-from pcg.graph.nodes import Node, PlaceNode, StepKind, memory_type
+from pcg.graph.nodes import Node, PlaceNode, StepKind
 from pcg.mir import statements as s
-from pcg.mir.body import Location
 from pcg.mir.places import Place
-from pcg.mir.types import STATIC, Kind, Region
+from pcg.mir.types import Kind
 from pcg.mir.uses import destinations_of, pointers_of
 
 
@@ -169,7 +168,7 @@ def _move_out(
     obtained = obtain_exclusive(editor, node, Need.MOVE)
     if exact and obtained and node.type.kind is Kind.MUT_REF:
         target = node.child(deref_step(node.type))
-        editor.memory.lenders.setdefault(node, _own_lifetimes(editor, place))
+        note_lenders(editor, node, place.type, editor.location)
         expand(editor, node)
         target = detach(editor, node, Need.MOVE)[target]
         sources = [Source(place.type.regions[0], target, Hold.EXCLUSIVE)]
@@ -177,10 +176,12 @@ def _move_out(
         weaken(editor, node, ALWAYS)
     else:
         editor.emit(a.Take(position, node))
-        if node.path or node.local not in editor.context.registers:
+        if not editor.context.is_register(node):
             graph.set_initialised(node, graph.exists(node), False)
-        else:
+        elif obtained:
             graph.set_root(node, ALWAYS, present=False)
+        else:
+            editor.require(Share(node))
     if obtained:
         editor.memory.moved_at.pop(node, None)
         editor.memory.moved_at[node] = editor.location
@@ -190,80 +191,3 @@ def _move_out(
         editor.require(Share(node))
         graph.set_initialised(node, ALWAYS, True)
     return sources
-
-
-def _own_lifetimes(editor: Editor, reference: Place) -> tuple[int, ...]:
-    reach = editor.context.flows.at(editor.location)
-    return tuple(
-        node.index
-        for region, node in editor.context.projections(reference.local)
-        if reference.type.regions[0] in reach.of(region)
-    )
-
-
-def share(editor: Editor, place: Place, region: Region) -> list[Source]:
-    route = route_to(editor, place)
-    sources = []
-    if route.beyond:
-        # The loan is of the pointer's borrows. The pointer itself is only read.
-        if nodes_on(editor, route) or route.beyond is Beyond.RAW or len([*pointers_of(place)]) > 1:
-            require_read(editor, place, route)
-    else:
-        for node in route.nodes:
-            editor.memory.borrowed_at[node] = editor.location
-            parts = obtain_read(editor, node, Need.SHARE)
-            sources += [Source(region, part, Hold.SHARED, paths) for part, paths in parts]
-    return sources
-
-
-def lend(editor: Editor, place: Place, region: Region, location: Location) -> list[Source]:
-    route = route_to(editor, place, location)
-    if route.beyond is Beyond.RAW:
-        require_read(editor, place, route)
-        return []
-    if route.beyond is Beyond.SHARED:
-        return [Source(region, forbidden(editor, place, route, Need.LEND), Hold.EXCLUSIVE)]
-    graph = editor.graph
-    leaves: list[PlaceNode] = []
-    for node in route.nodes:
-        if obtain_exclusive(editor, node, Need.LEND):
-            keep_apart(editor, node, owned_only=True)
-            leaves += [part for part in graph.below(node) if not graph.expansions(part)]
-        else:
-            leaves.append(node)
-        editor.memory.borrowed_at[node] = location
-    return [Source(region, leaf, Hold.EXCLUSIVE) for leaf in leaves]
-
-
-def borrow(editor: Editor, rvalue: s.Borrow) -> list[Source]:
-    place, region = rvalue.place, STATIC if rvalue.region is None else rvalue.region
-    route = route_to(editor, place)
-    sources = []
-    match rvalue.kind:
-        case s.BorrowKind.FAKE:
-            return []
-        case s.BorrowKind.MUTABLE if editor.location not in editor.context.reservations:
-            sources = lend(editor, place, region, editor.location)
-        case s.BorrowKind.MUTABLE | s.BorrowKind.SHARED:
-            sources = share(editor, place, region)
-        case s.BorrowKind.RAW_MUT:
-            for source in lend(editor, place, region, editor.location):
-                editor.require(Share(source.node))
-        case s.BorrowKind.RAW_CONST:
-            require_read(editor, place, route)
-        case s.BorrowKind.RAW_FAKE if route.beyond:
-            require_read(editor, place, route)
-    return sources + borrows_in(editor, place)
-
-
-def target_of(editor: Editor, sources: list[Source], region: Region, node: Node) -> None:
-    """Makes `node` the target of a new `&mut` under `region`."""
-    lent = [source for source in sources if source.hold is Hold.EXCLUSIVE]
-    reach = editor.context.flows.at(editor.location)
-    unknown = [s._replace(hold=Hold.SHARED) for s in sources if region in reach.of(s.region)]
-    is_alias = (
-        isinstance(node, PlaceNode)
-        and node.local not in editor.context.passed_on
-        and [str(memory_type(source.node)) for source in lent] == [str(node.type)]
-    )
-    connect(editor, lent or unknown, node, is_alias=is_alias)

@@ -7,6 +7,7 @@ from attrs import frozen
 from pcg.analysis import operands
 from pcg.analysis.assignment import bind, clear, write
 from pcg.analysis.borrow_flow import Source, connect, renamed, side_flows
+from pcg.analysis.borrowing import borrow, lend
 from pcg.analysis.calls import call, writable
 from pcg.analysis.editor import Editor
 from pcg.analysis.expiry import expire
@@ -47,7 +48,7 @@ def apply_statement(editor: Editor, statement: s.Statement) -> tuple[Phase, ...]
     sources = [operands.evaluate(editor, *pair) for pair in enumerate(operands_of(statement))]
     match statement:
         case s.Assign(_, s.Borrow() as rvalue):
-            sources = [operands.borrow(editor, rvalue)]
+            sources = [borrow(editor, rvalue)]
         case s.Assign(_, s.Discriminant(place)):
             operands.read_tag(editor, place)
     end_phase()
@@ -83,7 +84,7 @@ def _prepare(editor: Editor, statement: s.Statement) -> None:
     ):
         expire(editor)
     for reservation in activated:
-        lent = operands.lend(editor, reservation.place, STATIC, reservation.location)
+        lent = lend(editor, reservation.place, STATIC, reservation.location)
         target = context.top(reservation.reference)
         connect(editor, lent, target)
     for operand in operands_of(statement):

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from itertools import groupby
 
 from pcg.graph import annotations as a
@@ -15,6 +15,13 @@ from viper_encoder.encode.variables import has_variable
 from viper_encoder.silver import syntax as silver
 
 Code = list[silver.Statement[Origin]]
+
+
+def assign(variables: Sequence[str], value: str, origin: Origin) -> Code:
+    """Without variables, `value` is the call of a method that returns nothing."""
+    if not variables:
+        return [silver.Line(value, origin)]
+    return [] if list(variables) == [value] else [silver.Assign(tuple(variables), value, origin)]
 
 
 def guarded(
@@ -44,8 +51,8 @@ def translate(scope: Scope, annotation: a.Annotation, origin: Origin) -> Code:
     def line(text: str) -> Code:
         return [silver.Line(text, origin)]
 
-    def assign(node: Node, value: str) -> Code:
-        return [] if address(node) == value else [silver.Assign((address(node),), value, origin)]
+    def bind(node: Node, value: str) -> Code:
+        return assign([address(node)], value, origin)
 
     def on_place(rule: str, node: Node) -> Code:
         type_ = memory_type(node)
@@ -66,11 +73,11 @@ def translate(scope: Scope, annotation: a.Annotation, origin: Origin) -> Code:
                 else on_place("vacate", whole.node)
             )
         case a.AddEdge(Edge(EdgeKind.ENTRY, (remote,), (own,))):
-            return assign(own, address(remote.node))
+            return bind(own, address(remote.node))
         case a.RemoveEdge(Edge(EdgeKind.ENTRY)):
             return []
         case a.AddEdge(edge):
-            return assign(edge.targets[0], rules.add_edge(edge))
+            return bind(edge.targets[0], rules.add_edge(edge))
         case a.RemoveEdge(edge):
             return line(f"apply {assertions.wand(edge)}")
         case a.Package(edge, body):
@@ -80,14 +87,12 @@ def translate(scope: Scope, annotation: a.Annotation, origin: Origin) -> Code:
         case a.Detach(edge):
             return line(rules.detach(edge))
         case a.Rename(names):
-            return [s for old, new in names if has_variable(new) for s in assign(new, address(old))]
+            return [s for old, new in names if has_variable(new) for s in bind(new, address(old))]
         case a.Create(node, False):
-            return assign(node, rules.plain("allocate"))
+            return bind(node, rules.plain("allocate"))
         case a.Create(node):
             type_ = memory_type(node)
-            return assign(
-                node, rules.build(type_, (), (), "") if type_ else rules.plain("no_borrows")
-            )
+            return bind(node, rules.build(type_) if type_ else rules.plain("no_borrows"))
         case a.Release(share):
             return line(f"exhale {assertions.share(share)}")
         case a.Require(share):
@@ -95,7 +100,7 @@ def translate(scope: Scope, annotation: a.Annotation, origin: Origin) -> Code:
         case a.Weaken(node):
             return on_place("weaken", node)
         case a.Relay(a.Stage.PREPARE, via, shares):
-            return assign(via, rules.relay(shares))
+            return bind(via, rules.relay(shares))
         case a.Relay(stage, via, shares):
             sides = [list(map(assertions.share, shares)), assertions.nodes([via])]
             return line(f"apply {silver.wand(*(sides if stage is a.Stage.SEND else sides[::-1]))}")

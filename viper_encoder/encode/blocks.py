@@ -12,9 +12,10 @@ from pcg.graph.annotations import nodes_of
 from pcg.graph.nodes import Node
 from pcg.mir import statements as s
 from pcg.mir.body import Location
+from pcg.mir.types import USIZE
 from silver_templates import rule
 from viper_encoder.encode import scalars
-from viper_encoder.encode.annotations import Code, translate_all
+from viper_encoder.encode.annotations import Code, assign, translate_all
 from viper_encoder.encode.cuts import Piece
 from viper_encoder.encode.downcasts import downcast_checks
 from viper_encoder.encode.explain import Explainer
@@ -142,8 +143,10 @@ class BlockEncoder:
             case s.Return():
                 return [silver.Line(SMOKE_POINT, origin), silver.Goto(self._label("end"), origin)]
             case s.Switch():
-                return self._switch(statement, encoder.operands[0], block, origin)
-            case s.Assert(_, expected, _, target) if (value := encoder.operands[0]) is not None:
+                return self._switch(statement, encoder.operands.values[0], block, origin)
+            case s.Assert(_, expected, _, target) if (
+                value := encoder.operands.values[0]
+            ) is not None:
                 passed = rule("panic").instance(condition=scalars.equals(value, expected))
                 return [silver.Line(passed, origin), *self._jump(block, target, origin)]
         match self.cfg.successors[block]:
@@ -164,7 +167,7 @@ class BlockEncoder:
     ) -> Code:
         code: Code = []
         if value is None:
-            value = Value(scalars.NUMBER, self.scope.variables.scratch("op0", "Int"))
+            value = Value(USIZE, self.scope.variables.scratch("op0", "Int"))
             code.append(silver.Assign((value.text,), self.scope.rules.unknown("Int"), origin))
         tests: dict[s.BlockId, list[str]] = {}
         for number, target in switch.cases:
@@ -200,11 +203,8 @@ class BlockEncoder:
     def _goto(self, target: Location, origin: Origin) -> Code:
         if (cut := self.cuts.get(target)) is None:
             return [silver.Goto(self._label_at(target), origin)]
-        text = silver.call(cut.name, cut.parameters)
-        call = (
-            silver.Assign(cut.results, text, origin) if cut.results else silver.Line(text, origin)
-        )
-        return [call, silver.Goto(self._label("end"), origin)]
+        call = assign(cut.results, silver.call(cut.name, cut.parameters), origin)
+        return [*call, silver.Goto(self._label("end"), origin)]
 
 
 def _tidy(code: Code) -> Code:

@@ -59,7 +59,7 @@ class Declarations:
         self._has_scalars: dict[str, bool] = {}
 
     def needed_by(self, texts: list[str]) -> tuple[Declaration, ...]:
-        """The declarations that the texts refer to, directly or not, in the order of their making."""
+        """The declarations that the texts refer to, directly or not, oldest first."""
         known = [*_FIXED, *self._declared]
         owners = {name: position for position, each in enumerate(known) for name in each.names}
         needed: set[int] = set()

@@ -22,21 +22,30 @@ from viper_encoder.encode.scope import Scope
 def downcast_checks(scope: Scope, cuts: Collection[Location]) -> dict[Location, str]:
     """For each arm of a switch on a tag, an assertion before its first downcast."""
     checks = {}
-    for block_id, block in scope.body.blocks.items() if scope.trusts_memory else ():
-        match block.statements[-2:]:
-            case (s.Assign(tested, s.Discriminant()), s.Switch(s.Move(same), cases, otherwise)) if (
-                tested == same
-            ):
-                test = Location(block_id, len(block.statements) - 2)
-                tag = _tag_read(scope, test)
-                targets = [target for _, target in cases]
-                for target in (
-                    targets if tag and Location(block_id, test.statement + 1) not in cuts else ()
-                ):
-                    if target != otherwise and targets.count(target) == 1:
-                        assert tag is not None
-                        checks.update(_first_downcast(scope, tag, target, cuts))
+    for tag, arm in _arms(scope, cuts) if scope.trusts_memory else ():
+        for location in _straight_on(scope, arm, cuts):
+            places = [p for p in places_of(scope.body.statement(location)) if p.local == tag.local]
+            if places:
+                discriminant = _downcast(scope, places[0], tag)
+                graph = Graph(state_before(scope.analysis, location))
+                if discriminant is not None and where_positive(graph.held(tag)) == ALWAYS:
+                    value = f"{scope.variables.address(tag)}.int"
+                    check = rule("downcast").instance(tag=value, discriminant=str(discriminant))
+                    checks[location] = check
+                break
     return checks
+
+
+def _arms(scope: Scope, cuts: Collection[Location]) -> Iterator[tuple[PlaceNode, s.BlockId]]:
+    """Each block that one value of a tag leads to, where the proof has read that tag."""
+    for block_id, block in scope.body.blocks.items():
+        last = len(block.statements) - 1
+        match block.statements[-2:]:
+            case (s.Assign(tested, s.Discriminant()), s.Switch(s.Move(same), cases, otherwise)):
+                tag = _tag_read(scope, Location(block_id, last - 1))
+                targets = [otherwise, *(target for _, target in cases)]
+                if tag and tested == same and Location(block_id, last) not in cuts:
+                    yield from ((tag, arm) for arm in targets[1:] if targets.count(arm) == 1)
 
 
 def _tag_read(scope: Scope, location: Location) -> PlaceNode | None:
@@ -60,30 +69,12 @@ def _straight_on(scope: Scope, block: s.BlockId, cuts: Collection[Location]) -> 
         block = statements[-1].target
 
 
-def _first_downcast(
-    scope: Scope, tag: PlaceNode, arm: s.BlockId, cuts: Collection[Location]
-) -> dict[Location, str]:
-    layout = scope.context.layout
-    for location in _straight_on(scope, arm, cuts):
-        places = [p for p in places_of(scope.body.statement(location)) if p.local == tag.local]
-        for place in places:
-            for position, step in enumerate(place.projections):
-                if isinstance(step, Field) and step.variant and step.discriminant is not None:
-                    enum = layout.route(
-                        Place(place.local, place.local_type, place.projections[:position])
-                    )
-                    graph = Graph(state_before(scope.analysis, location))
-                    if (
-                        enum.exact
-                        and enum.nodes[0].child(TAG) == tag
-                        and where_positive(graph.held(tag)) == ALWAYS
-                    ):
-                        value = f"{scope.variables.address(tag)}.int"
-                        return {
-                            location: rule("downcast").instance(
-                                tag=value, discriminant=str(step.discriminant)
-                            )
-                        }
-        if places:
-            break
-    return {}
+def _downcast(scope: Scope, place: Place, tag: PlaceNode) -> int | None:
+    """The value that the tag must have for the place to exist, if the place depends on it."""
+    for position, step in enumerate(place.projections):
+        if isinstance(step, Field) and step.variant:
+            enum = Place(place.local, place.local_type, place.projections[:position])
+            route = scope.context.layout.route(enum)
+            if route.exact and route.nodes[0].child(TAG) == tag:
+                return step.discriminant
+    return None

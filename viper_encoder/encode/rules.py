@@ -6,6 +6,7 @@ from collections.abc import Sequence
 
 from attrs import evolve, frozen
 
+from pcg.borrowck.registers import is_compound
 from pcg.graph.annotations import Contract
 from pcg.graph.conditions import Choice
 from pcg.graph.edges import Edge, EdgeKind, Share
@@ -67,7 +68,11 @@ class Rules:
         )
 
     def build(
-        self, type_: Type, operands: Sequence[Value], facts: Sequence[str], title: str
+        self,
+        type_: Type,
+        operands: Sequence[Value] = (),
+        facts: Sequence[str] = (),
+        title: str = "",
     ) -> str:
         """`facts` speak of `value`, and of the operands as `a0`, `a1` and so on."""
         declarations = self._declarations
@@ -135,20 +140,16 @@ class Rules:
         return call(name, formals.arguments)
 
     def callee(
-        self, title: str, contract: Contract, operands: Sequence[Value], result: Type | None
+        self, title: str, contract: Contract, operands: Sequence[Value], values: Sequence[Value]
     ) -> tuple[str, list[Node]]:
-        """The call, and the nodes that it returns after its result."""
+        """The call, and the nodes that it returns after its value, if it has one."""
         vias = [node for edge in contract.edges for node in edge.targets]
         made = list(dict.fromkeys([*contract.outputs, *vias]))
         names = {node: f"in{position}" for position, node in enumerate(contract.inputs)}
         names |= {node: f"out{position}" for position, node in enumerate(made)}
         inner = evolve(self.assertions, address=names.__getitem__)
-        results = [("value", sort_of(result))] if result else []
-        owned = (
-            [self._declarations.owns(result, "value")]
-            if result and sort_of(result) == "Ref"
-            else []
-        )
+        results = [("value", sort_of(value.type)) for value in values]
+        owned = [self._declarations.owns(v.type, "value") for v in values if is_compound(v.type)]
         name = self._declarations.rule(
             "call",
             f"call_{title}",
@@ -169,7 +170,7 @@ class Rules:
         return [
             self._declarations.owns(operand.type, f"a{position}")
             for position, operand in enumerate(operands)
-            if sort_of(operand.type) == "Ref"
+            if is_compound(operand.type)
         ]
 
     def _formals(self, shares: Sequence[Share], edge: Edge | None = None) -> _Formals:

@@ -5,10 +5,9 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from pcg.mir.statements import Constant
-from pcg.mir.types import USIZE, Kind
+from pcg.mir.types import Kind
 from viper_encoder.encode.rules import Value
 
-NUMBER = USIZE
 _COMPARISONS = {"Eq": "==", "Ne": "!=", "Lt": "<", "Le": "<=", "Gt": ">", "Ge": ">="}
 _LOGIC = {"Eq": "==", "Ne": "!=", "BitAnd": "&&", "BitOr": "||", "BitXor": "!="}
 _CHECKED = {"AddWithOverflow": "+", "SubWithOverflow": "-", "MulWithOverflow": "*"}

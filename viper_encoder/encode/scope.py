@@ -85,5 +85,5 @@ def _annotations(analysis: Analysis) -> Iterator[a.Annotation]:
     for phases in (*analysis.phases.values(), analysis.on_edges.values()):
         for phase in phases:
             yield from phase.annotations
-    for annotations in analysis.loop_entries.values():
-        yield from annotations
+    for entry in analysis.loop_entries.values():
+        yield from entry

@@ -1,8 +1,8 @@
 """The Silver variable behind each local and each node.
 
 `x` is a local's value or address, and for a reference, what it points to. `x$1` is the set of
-borrows under the second lifetime of its type, `x$in` what the caller passed, and `x$old1` a labelled
-copy. The address of a field is a function of its parent's.
+borrows under the second lifetime of its type, `x$in` what the caller passed, and `x$old1` a
+labelled copy. The address of a field is a function of its parent's.
 """
 
 from __future__ import annotations

@@ -1,0 +1,85 @@
+"""The rules for borrows: what a new reference blocks."""
+
+from __future__ import annotations
+
+from pcg.analysis.borrow_flow import Hold, Source, connect
+from pcg.analysis.editor import Editor
+from pcg.analysis.obtain import keep_apart, obtain_exclusive, obtain_read, route_to
+from pcg.analysis.operands import borrows_in, forbidden, nodes_on, require_read
+from pcg.graph.edges import Share
+from pcg.graph.faults import Need
+from pcg.graph.layout import Beyond
+from pcg.graph.nodes import Node, PlaceNode, memory_type
+from pcg.mir import statements as s
+from pcg.mir.body import Location
+from pcg.mir.places import Place
+from pcg.mir.types import STATIC, Region
+from pcg.mir.uses import pointers_of
+
+
+def share(editor: Editor, place: Place, region: Region) -> list[Source]:
+    route = route_to(editor, place)
+    sources = []
+    if route.beyond:
+        # The loan is of the pointer's borrows. The pointer itself is only read.
+        if nodes_on(editor, route) or route.beyond is Beyond.RAW or len([*pointers_of(place)]) > 1:
+            require_read(editor, place, route)
+    else:
+        for node in route.nodes:
+            editor.memory.borrowed_at[node] = editor.location
+            parts = obtain_read(editor, node, Need.SHARE)
+            sources += [Source(region, part, Hold.SHARED, paths) for part, paths in parts]
+    return sources
+
+
+def lend(editor: Editor, place: Place, region: Region, location: Location) -> list[Source]:
+    route = route_to(editor, place, location)
+    if route.beyond is Beyond.RAW:
+        require_read(editor, place, route)
+        return []
+    if route.beyond is Beyond.SHARED:
+        return [Source(region, forbidden(editor, place, route, Need.LEND), Hold.EXCLUSIVE)]
+    graph = editor.graph
+    leaves: list[PlaceNode] = []
+    for node in route.nodes:
+        if obtain_exclusive(editor, node, Need.LEND):
+            keep_apart(editor, node, owned_only=True)
+            leaves += [part for part in graph.below(node) if not graph.expansions(part)]
+        else:
+            leaves.append(node)
+        editor.memory.borrowed_at[node] = location
+    return [Source(region, leaf, Hold.EXCLUSIVE) for leaf in leaves]
+
+
+def borrow(editor: Editor, rvalue: s.Borrow) -> list[Source]:
+    place, region = rvalue.place, STATIC if rvalue.region is None else rvalue.region
+    route = route_to(editor, place)
+    sources = []
+    match rvalue.kind:
+        case s.BorrowKind.FAKE:
+            return []
+        case s.BorrowKind.MUTABLE if editor.location not in editor.context.reservations:
+            sources = lend(editor, place, region, editor.location)
+        case s.BorrowKind.MUTABLE | s.BorrowKind.SHARED:
+            sources = share(editor, place, region)
+        case s.BorrowKind.RAW_MUT:
+            for source in lend(editor, place, region, editor.location):
+                editor.require(Share(source.node))
+        case s.BorrowKind.RAW_CONST:
+            require_read(editor, place, route)
+        case s.BorrowKind.RAW_FAKE if route.beyond:
+            require_read(editor, place, route)
+    return sources + borrows_in(editor, place)
+
+
+def target_of(editor: Editor, sources: list[Source], region: Region, node: Node) -> None:
+    """Makes `node` the target of a new `&mut` under `region`."""
+    lent = [source for source in sources if source.hold is Hold.EXCLUSIVE]
+    reach = editor.context.flows.at(editor.location)
+    unknown = [s._replace(hold=Hold.SHARED) for s in sources if region in reach.of(s.region)]
+    is_alias = (
+        isinstance(node, PlaceNode)
+        and node.local not in editor.context.passed_on
+        and [str(memory_type(source.node)) for source in lent] == [str(node.type)]
+    )
+    connect(editor, lent or unknown, node, is_alias=is_alias)
