@@ -100,7 +100,7 @@ def _record(tools: Tools, output: Path) -> bool:
     try:
         worker.rehearse()
         worker.wait_until_ready()
-        worker.submit(launch.REHEARSAL)
+        worker.submit(launch.REHEARSAL, "stock")
         return worker.finish(_BUILD_SECONDS) and output.is_file()
     except StartError:
         return False

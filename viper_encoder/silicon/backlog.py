@@ -9,12 +9,13 @@ from collections import deque
 from viper_encoder.silicon.canonical import size
 from viper_encoder.silver.unit import Unit
 
-# Sizes are characters of Silver.
-_BATCH = 400_000
-_WORTH_ANOTHER_JVM = 150_000
-_LIMIT = 8 * _BATCH
+# Sizes are characters of Silver. Larger batches are slower: at each loop, Silicon spends time
+# quadratic in the number of symbols that the call has declared so far.
+_BATCH = 50_000
+_WORTH_ANOTHER_JVM = 40_000
+_LIMIT = 40 * _BATCH
 # A call has a fixed cost, so a worker waits this long for a batch to fill.
-_LINGER_SECONDS = 1.0
+_LINGER_SECONDS = 0.2
 
 
 class Backlog:
@@ -61,7 +62,7 @@ class Backlog:
 
             # Towards the end, leave the other workers their share.
             share = self._size // self._slots if self._ended else _BATCH
-            room = min(_BATCH, max(share, _WORTH_ANOTHER_JVM))
+            room = min(_BATCH, max(share, _BATCH // 3))
             batch = {}
             while self._waiting and room > 0:
                 key, batch[key], weight = self._waiting.popleft()

@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Callable, Iterator, Sequence
 
+from viper_encoder.silicon.launch import Profile
 from viper_encoder.silicon.verdict import Failure, Verdict
 from viper_encoder.silicon.watchdog import Stopped, follow
 from viper_encoder.silicon.worker import Event, Worker
@@ -17,16 +18,28 @@ _POSITION = re.compile(r" ?\(batch\.vpr@[\d.-]+\)")
 def verify_batch(
     units: Sequence[Unit], worker: Callable[[], Worker], timeout: float
 ) -> Iterator[tuple[int, Verdict]]:
-    """`worker` gives a live worker, starting a new one if the last was killed.
+    """`worker` gives a live worker, starting a new one if the last was killed."""
+    doubtful = []
+    for index, verdict in _verify(units, worker, "quick", timeout):
+        if verdict.status == "failed":
+            doubtful.append(index)
+        else:
+            yield index, verdict
+    if doubtful:
+        for index, verdict in _verify([units[i] for i in doubtful], worker, "thorough", timeout):
+            yield doubtful[index], verdict
 
-    A unit is blamed for invalid Silver or a crash only once that has happened to it alone.
-    """
+
+def _verify(
+    units: Sequence[Unit], worker: Callable[[], Worker], profile: Profile, timeout: float
+) -> Iterator[tuple[int, Verdict]]:
+    """A unit is blamed for invalid Silver or a crash only once that has happened to it alone."""
     groups = [list(range(len(units)))]
     retried: set[int] = set()
     while groups:
         group = groups.pop()
         call = _Call(link(units[i] for i in group))
-        for index, verdict in call.run(worker(), timeout):
+        for index, verdict in call.run(worker(), profile, timeout):
             yield group[index], verdict
         rest = [i for index, i in enumerate(group) if index not in call.settled]
         suspects = [group[index] for index in sorted(call.suspects - call.settled)]
@@ -67,8 +80,10 @@ class _Call:
         self._failures: list[list[Failure]] = [[] for _ in self._units]
         self._seconds = [0.0 for _ in self._units]
 
-    def run(self, worker: Worker, timeout: float) -> Iterator[tuple[int, Verdict]]:
-        worker.submit_text(self._program.text)
+    def run(
+        self, worker: Worker, profile: Profile, timeout: float
+    ) -> Iterator[tuple[int, Verdict]]:
+        worker.submit_text(self._program.text, profile)
         for event in follow(worker, timeout, self._owner):
             for unit, verdict in self._handle(event, timeout):
                 if unit not in self.settled:

@@ -46,6 +46,10 @@ class Silicon:
 
     def verify(self, path: str, skip: list[str]) -> None:
         frontend = self._frontend
+        # Silicon's rules read their options from one static field, which each instance sets only
+        # when it is made. Instances take turns, so each can put its own back.
+        rules = getattr(JClass("viper.silicon.verifier.Verifier$"), "MODULE$")
+        getattr(rules, "config_$eq")(frontend.config())
         frontend.reset(JClass("java.io.File")(path).toPath())
         frontend.resetPlugins()
         frontend.parsing()
@@ -145,15 +149,13 @@ def _serve(plan: dict[str, Any], jobs: queue.SimpleQueue[dict[str, Any]], events
     try:
         jpype.startJVM(plan["library"], *plan["options"], classpath=[plan["jar"]], interrupt=False)
 
-        # Silicon keeps the last configuration in a static field. These two can share it, since
-        # they differ only in options that each instance reads from its own.
         @cache
-        def silicon(lean: bool) -> Silicon:
-            return Silicon(plan["arguments"] + lean * plan["lean_arguments"], events)
+        def silicon(profile: str) -> Silicon:
+            return Silicon(plan["profiles"][profile], events)
 
-        silicon(True).send("ready")
+        silicon("quick").send("ready")
         while job := jobs.get():
-            silicon(job["lean"]).verify(job["path"], job["skip"])
+            silicon(job["profile"]).verify(job["path"], job["skip"])
         JClass("java.lang.System").exit(0)
     except BaseException as error:
         _send(events, "fault", reason=f"{type(error).__name__}: {error}")

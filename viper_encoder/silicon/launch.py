@@ -2,22 +2,36 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from pathlib import Path
+from typing import Literal
 
 from attrs import frozen
 
 from viper_encoder.silicon.tools import Tools
 
 REHEARSAL = Path(__file__).with_name("rehearsal.vpr")
-
 _NO_COLLECTIONS = Path(__file__).with_name("no_collections.vpr")
 
-SILICON_OPTIONS = ("--logLevel", "OFF")
+Profile = Literal["quick", "thorough", "stock"]
+"""How Silicon is configured. Each profile only leaves out work that the next one does.
+
+`stock` is Silicon as it comes. `thorough` does without plugins and the axioms of collections, which
+cost 0.4 s a call. `quick` also looks for aliases in the heap only when it is stuck, which is over
+twice as fast; it may miss a proof, so its failures are tried again.
+"""
+
+_THOROUGH = ("--disableDefaultPlugins",)
+_QUICK = ("--stateConsolidationMode", "6", "--proverSaturationTimeout", "0")
+
+OPTIONS_KEY = " ".join((*_THOROUGH, *_QUICK))
 """Part of the key of each cached verdict."""
 
 JAVA_OPTIONS = (
     "-Xss1g",
     "-Xmx1g",
+    "-Xms200m",
+    "-Xmn100m",
     "-XX:+UseSerialGC",
     "-XX:TieredStopAtLevel=1",
     "-XX:-UsePerfData",
@@ -32,10 +46,8 @@ class Plan:
     jar: str
     options: tuple[str, ...]
     """For Java."""
-    arguments: tuple[str, ...]
-    """For Silicon."""
-    lean_arguments: tuple[str, ...]
-    """Added for Silver that needs neither plugins nor collections. They save 0.4 s a call."""
+    profiles: Mapping[Profile, tuple[str, ...]]
+    """Silicon's arguments."""
     threads: int
 
 
@@ -43,9 +55,10 @@ def plan(tools: Tools, *options: str, threads: int = 1) -> Plan:
     options = (*JAVA_OPTIONS, *options)
     if tools.java.major >= 17:
         options += ("--enable-native-access=ALL-UNNAMED",)
-    arguments = ("--z3Exe", str(tools.z3), "--numberOfParallelVerifiers", str(threads))
-    lean = ["--disableDefaultPlugins"]
-    for kind in ("set", "multiset", "sequence", "map"):
-        lean += [f"--{kind}AxiomatizationFile", str(_NO_COLLECTIONS)]
-    library, jar = str(tools.java.library), str(tools.jar)
-    return Plan(library, jar, options, (*SILICON_OPTIONS, *arguments), tuple(lean), threads)
+    stock = ("--logLevel=OFF", f"--z3Exe={tools.z3}", f"--numberOfParallelVerifiers={threads}")
+    kinds = ("set", "multiset", "sequence", "map")
+    axioms = (f"--{kind}AxiomatizationFile={_NO_COLLECTIONS}" for kind in kinds)
+    thorough = (*stock, *_THOROUGH, *axioms)
+    profiles: dict[Profile, tuple[str, ...]]
+    profiles = {"quick": (*thorough, *_QUICK), "thorough": thorough, "stock": stock}
+    return Plan(str(tools.java.library), str(tools.jar), options, profiles, threads)

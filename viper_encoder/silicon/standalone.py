@@ -27,7 +27,7 @@ def verify_file(path: Path, worker: Callable[[], Worker], timeout: float) -> lis
         members: dict[str, Event] = {}
         reports: dict[str, Event] = {}
         current = worker()
-        current.submit(path, given_up)
+        current.submit(path, "stock", given_up)
         for event in follow(current, timeout, lambda member: member["name"]):
             if isinstance(event, Stopped):
                 trouble = Verdict("timeout" if event.timed_out else "error", reason=event.reason)

@@ -19,7 +19,7 @@ from typing import Any
 from attrs import asdict
 
 from pcg.errors import InputError
-from viper_encoder.silicon.launch import REHEARSAL, Plan
+from viper_encoder.silicon.launch import REHEARSAL, Plan, Profile
 
 Event = dict[str, Any]
 """See `jvm.py`. A `fault` also stands for the death of the process."""
@@ -66,18 +66,18 @@ class Worker:
                 raise StartError(event["reason"] if event else "it did not answer")
             self._awaited -= event["event"] in ("ready", "done", "invalid")
 
-    def submit_text(self, text: str) -> None:
+    def submit_text(self, text: str, profile: Profile) -> None:
         path = Path(self._folder.name, "batch.vpr")
         with suppress(FileNotFoundError):
             path.write_bytes(text.encode(errors="replace"))
-        self.submit(path, lean=not _COLLECTION.search(text))
+        self.submit(path, "stock" if _COLLECTION.search(text) else profile)
 
-    def submit(self, path: Path, skip: Collection[str] = (), lean: bool = False) -> None:
-        self._send({"path": str(path), "skip": list(skip), "lean": lean})
+    def submit(self, path: Path, profile: Profile, skip: Collection[str] = ()) -> None:
+        self._send({"path": str(path), "skip": list(skip), "profile": profile})
 
     def rehearse(self) -> None:
         """Has Silicon verify a sample, for the sake of the classes that this loads and compiles."""
-        self.submit(REHEARSAL, lean=True)
+        self.submit(REHEARSAL, "quick")
         self._awaited += 1
 
     def finish(self, seconds: float) -> bool:
