@@ -1,0 +1,155 @@
+"""Verifies published crates, and prints a Markdown table of what became of their functions.
+
+    python -m benchmarks.corpus [--sample N --seed S] [crate...]
+
+Every function and closure body counts. The verdict cache is off.
+"""
+
+from __future__ import annotations
+
+import argparse
+import multiprocessing
+import random
+import sys
+import time
+from collections.abc import Sequence
+from concurrent.futures import ProcessPoolExecutor
+
+from attrs import evolve, frozen
+
+from benchmarks.crates import CORPUS, Release, load_release
+from pcg.analysis.engine import analyse
+from pcg.analysis.validity import check_analysis
+from pcg.errors import InputError
+from pcg.rustc import Function
+from viper_encoder.pipeline import verify
+from viper_encoder.report.rows import PROVED, STATUSES, Row, count
+from viper_encoder.report.summary import by_reason
+from viper_encoder.silicon import Settings, Verifier
+
+_COLUMNS = ("Crate", "Functions", "Valid graphs", *STATUSES, "Proved", "Seconds")
+_MOST_REASONS = 15
+_MOST_NAMES = 3
+
+
+@frozen
+class Result:
+    title: str
+    rows: tuple[Row, ...]
+    seconds: float
+    """From starting cargo to the last verdict, without the validity checker."""
+
+
+def measure(release: Release, verifier: Verifier, sample: int | None, seed: int) -> Result:
+    started = time.perf_counter()
+    with load_release(release) as crate:
+        functions = crate.functions
+        if sample is not None and sample < len(functions):
+            chosen = random.Random(f"{release.name} {seed}").sample(range(len(functions)), sample)
+            functions = tuple(functions[index] for index in sorted(chosen))
+        rows = verify(functions, verifier)
+        seconds = time.perf_counter() - started
+        built = [f for f, row in zip(functions, rows, strict=True) if row.valid_graph]
+        valid = _with_valid_graphs(built, verifier.settings.jobs)
+    named = (
+        evolve(row, name=f"{release.name}: {row.name}", valid_graph=row.name in valid)
+        for row in rows
+    )
+    return Result(f"{release.name} {release.version}", tuple(named), seconds)
+
+
+def _with_valid_graphs(functions: Sequence[Function], jobs: int) -> set[str]:
+    # Forking is unsafe beside the verifier's threads.
+    with ProcessPoolExecutor(jobs, multiprocessing.get_context("spawn")) as pool:
+        verdicts = pool.map(_is_valid, functions, chunksize=16)
+        return {f.name for f, is_valid in zip(functions, verdicts, strict=True) if is_valid}
+
+
+def _is_valid(function: Function) -> bool:
+    return not any(check_analysis(analyse(function.body()), block_starts_only=True))
+
+
+def _line(*cells: object) -> str:
+    return "| " + " | ".join(str(cell).replace("|", "\\|") for cell in cells) + " |"
+
+
+def _percent(part: int, whole: int) -> str:
+    """Rounded down, so that 100% means all."""
+    return f"{part * 1000 // whole / 10:.1f}%" if whole else "-"
+
+
+def table_row(result: Result) -> str:
+    counts, total = count(result.rows), len(result.rows)
+    valid = sum(row.valid_graph for row in result.rows)
+    return _line(
+        result.title,
+        total,
+        f"{valid} ({_percent(valid, total)})",
+        *counts.values(),
+        _percent(sum(counts[status] for status in PROVED), total),
+        f"{result.seconds:.0f}",
+    )
+
+
+def _names(rows: Sequence[Row]) -> str:
+    names = ", ".join(f"`{row.name}`" for row in rows[:_MOST_NAMES])
+    return names + (f" and {len(rows) - _MOST_NAMES} more" if len(rows) > _MOST_NAMES else "")
+
+
+def the_rest(rows: Sequence[Row]) -> list[str]:
+    """The commonest reasons why a function was not proved, and the graphs that are not valid."""
+    lines = []
+    if groups := by_reason(rows):
+        lines += ["", _line("Functions", "Status", "Reason", "Names"), "|--:|---|---|---|"]
+        lines += [
+            _line(len(group.rows), group.status, " ".join(group.reason.split()), _names(group.rows))
+            for group in groups[:_MOST_REASONS]
+        ]
+    if others := [row for group in groups[_MOST_REASONS:] for row in group.rows]:
+        lines.append(_line(len(others), "", "other reasons", _names(others)))
+    if invalid := [row for row in rows if not row.valid_graph]:
+        lines += ["", f"Without valid graphs: {_names(invalid)}."]
+    return lines
+
+
+def _arguments(argv: Sequence[str] | None) -> argparse.Namespace:
+    parser = argparse.ArgumentParser("python -m benchmarks.corpus", description=__doc__)
+    parser.formatter_class = argparse.RawDescriptionHelpFormatter
+    parser.add_argument("crates", nargs="*", metavar="crate", help="by default, all twenty")
+    parser.add_argument("--sample", type=int, metavar="N", help="at most N functions a crate")
+    parser.add_argument("--seed", type=int, default=0, metavar="S", help="picks the sample")
+    parser.add_argument("-j", "--jobs", type=int, default=Settings().jobs, metavar="N")
+    args = parser.parse_args(argv)
+    known = [release.name for release in CORPUS]
+    if unknown := [name for name in args.crates if name not in known]:
+        parser.error(f"`{unknown[0]}` is not in the corpus. Choose from {', '.join(known)}.")
+    if args.jobs < 1 or (args.sample is not None and args.sample < 1):
+        parser.error("--sample and --jobs need a number from 1 up.")
+    return args
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    args = _arguments(argv)
+    if args.sample:
+        print(f"At most {args.sample} functions of each crate, with seed {args.seed}.\n")
+    print(_line(*_COLUMNS))
+    print("|---" + "|--:" * (len(_COLUMNS) - 1) + "|", flush=True)
+    results = []
+    try:
+        with Verifier(Settings(jobs=args.jobs, cache=False)) as verifier:
+            for release in CORPUS:
+                if release.name in args.crates or not args.crates:
+                    results.append(measure(release, verifier, args.sample, args.seed))
+                    print(table_row(results[-1]), flush=True)
+    except InputError as error:
+        print(f"error: {error}", file=sys.stderr)
+        return 2
+    rows = tuple(row for result in results for row in result.rows)
+    print(table_row(Result("**Total**", rows, sum(result.seconds for result in results))))
+    for line in the_rest(rows):
+        print(line)
+    return 0
+
+
+if __name__ == "__main__":
+    sys.exit(main())
