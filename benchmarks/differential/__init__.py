@@ -1,0 +1,1 @@
+"""Differential testing: rustc and Silicon judge the same generated functions."""
