@@ -12,7 +12,7 @@ Each state then packages its own edges as the abstraction's, so every back edge 
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from itertools import count
 
 from attrs import frozen
@@ -20,14 +20,17 @@ from attrs import frozen
 from pcg.analysis.borrow_flow import Hold, Source, connect, renamed
 from pcg.analysis.coupling import Abstraction, abstract
 from pcg.analysis.editor import Editor
+from pcg.analysis.expiry import expire
 from pcg.analysis.packaging import origins, package
 from pcg.analysis.repack import pack, readable
-from pcg.graph.conditions import ALWAYS, NEVER, Condition, joins_of
+from pcg.graph.conditions import ALWAYS, NEVER, Condition
 from pcg.graph.edges import Edge, EdgeKind, Share
 from pcg.graph.faults import Need
 from pcg.graph.graph import Graph, State
 from pcg.graph.nodes import GhostNode, Label, Node, PlaceNode, ReadersNode, node_order
 from pcg.mir.body import Location
+
+_LONGEST_TRAIL = 24
 
 
 @frozen
@@ -41,9 +44,34 @@ class _Frame:
         return [edge for edge in graph.edges if edge not in self.graph.edges]
 
 
-def unify(editors: Sequence[Editor], kind: EdgeKind, point: Location) -> State:
+def compact(editor: Editor) -> None:
+    """Abstracts a long trail of spent nodes, so that the graph stays small in long code."""
+    graph = editor.graph
+    if len(graph.edges) <= _LONGEST_TRAIL:
+        return
+    followed = (edge.targets[0] for edge in graph.edges if edge.kind is EdgeKind.DEREF)
+    kept = {edge for node in graph.ancestors(followed) for edge in graph.incoming(node)}
+    kept.update(edge for edge in graph.edges if edge.expands)
+    trail = [
+        edge
+        for edge in graph.edges
+        if edge not in kept
+        and edge.kind not in (EdgeKind.LOOP, EdgeKind.JOIN)
+        and not any(map(editor.is_live, edge.targets))
+    ]
+    if len(trail) > _LONGEST_TRAIL:
+        expire(editor)
+        editor.graph = Graph(unify([editor], EdgeKind.JOIN, editor.location, kept.__contains__))
+
+
+def unify(
+    editors: Sequence[Editor],
+    kind: EdgeKind,
+    point: Location,
+    may_keep: Callable[[Edge], bool] = lambda _: True,
+) -> State:
     """Records in each editor the way from its state to the common state, which is returned."""
-    frame = _find_frame(editors, keep_conditions=kind is EdgeKind.LOOP)
+    frame = _find_frame(editors, may_keep)
     for editor in editors:
         for edge in frame.others(editor.graph):
             if edge.expands and edge in editor.graph.edges:
@@ -73,8 +101,11 @@ def unify(editors: Sequence[Editor], kind: EdgeKind, point: Location) -> State:
         ]
         for root in roots
     }
-    vias = (GhostNode("via", Label(point, serial)) for serial in count())
-    abstraction = abstract(kind, shape, vias.__next__, point)
+    role = "via" if kind is EdgeKind.LOOP else "link"
+    vias = (GhostNode(role, Label(point, serial)) for serial in count())
+    abstraction = abstract(
+        kind, shape, vias.__next__, Location(point.block, max(point.statement, 0))
+    )
     for editor in editors:
         _establish(editor, frame, abstraction, unset)
 
@@ -89,7 +120,7 @@ def unify(editors: Sequence[Editor], kind: EdgeKind, point: Location) -> State:
     return common.state
 
 
-def _find_frame(editors: Sequence[Editor], *, keep_conditions: bool) -> _Frame:
+def _find_frame(editors: Sequence[Editor], may_keep: Callable[[Edge], bool]) -> _Frame:
     graphs = [editor.graph for editor in editors]
     first, is_live = graphs[0], editors[0].is_live
     context = editors[0].context
@@ -106,8 +137,7 @@ def _find_frame(editors: Sequence[Editor], *, keep_conditions: bool) -> _Frame:
     edges = {
         edge: condition
         for edge, condition in first.edges.items()
-        if all(graph.edges.get(edge) == condition for graph in graphs)
-        and (keep_conditions or not joins_of(condition) or edge.expands)
+        if all(graph.edges.get(edge) == condition for graph in graphs) and may_keep(edge)
     }
     nodes = list(dict.fromkeys(node for graph in graphs for node in graph.nodes()))
     while True:

@@ -119,12 +119,7 @@ def holders_of(editor: Editor, region: Region, excluded: Collection[Node] = ()) 
         and variables[node.local].type.regions[node.index] in reached
         and not _is_register_reference(editor, node.local, node.index)
     ]
-    lent = {
-        context.flows.universal(nested)
-        for argument in context.body.arguments
-        for index, nested in enumerate(variables[argument].type.regions)
-        if index or not variables[argument].type.is_reference
-    }
+    lent = context.nested_regions(context.body.arguments)
     return holders + [FutureNode(universal) for universal in sorted(lent & reached)]
 
 

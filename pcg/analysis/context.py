@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 
 from attrs import Factory, define, frozen
 
@@ -68,6 +68,13 @@ class Context:
             outer = self.body.variables[local].type.regions[0]
             return [(outer, self.top(local)), *self.projections(local)]
         return list(self.projections(local))
+
+    def nested_regions(self, locals_: Iterable[Local]) -> set[Region]:
+        """The universal regions under which borrows could be stored in arguments or the result."""
+        types = (self.body.variables[local].type for local in locals_)
+        return {
+            self.flows.universal(r) for each in types for r in each.regions[each.is_reference :]
+        }
 
     def is_live(self, node: Node, live: Live) -> bool:
         """Whether the program may still use the node by its name."""

@@ -23,6 +23,9 @@ class Editor:
         self.memory = memory
         self.graph = Graph(state)
         self.faults: list[Fault] = []
+        # The graph and the live set at the last expiry: while both stand, another finds nothing.
+        self.expired_state: State | None = None
+        self.expired_live = 0
         self._annotations: list[a.Annotation] = []
         self.move_to(location)
 

@@ -6,16 +6,17 @@ from collections.abc import Mapping, Sequence
 
 from attrs import frozen
 
-from pcg.analysis.abstraction import make_leaf, unify
+from pcg.analysis.abstraction import compact, make_leaf, unify
 from pcg.analysis.context import Context, Memory, context_of
 from pcg.analysis.editor import Editor
 from pcg.analysis.expiry import expire
 from pcg.analysis.join import align, joins_in, superimpose
 from pcg.analysis.repack import pack
-from pcg.analysis.signature import ENTRY, contract_of, enter, initial_state, leave
+from pcg.analysis.signature import ENTRY, contract_of, enter, initial_state, leave, store_later
 from pcg.analysis.statement_rules import Phase, apply_statement
 from pcg.errors import UnsupportedError
 from pcg.graph.annotations import Annotation, Contract
+from pcg.graph.conditions import ALWAYS
 from pcg.graph.edges import EdgeKind
 from pcg.graph.faults import Fault
 from pcg.graph.graph import State
@@ -112,6 +113,8 @@ class _Pass:
         editor = Editor(self.context, self.memory, state, Location(block, 0))
         for index, statement in enumerate(self.context.body.blocks[block].statements):
             editor.move_to(Location(block, index))
+            if block not in self.cfg.doomed:
+                compact(editor)
             self.phases[editor.location] = apply_statement(editor, statement)
         self.exit_states[block] = editor.graph.state
         self.faults[block] = editor.faults
@@ -142,7 +145,8 @@ class _Pass:
         state = superimpose(block, self.cfg.rank[block], states)
         crowded = block not in self.cfg.doomed and len(joins_in(state)) > _MOST_JOINS
         if crowded and all(_is_unconditional_storage(s, state) for s in states.values()):
-            state = unify(editors, EdgeKind.JOIN, Location(block, -5))
+            plain = {edge for edge, paths in state.edges.items() if edge.expands or paths == ALWAYS}
+            state = unify(editors, EdgeKind.JOIN, Location(block, -5), plain.__contains__)
             states = dict.fromkeys(sources, state)
         for source, editor in zip(sources, editors, strict=True):
             self.record(source, block, editor, states[source])
@@ -212,6 +216,8 @@ class _Pass:
             Editor(self.context, self.memory, self.exit_states[block], self.terminator(block))
             for block in returns
         ]
+        for editor in editors:
+            store_later(editor)
         nodes = {node for editor in editors for node in editor.graph.nodes()}
         current = (node for node in nodes if isinstance(node, FutureNode) and node.label is None)
         futures = sorted(current, key=node_order)

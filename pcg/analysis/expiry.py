@@ -14,6 +14,8 @@ from pcg.graph.nodes import Node, PlaceNode, RemoteNode
 
 def expire(editor: Editor) -> None:
     graph = editor.graph
+    if editor.expired_state is graph.state and not editor.expired_live & ~editor.live.bits:
+        return
     for root in list(graph.roots):
         if isinstance(root, PlaceNode) and not root.path and not editor.is_live(root):
             release(editor, root, Need.DROP)
@@ -27,6 +29,7 @@ def expire(editor: Editor) -> None:
         if not (isinstance(root, RemoteNode) or graph.outgoing(root) or editor.is_live(root)):
             editor.emit(a.Release(Share(root), condition=condition))
             graph.set_root(root, condition, present=False)
+    editor.expired_state, editor.expired_live = graph.state, editor.live.bits
 
 
 def _dead_edges(editor: Editor) -> list[Edge]:

@@ -83,7 +83,9 @@ def split_by_path(parts: list[Part], condition: Condition) -> list[tuple[Conditi
 def expandable(editor: Editor, node: PlaceNode, condition: Condition = ALWAYS) -> Condition:
     """The paths on which the place is packed, and could be expanded."""
     ready = both(condition, editor.graph.whole(node))
-    return unless(ready, editor.graph.unset(node)) if node.type.kind is Kind.MUT_REF else ready
+    # An uninitialised pointer has no target, not even an uninitialised one.
+    is_pointer = node.type.kind in (Kind.MUT_REF, Kind.BOX)
+    return unless(ready, editor.graph.unset(node)) if is_pointer else ready
 
 
 def expand(editor: Editor, node: PlaceNode, condition: Condition = ALWAYS) -> None:

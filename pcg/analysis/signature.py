@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from itertools import count
 
 from pcg.analysis.abstraction import make_leaf
-from pcg.analysis.borrow_flow import Hold, Source, connect
+from pcg.analysis.borrow_flow import Hold, Source, connect, distribute
 from pcg.analysis.context import Context
 from pcg.analysis.coupling import Abstraction, abstract
 from pcg.analysis.editor import Editor
@@ -22,7 +22,7 @@ from pcg.graph.nodes import FutureNode, GhostNode, Label, Node, PlaceNode, Remot
 from pcg.mir import statements as s
 from pcg.mir.body import Location
 from pcg.mir.places import RETURN_PLACE
-from pcg.mir.types import Kind, Region
+from pcg.mir.types import STATIC, Kind, Region
 from pcg.mir.uses import statements_of
 
 ENTRY = Location(0, -1)
@@ -38,10 +38,35 @@ def remote_nodes(context: Context) -> list[tuple[Region, RemoteNode]]:
     return nodes
 
 
+def later_stores(context: Context) -> list[tuple[Region, RemoteNode, list[FutureNode]]]:
+    """What the caller may store after the call, where the body has tied two of its types together.
+
+    If the result `&mut &'a T` points at an argument's `&'b T`, then whatever the caller writes
+    through it under `'a` ends up under `'b`. A remote node of the result stands for those borrows.
+    """
+    reach = context.flows.anywhere
+    lent = context.nested_regions(context.body.arguments)
+    returned = context.nested_regions([RETURN_PLACE])
+    stores = []
+    for region in sorted(lent | returned):
+        tied = [
+            FutureNode(other)
+            for other in sorted(lent & reach.of(region) - {region})
+            if region in returned or region in reach.of(other)
+        ]
+        if tied and region != STATIC:
+            stores.append((region, RemoteNode(RETURN_PLACE, region, None), tied))
+    return stores
+
+
+def _inputs(context: Context) -> list[tuple[Region, RemoteNode]]:
+    return remote_nodes(context) + [(region, node) for region, node, _ in later_stores(context)]
+
+
 def initial_state(context: Context) -> State:
     """What the precondition gives: the arguments, and what they borrow."""
     owned = [context.storage(local) for local in context.body.arguments if context.has_node(local)]
-    lent = [node for _, node in remote_nodes(context)]
+    lent = [node for _, node in _inputs(context)]
     return State({}, dict.fromkeys([*owned, *lent], ALWAYS), {})
 
 
@@ -64,20 +89,28 @@ def signature_shape(context: Context, futures: Sequence[FutureNode] = ()) -> dic
     outputs = [*context.lifetimes(RETURN_PLACE), *((node.region, node) for node in futures)]
     return {
         remote: [node for shorter, node in outputs if context.flows.declared(region, shorter)]
-        for region, remote in remote_nodes(context)
+        for region, remote in _inputs(context)
     }
 
 
 def contract_of(context: Context, futures: Sequence[FutureNode] = ()) -> Contract:
     outputs = (*(node for _, node in context.lifetimes(RETURN_PLACE)), *futures)
-    inputs = tuple(node for _, node in remote_nodes(context))
+    inputs = tuple(node for _, node in _inputs(context))
     return Contract(inputs, outputs, tuple(_abstraction(context, futures).edges.values()))
 
 
 def _abstraction(context: Context, futures: Sequence[FutureNode]) -> Abstraction:
     shape = {Share(node): outputs for node, outputs in signature_shape(context, futures).items()}
     vias = (GhostNode("via", Label(Location(0, -4), serial)) for serial in count())
-    return abstract(EdgeKind.SIGNATURE, shape, vias.__next__, ENTRY)
+    return abstract(EdgeKind.SIGNATURE, shape, vias.__next__, Location(0, 0))
+
+
+def store_later(editor: Editor) -> None:
+    flows: dict[Node, list[Source]] = {}
+    for region, remote, futures in later_stores(editor.context):
+        for future in futures:
+            flows.setdefault(future, []).append(Source(region, remote))
+    distribute(editor, flows)
 
 
 def leave(editor: Editor, futures: Sequence[FutureNode]) -> None:

@@ -82,7 +82,10 @@ class ProjectionNode:
 
 @frozen(cache_hash=True)
 class RemoteNode:
-    """What the caller lent under one lifetime of an argument: memory if typed, else borrows."""
+    """What the caller lent under one lifetime of an argument: memory if typed, else borrows.
+
+    One for the result is what the caller may store later, and its index is a universal region.
+    """
 
     local: Local
     index: int

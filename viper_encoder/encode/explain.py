@@ -75,12 +75,14 @@ class Explainer:
                 )
                 assert isinstance(fault.node, RemoteNode)
                 span, culprit = culprit or span, body.variables[fault.node.local].span
-                label = f"{place} is lent here"
+                label = f"{place} is lent here" if fault.node.local != RETURN_PLACE else ""
         notes = (Note(label, culprit),) if label and culprit else ()
         return Origin(fault.location, span, failure, notes)
 
 
 def _name(body: Body, node: Node) -> str:
+    if isinstance(node, RemoteNode) and node.local == RETURN_PLACE:
+        return "what the caller stores after the call"
     if isinstance(node, RemoteNode):
         return f"`{show_local(body, node.local)}`"
     if not isinstance(node, PlaceNode):

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Mapping
 
 from pcg.analysis.engine import Analysis
 from pcg.borrowck.registers import is_scalar
+from pcg.graph.nodes import Node, RemoteNode
 from pcg.mir.body import Location
 from pcg.mir.places import RETURN_PLACE
 from viper_encoder.encode.annotations import Code, translate_all
@@ -50,11 +51,13 @@ def encode_function(analysis: Analysis, source: Source) -> Proof:
 def _signature(scope: Scope, name: str) -> Cut:
     context, variables, contract = scope.context, scope.variables, scope.analysis.contract
     parameters, precondition = [], []
-    for local in scope.body.arguments:
-        nodes = [node for node in contract.inputs if getattr(node, "local", None) == local]
-        if context.has_node(local):
+    for local in (*scope.body.arguments, RETURN_PLACE):
+        nodes: list[Node] = [
+            n for n in contract.inputs if isinstance(n, RemoteNode) and n.local == local
+        ]
+        if local != RETURN_PLACE and context.has_node(local):
             nodes.insert(0, context.storage(local))
-        elif is_scalar(context.storage(local).type):
+        elif local != RETURN_PLACE and is_scalar(context.storage(local).type):
             parameters.append(variables.register(local))
         parameters += map(variables.address, nodes)
         precondition += [silver.conjoin(scope.assertions.nodes(nodes))] if nodes else []

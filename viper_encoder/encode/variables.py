@@ -116,6 +116,8 @@ class Variables:
                 return "$".join([self.stem(local), *words, "target"])
             case n.ProjectionNode(local, index):
                 return f"{self.stem(local)}${index}"
+            case n.RemoteNode(local, region) if local == RETURN_PLACE:
+                return f"later${region}"
             case n.RemoteNode(local, index):
                 return self._wish(self._context.lifetimes(local)[index][1]) + "$in"
             case n.FutureNode(region):
