@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import json
 import re
 from collections.abc import Iterable
+from functools import cache
 
 from pcg.graph import annotations as a
 from pcg.graph import nodes as n
@@ -53,8 +55,8 @@ class _Exporter:
         self._body = subject.body
         self._nodes: Table[n.Node] = Table(self._node)
         self._edges: Table[Edge] = Table(self._edge)
-        self._states: list[Json] = []
-        self._known: dict[str, int] = {}
+        self._states: Table[str] = Table(json.loads)  # By their text, as many moments look alike.
+        self._state = cache(self._state_at)
 
     def function(self, line: int | None) -> Json:
         contract = self._subject.analysis.contract
@@ -69,7 +71,7 @@ class _Exporter:
                 for index, step in enumerate(self._subject.steps)
                 if line in (None, step.span.line)
             ],
-            "states": self._states,
+            "states": self._states.rows,
             "edges": self._edges.rows,
             "nodes": self._nodes.rows,
             "silver": self._subject.silver,
@@ -97,7 +99,7 @@ class _Exporter:
             "next": step.successors,
         }
 
-    def _state(self, moment: Moment) -> int:
+    def _state_at(self, moment: Moment) -> int:
         state = moment.state
         row: Json = {
             "nodes": [*map(self._nodes, sorted_nodes(state))],
@@ -110,10 +112,7 @@ class _Exporter:
                 for node, capability in self._subject.capabilities(moment).items()
             },
         }
-        index = self._known.setdefault(repr(row), len(self._states))
-        if index == len(self._states):
-            self._states.append(row)
-        return index
+        return self._states(json.dumps(row))
 
     def _node(self, node: n.Node) -> Json:
         type_ = n.memory_type(node)

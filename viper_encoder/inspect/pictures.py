@@ -6,9 +6,10 @@ import math
 import unicodedata
 from collections.abc import Iterator, Mapping
 from itertools import product
-from typing import TypeVar
 
+from pcg.analysis.capabilities import Capability
 from pcg.analysis.join import joins_in
+from pcg.api.paths import restrict_state
 from pcg.graph import nodes as n
 from pcg.graph.conditions import ALWAYS, NEVER, Condition, on_path
 from pcg.graph.edges import Edge, EdgeKind
@@ -20,7 +21,6 @@ from viper_encoder.inspect.steps import Moment
 from viper_encoder.inspect.subject import Subject
 from viper_encoder.inspect.tables import Json, Table, sorted_edges, sorted_nodes
 
-K = TypeVar("K")
 Component = tuple[tuple[Edge, Condition], ...]
 
 _MOST_PATHS = 64
@@ -58,7 +58,7 @@ class Pictures:
 
     def frame(self, moment: Moment) -> int:
         state = moment.state
-        capabilities = self._capabilities(moment, state)
+        capabilities = self._numbered(self._subject.capabilities(moment))
         # The subject keeps every state alive, so no identity is used twice.
         key = (id(state), *capabilities.items())
         if key not in self._known:
@@ -76,8 +76,7 @@ class Pictures:
             )
         return self._known[key]
 
-    def _capabilities(self, moment: Moment, state: State) -> dict[int, str]:
-        found = self._subject.capabilities(moment, state)
+    def _numbered(self, found: Mapping[n.PlaceNode, Capability]) -> dict[int, str]:
         return {self.node(node): capability.value for node, capability in found.items()}
 
     def _paths(self, moment: Moment, common: Mapping[int, str]) -> Iterator[Json]:
@@ -88,36 +87,29 @@ class Pictures:
             return
         for sources in product(*(entries[join] for join in joins)):
             came_from = dict(zip(joins, sources, strict=True))
-            tables = (state.edges, state.roots, state.uninitialised)
-            narrowed = State(
-                _narrow(tables[0], came_from), *(_narrow(each, came_from) for each in tables[1:])
-            )
+            narrowed = restrict_state(state, came_from)
+            gone = (e for e in sorted_edges(state) if on_path(state.edges[e], came_from) == NEVER)
             present = set(Graph(narrowed).nodes())
-            own = self._capabilities(moment, narrowed)
+            own = self._numbered(self._subject.capabilities_in(narrowed, moment))
             yield {
                 "from": came_from,
-                "noEdges": [self.edge(e) for e in sorted_edges(state) if e not in narrowed.edges],
+                "noEdges": [*map(self.edge, gone)],
                 "noNodes": [self.node(x) for x in sorted_nodes(state) if x not in present],
                 "capabilities": {node: own[node] for node in own if own[node] != common.get(node)},
             }
 
     def _node(self, node: n.Node) -> Json:
-        is_place = isinstance(node, n.PlaceNode)
-        is_local = isinstance(node, n.PlaceNode | n.ProjectionNode)
+        is_named = isinstance(node, n.PlaceNode | n.ProjectionNode) and self._subject.is_named(
+            node.local
+        )
+        is_remote = isinstance(node, n.RemoteNode | n.FutureNode)
         return {
             "text": _shortened(show_node(self._body, node)),
             "about": f"{show_node(self._body, node)}\n{prose.explain_node(self._body, node)}",
             "memory": n.memory_type(node) is not None,
-            "old": is_local and not n.is_current(node),
-            "remote": isinstance(node, n.RemoteNode | n.FutureNode),
-            "temporary": not (
-                isinstance(node, n.RemoteNode | n.FutureNode)
-                or (
-                    isinstance(node, n.PlaceNode | n.ProjectionNode)
-                    and self._subject.is_named(node.local)
-                )
-            ),
-            "place": is_place,
+            "old": not isinstance(node, n.RemoteNode | n.GhostNode) and not n.is_current(node),
+            "remote": is_remote,
+            "temporary": not (is_remote or is_named),
         }
 
     def _edge(self, edge: Edge) -> Json:
@@ -159,11 +151,6 @@ class Pictures:
                 for box, (edge, paths) in enumerate(component, len(nodes))
             ],
         }
-
-
-def _narrow(table: Mapping[K, Condition], came_from: Mapping[int, int]) -> dict[K, Condition]:
-    narrowed = {key: on_path(paths, came_from) for key, paths in table.items()}
-    return {key: paths for key, paths in narrowed.items() if paths != NEVER}
 
 
 def _components(state: State) -> Iterator[Component]:

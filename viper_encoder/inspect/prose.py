@@ -87,6 +87,10 @@ def explain_node(body: Body, node: n.Node) -> str:
             text = f"the parts of {whole} that this function never names"
     if isinstance(node, n.PlaceNode | n.ProjectionNode) and node.label:
         text += f", as it was until line {line_of(body, node.label.location)}"
+    if isinstance(node, n.PlaceNode | n.ProjectionNode) and node.local > body.argument_count:
+        variable = body.variables[node.local]
+        if variable.name is None:
+            text += f"; `_{node.local}` is a temporary of line {variable.span.line}"
     type_ = n.memory_type(node)
     return _sentence(f"{text}; type `{type_}`" if type_ and type_.text else text)
 
@@ -169,10 +173,10 @@ def _added(body: Body, edge: Edge) -> str:
             return f"follow {name(body, edge.sources[0])} to reach {targets}"
         case EdgeKind.ENTRY:
             return f"in this function, {sources} goes by {targets}"
-        case EdgeKind.BORROW if is_shared(edge):
-            return f"share {sources} with {targets}: no writes until that borrow ends"
         case EdgeKind.BORROW:
-            return f"lend {sources} to {targets}: no other use until that borrow ends"
+            verb, ban = ("share", "writes") if is_shared(edge) else ("lend", "other use")
+            link = " to" if n.memory_type(edge.targets[0]) else ", as one of"
+            return f"{verb} {sources}{link} {targets}: no {ban} until that borrow ends"
         case EdgeKind.FLOW:
             return f"borrows flow from {sources} into {targets}"
     return f"gain a wand: {explain_wand(body, edge)}"

@@ -134,10 +134,7 @@ def _block(analysis: Analysis, block: s.BlockId) -> Iterator[Step]:
         yield _loop_entry(analysis, block)
     for index, statement in enumerate(body.blocks[block].statements):
         location = Location(block, index)
-        parts = tuple(
-            Part(PHASES[number], phase.annotations, Moment(phase.state, location, number))
-            for number, phase in enumerate(analysis.phases[location])
-        )
+        parts = tuple(_parts(analysis, location, moment))
         text = show_statement(body, statement)
         yield Step(Kind.STATEMENT, location, body.span_at(location), text, moment, parts)
         moment = parts[-1].after
@@ -149,6 +146,14 @@ def _block(analysis: Analysis, block: s.BlockId) -> Iterator[Step]:
             text = f"{kind.value} bb{block} → bb{target}"
             span = body.span_at(moment.location)
             yield Step(kind, moment.location, span, text, moment, (part,), target)
+
+
+def _parts(analysis: Analysis, location: Location, moment: Moment) -> Iterator[Part]:
+    for number, (name, phase) in enumerate(zip(PHASES, analysis.phases[location], strict=True)):
+        # Preparing changes the graph alone, so where it does nothing, the moment goes on.
+        if not (name.startswith("pre_") and phase.state is moment.state):
+            moment = Moment(phase.state, location, number)
+        yield Part(name, phase.annotations, moment)
 
 
 def _loop_entry(analysis: Analysis, head: s.BlockId) -> Step:

@@ -67,30 +67,36 @@ def _loop_entry(analysis: Analysis, step: Step) -> Iterator[str]:
 
 
 def _back_edge(body: Body, packages: list[a.Package]) -> Iterator[str]:
-    yield "The loop goes round again, so the graph must be the loop invariant once more."
+    again = "The loop goes round again, so the graph must be the loop invariant once more."
     if not packages:
-        yield "This path leaves the invariant's borrows as they were, so no wand is packaged."
+        yield f"{again} This path keeps the invariant's borrows, so no wand is packaged."
+        return
+    yield f"{again} {_WAND}"
     for package in packages:
         yield (
             f"The invariant promises a wand: {prose.explain_wand(body, package.edge)}. "
             + _why_stale(body, package)
         )
-    if packages:
-        yield (
-            "So a new wand is packaged here. Its recipe undoes this iteration's borrows, newest "
-            "first, and hands what that frees to the old wand. None of it runs now: the chain just "
-            f"shrinks to one edge, however often the loop has run. {_WAND}"
-        )
+    handover = ", and hands what that frees to the old wand" * any(map(_old_ends, packages))
+    yield (
+        "So a new wand is packaged here. Its recipe undoes this iteration's borrows, newest "
+        f"first{handover}. No borrow ends now: the chain just shrinks to one edge, however often "
+        "the loop has run."
+    )
 
 
-def _why_stale(body: Body, package: a.Package) -> str:
-    ends: list[Node] = [
+def _old_ends(package: a.Package) -> list[Node]:
+    """What the loop wands that the package uses up ask for."""
+    return [
         target
         for each in package.body
         if isinstance(each, a.RemoveEdge) and each.edge.kind is EdgeKind.LOOP
         for target in each.edge.targets
     ]
-    for end in ends:
+
+
+def _why_stale(body: Body, package: a.Package) -> str:
+    for end in _old_ends(package):
         if not isinstance(end, PlaceNode | ProjectionNode) or end.label is None:
             continue
         if evolve(end, label=None) in package.edge.targets:

@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
-from attrs import frozen
+from attrs import Factory, frozen
 
 from pcg.analysis.capabilities import Capabilities, Capability
 from pcg.analysis.engine import Analysis, analyse
@@ -31,16 +31,20 @@ class Subject:
     """By line number in `silver`, counted from 1. Declarations have none."""
     steps: Sequence[Step]
     _capabilities: Capabilities
+    _known: dict[Moment, Mapping[PlaceNode, Capability]] = Factory(dict)
 
     @property
     def body(self) -> Body:
         return self.analysis.body
 
-    def capabilities(
-        self, moment: Moment, state: State | None = None
-    ) -> dict[PlaceNode, Capability]:
-        """`state` stands in for the moment's own, when that is narrowed to a path."""
-        return self._capabilities.at(moment.location, moment.phase, state or moment.state)
+    def capabilities(self, moment: Moment) -> Mapping[PlaceNode, Capability]:
+        if moment not in self._known:
+            self._known[moment] = self.capabilities_in(moment.state, moment)
+        return self._known[moment]
+
+    def capabilities_in(self, state: State, moment: Moment) -> Mapping[PlaceNode, Capability]:
+        """`state` is the moment's own, narrowed to a path."""
+        return self._capabilities.at(moment.location, moment.phase, state)
 
     def is_named(self, local: Local) -> bool:
         """Whether the local is more than one of the compiler's temporaries."""

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import textwrap
 from collections.abc import Iterable, Iterator, Sequence
+from itertools import takewhile
 
 from pcg.graph import annotations as a
 from pcg.graph.nodes import PlaceNode, StepKind
@@ -116,7 +117,8 @@ class View:
         annotations = [each for step in run for each in step.annotations if not is_trivial(each)]
         silver = self._silver(number for step in run for number in step.silver)
         if first.kind is Kind.ENTRY:
-            silver = [text for text in silver[silver.index("{") + 1 :] if " var " not in text]
+            inside = takewhile(lambda text: text != "}", silver[silver.index("{") + 1 :])
+            silver = [text for text in inside if not text.startswith("  var ")]
         elif first.is_edge and self._is_shared(first):
             silver = []
         if not detailed and all(text.split()[0] in ("goto", "label") for text in silver):

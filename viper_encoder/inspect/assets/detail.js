@@ -75,7 +75,13 @@ function showWords(fn, step, numbers) {
   byId("words").scrollTop = 0;
 }
 
-function showPaths(frames) {
+/** The line that tells best which way a path came: the last on which the block does something. */
+function lineOfBlock(fn, block) {
+  const steps = fn.steps.filter((step) => step.block === block);
+  return (steps.findLast((step) => !step.noise && step.kind === "statement") ?? steps[0]).line;
+}
+
+function showPaths(fn, frames) {
   const sources = new Map();
   for (const { from } of frames.flatMap((frame) => frame.paths)) {
     for (const [join, source] of Object.entries(from)) {
@@ -86,11 +92,8 @@ function showPaths(frames) {
     const onchange = ({ target }) => pickPath(join, target.value ? Number(target.value) : undefined);
     const select = html("select", { onchange },
       html("option", { value: "" }, "any path"),
-      [...blocks].map((block) => {
-        const { line } = state.fn.steps.findLast((step) => step.block === block && !step.noise && step.kind === "statement")
-          ?? state.fn.steps.find((step) => step.block === block);
-        return html("option", { value: block }, `bb${block} (line ${line})`);
-      }));
+      [...blocks].map((block) =>
+        html("option", { value: block }, `bb${block} (line ${lineOfBlock(fn, block)})`)));
     select.value = state.cameFrom[join] ?? "";
     return html("label", {}, `into bb${join} from `, select);
   }));
@@ -105,25 +108,28 @@ function showGraphs(fn, step, numbers) {
   const edgesOf = (list, removes) =>
     new Set(list.filter((each) => each.removes === removes).flatMap((each) => each.edges));
   const [gone, added] = [edgesOf([...annotations, ...recipe], true), edgesOf(annotations, false)];
-  const nodes = new Set(annotations.flatMap((annotation) => annotation.nodes));
-  const draw = (frame, caption, changed, className, edgeNumbers) =>
+  const changed = Object.keys(after.capabilities).map(Number).filter(
+    (id) => !fn.nodes[id].temporary && before.capabilities[id] !== after.capabilities[id]);
+  const nodes = new Set([...annotations.flatMap((annotation) => annotation.nodes), ...changed]);
+  const draw = (frame, caption, edges, className, edgeNumbers) =>
     drawFrame(fn, frame, caption, state.cameFrom,
-      { nodes, numbers: edgeNumbers, classOf: (id) => changed.has(id) && className });
+      { nodes, numbers: edgeNumbers, classOf: (id) => edges.has(id) && className });
   const numbered = new Map(recipe.flatMap((each) => each.edges.map((id) => [id, numbers.get(each)])));
   const isInvariant = step.kind === "loop entry" || step.kind === "back edge";
-  const isSame = `${before.components}` === `${after.components}` && !annotations.length;
+  const isSame = `${before.components}` === `${after.components}` && !changed.length && !added.size;
 
   if (step.kind === "return" && recipe.length + added.size) {
     // A return leaves the graph as it is, for its packages to take apart.
     put(byId("graphs"), draw(after, "What the contract's wands are made from", gone, "gone", numbered));
   } else if (isSame || step.kind === "entry") {
-    put(byId("graphs"), draw(after, isInvariant ? "The loop invariant" : "After", added, "new"));
+    const caption = step.kind === "entry" ? "On entry" : "Before and after";
+    put(byId("graphs"), draw(after, isInvariant ? "The loop invariant" : caption, added, "new"));
   } else {
     put(byId("graphs"),
       draw(before, "Before", gone, "gone", numbered),
       draw(after, isInvariant ? "After: the loop invariant" : "After", added, "new"));
   }
-  showPaths([before, after]);
+  showPaths(fn, [before, after]);
   fitDrawings(byId("graphs"));
 }
 

@@ -91,7 +91,7 @@ function drawComponent(fn, component, view, marks) {
 function drawLoose(fn, id, view, marks) {
   const node = fn.nodes[id];
   const capability = view.capability(id);
-  const isIdle = node.temporary && !marks.nodes.has(id);
+  const isIdle = (node.temporary || capability === "W") && !marks.nodes.has(id);
   return html(
     "i",
     {
@@ -103,7 +103,7 @@ function drawLoose(fn, id, view, marks) {
   );
 }
 
-/** The components that the step touches come first. */
+/** What the step touches comes first. */
 function drawFrame(fn, frame, caption, cameFrom, marks) {
   const view = onPath(frame, cameFrom);
   const isTouched = (component) =>
@@ -111,6 +111,7 @@ function drawFrame(fn, frame, caption, cameFrom, marks) {
     component.nodes.some(({ id }) => marks.nodes.has(id));
   const components = frame.components.map((id) => fn.components[id]);
   components.sort((a, b) => isTouched(b) - isTouched(a));
+  const loose = frame.loose.toSorted((a, b) => marks.nodes.has(b) - marks.nodes.has(a));
   return html(
     "figure",
     {},
@@ -118,14 +119,17 @@ function drawFrame(fn, frame, caption, cameFrom, marks) {
     html("div", { class: "drawing" },
       components.map((component) => drawComponent(fn, component, view, marks)),
       !components.length && html("p", { class: "empty" }, "Nothing is borrowed or unpacked.")),
-    html("div", { class: "loose" }, frame.loose.map((id) => drawLoose(fn, id, view, marks))),
+    html("div", { class: "loose" }, loose.map((id) => drawLoose(fn, id, view, marks))),
   );
 }
 
 /** Shrinks drawings to fit while they stay legible, and scrolls to the change in those that do not. */
 function fitDrawings(container) {
+  // Figures share the room by their natural widths, which the scaling must not disturb.
+  const shares = [...container.children].map((figure) => [figure, figure.offsetWidth]);
+  for (const [figure, width] of shares) figure.style.flex = `${width} 1 0`;
   for (const drawing of container.querySelectorAll(".drawing")) {
-    const room = { width: drawing.clientWidth - 14, height: drawing.clientHeight - 14 };
+    const room = { width: drawing.offsetWidth - 16, height: drawing.offsetHeight - 16 };
     for (const picture of drawing.querySelectorAll("svg")) {
       const { width, height } = picture.viewBox.baseVal;
       const scale = Math.max(SMALLEST_SCALE, Math.min(1, room.width / width, room.height / height));
