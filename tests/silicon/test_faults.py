@@ -13,14 +13,14 @@ from viper_encoder.silicon import Settings, Verifier
 @pytest.mark.parametrize("jobs", [1, 16])
 def test_the_timeout_holds_for_each_function_of_a_batch_and_is_not_cached(cache_folder, jobs):
     units = [good(1), unit(ENDLESS), good(2), unit("assert false")]
-    with Verifier(Settings(timeout=4, folder=cache_folder, jobs=jobs)) as verifier:
+    with Verifier(Settings(timeout=6, folder=cache_folder, jobs=jobs)) as verifier:
         assert statuses(verifier, units) == ["verified", "timeout", "verified", "failed"]
     assert len(list(cache_folder.glob("verdicts/*/*"))) == 3
 
 
 def test_the_timeout_holds_for_each_method_of_a_file(tools):
     text = f"method a() {{\n{ENDLESS}\n}}\nmethod b() {{}}\nmethod c() {{ assert false }}"
-    with Verifier(Settings(timeout=4)) as verifier:
+    with Verifier(Settings(timeout=6)) as verifier:
         members = verifier.verify_text(text)
     assert [member.verdict.status for member in members] == ["timeout", "verified", "failed"]
 

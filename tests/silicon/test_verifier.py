@@ -5,6 +5,7 @@ import pytest
 from tests.silicon.samples import declare, good, statuses, unit, verdicts
 from viper_encoder.silicon import Settings, Verifier, launch
 from viper_encoder.silicon.standalone import InvalidSilverError
+from viper_encoder.silicon.worker import Worker
 from viper_encoder.silver.unit import Unit
 
 
@@ -45,11 +46,30 @@ def test_invalid_silver_costs_only_its_own_unit(verifier, broken):
     assert "invalid" in found[1].reason
 
 
-def test_twins_are_proved_once_and_answered_in_their_own_terms(verifier):
+def test_a_method_that_silicon_never_saw_is_not_verified(verifier):
+    hidden = declare("/* method m() { assert false } */")
+    assert statuses(verifier, [Unit(good(1).declarations, (hidden,))]) == ["error"]
+
+
+def test_a_proof_that_the_quick_profile_misses_is_still_found(verifier):
+    body = """var y: Ref
+        inhale acc(x.int, 2/3) && acc(y.int, 2/3) && (true --* true)
+        apply true --* true
+        if (x == y) { assert false }"""
+    assert statuses(verifier, [unit(body, cell="true")]) == ["verified"]
+
+
+def test_twins_are_proved_once_and_answered_in_their_own_terms(verifier, monkeypatch):
+    def record(worker, text, profile):
+        sent.append(text)
+        submit(worker, text, profile)
+
+    sent, submit = [], Worker.submit_text
+    monkeypatch.setattr(Worker, "submit_text", record)
     twins = [unit("unfold Cell(x)", "a"), unit("// moved\nunfold Cell(x)", "b")]
     first, second = verdicts(verifier, twins)
     assert "of a " in first.failures[0].message and "of b " in second.failures[0].message
-    assert second.seconds in (0, first.seconds)
+    assert sent and all(text.count("unfold") == 1 for text in sent)
 
 
 def test_collections_keep_their_axioms(verifier):

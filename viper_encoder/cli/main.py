@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 import importlib
 import io
 import os
@@ -27,6 +28,7 @@ def cargo_main(argv: Sequence[str] | None = None) -> int:
 
 
 def _guarded(argv: list[str], cargo: bool) -> int:
+    gc.set_threshold(50_000, 20, 20)  # The stages make many small values and next to no cycles.
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")

@@ -9,7 +9,7 @@ from viper_encoder.silicon.launch import Profile
 from viper_encoder.silicon.verdict import Failure, Verdict
 from viper_encoder.silicon.watchdog import Stopped, follow
 from viper_encoder.silicon.worker import Event, Worker
-from viper_encoder.silver.link import Program, link, rename
+from viper_encoder.silver.link import link, rename
 from viper_encoder.silver.unit import Unit
 
 _POSITION = re.compile(r" ?\(batch\.vpr@[\d.-]+\)")
@@ -38,7 +38,7 @@ def _verify(
     retried: set[int] = set()
     while groups:
         group = groups.pop()
-        call = _Call(link(units[i] for i in group))
+        call = _Call([units[i] for i in group])
         for index, verdict in call.run(worker(), profile, timeout):
             yield group[index], verdict
         rest = [i for index, i in enumerate(group) if index not in call.settled]
@@ -64,7 +64,8 @@ def _verify(
 class _Call:
     """One call of Silicon. If it leaves units unsettled, `trouble` says why."""
 
-    def __init__(self, program: Program) -> None:
+    def __init__(self, units: Sequence[Unit]) -> None:
+        program = link(units)
         self.settled: set[int] = set()
         self.suspects: set[int] = set()
         self.trouble = Verdict("error", reason="Silicon gave no verdict")
@@ -76,7 +77,11 @@ class _Call:
             for name in names.values():
                 self._users.setdefault(name, []).append(unit)
         self._lines: dict[str, int] = {}
-        self._awaited: list[set[str]] = [set() for _ in self._units]
+        # A method that Silicon never got to see must keep its unit from a verdict.
+        self._awaited = [
+            {names[name] for method in unit.methods for name in method.names}
+            for unit, names in zip(units, program.names, strict=True)
+        ]
         self._failures: list[list[Failure]] = [[] for _ in self._units]
         self._seconds = [0.0 for _ in self._units]
 

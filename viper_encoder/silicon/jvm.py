@@ -44,7 +44,7 @@ class Silicon:
             raise RuntimeError("Silicon refused its options")
         self._frontend.init(self._frontend.verifier())
 
-    def verify(self, path: str, skip: list[str]) -> None:
+    def verify(self, path: str, skip: list[str], macros: bool) -> None:
         frontend = self._frontend
         # Silicon's rules read their options from one static field, which each instance sets only
         # when it is made. Instances take turns, so each can put its own back.
@@ -52,7 +52,8 @@ class Silicon:
         getattr(rules, "config_$eq")(frontend.config())
         frontend.reset(JClass("java.io.File")(path).toPath())
         frontend.resetPlugins()
-        frontend.parsing()
+        if macros or not self._parse_without_macros(path):
+            frontend.parsing()
         frontend.semanticAnalysis()
         frontend.translation()
         frontend.consistencyCheck()
@@ -82,6 +83,16 @@ class Silicon:
     def send(self, event: str, **details: object) -> None:
         with self._sending:
             _send(self._events, event, **details)
+
+    def _parse_without_macros(self, path: str) -> bool:
+        """Over half of the parser's time goes on a search for macros."""
+        with open(path, encoding="utf-8") as file:
+            parsed = self._frontend.parsingInner(file.read(), False)
+        if not isinstance(parsed, JClass("viper.silver.frontend.DefaultFrontend$Succ")):
+            return False
+        getattr(self._frontend, "_parsingResult_$eq")(JClass("scala.Some")(parsed.a()))
+        self._frontend.setState(JClass("viper.silver.frontend.DefaultStates").Parsing())
+        return True
 
     def _report(self, message: Any) -> None:
         if isinstance(message, self._success | self._failure):
@@ -155,7 +166,7 @@ def _serve(plan: dict[str, Any], jobs: queue.SimpleQueue[dict[str, Any]], events
 
         silicon("quick").send("ready")
         while job := jobs.get():
-            silicon(job["profile"]).verify(job["path"], job["skip"])
+            silicon(job["profile"]).verify(job["path"], job["skip"], job["profile"] == "stock")
         JClass("java.lang.System").exit(0)
     except BaseException as error:
         _send(events, "fault", reason=f"{type(error).__name__}: {error}")

@@ -16,9 +16,9 @@ _NO_COLLECTIONS = Path(__file__).with_name("no_collections.vpr")
 Profile = Literal["quick", "thorough", "stock"]
 """How Silicon is configured. Each profile only leaves out work that the next one does.
 
-`stock` is Silicon as it comes. `thorough` does without plugins and the axioms of collections, which
-cost 0.4 s a call. `quick` also looks for aliases in the heap only when it is stuck, which is over
-twice as fast; it may miss a proof, so its failures are tried again.
+`stock` is Silicon as it comes. `thorough` does without plugins, macros and the axioms of
+collections, which cost 0.4 s a call. `quick` also looks for aliases in the heap only when it is
+stuck, which is over twice as fast; it may miss a proof, so its failures are tried again.
 """
 
 _THOROUGH = ("--disableDefaultPlugins",)

@@ -9,6 +9,11 @@ from viper_encoder.silicon.settings import Settings
 from viper_encoder.silicon.tools import Tools, find_tools
 from viper_encoder.silicon.worker import StartError, Worker
 
+# Separate JVMs also parse in parallel, and a kill costs less. But each takes about 500 MB, and
+# each thread has a Z3 of its own.
+_MOST_JVMS = 4
+_MOST_THREADS = 3
+
 
 class ClosedError(Exception):
     """The pool was closed while a thread still wanted a worker."""
@@ -16,8 +21,8 @@ class ClosedError(Exception):
 
 class Pool:
     def __init__(self, settings: Settings) -> None:
-        self.size = min(settings.jobs, 2)
-        self._threads = max(1, settings.jobs // self.size)
+        self.size = min(settings.jobs, _MOST_JVMS)
+        self._threads = min(settings.jobs // self.size, _MOST_THREADS)
         self._settings = settings
         self.tools: Tools | None = None
         """None until a worker has been started."""

@@ -25,7 +25,7 @@ Event = dict[str, Any]
 """See `jvm.py`. A `fault` also stands for the death of the process."""
 
 _STARTUP_SECONDS = 300
-_COLLECTION = re.compile(r"\b(?:Set|Multiset|Seq|Map)\b|\.\.")
+_NEEDS_STOCK = re.compile(r"\b(?:Set|Multiset|Seq|Map|define)\b|\.\.")
 
 
 class Worker:
@@ -70,7 +70,7 @@ class Worker:
         path = Path(self._folder.name, "batch.vpr")
         with suppress(FileNotFoundError):
             path.write_bytes(text.encode(errors="replace"))
-        self.submit(path, "stock" if _COLLECTION.search(text) else profile)
+        self.submit(path, "stock" if _NEEDS_STOCK.search(text) else profile)
 
     def submit(self, path: Path, profile: Profile, skip: Collection[str] = ()) -> None:
         self._send({"path": str(path), "skip": list(skip), "profile": profile})
