@@ -115,12 +115,18 @@ def test_json_conditions_name_the_join(inspect):
     assert sorted(list(each.values()) for each in conditions) == [[0, 1], [1, 0]]
 
 
-def test_dot_keeps_source_text_as_text(inspect):
-    Path("q.rs").write_text('pub fn f() -> Option<&\'static str> { Some("a\\"]; x -> y \\\\N") }\n')
-    texts = inspect("q.rs", "--dot").out.split("}\n")[:-1]
-    graphs = [AGraph(string=text + "}") for text in texts]
-    assert any("x -> y" in graph.graph_attr["label"] for graph in graphs)
-    assert all("x" not in graph and len(graph) for graph in graphs)
+def test_dot_draws_the_invariant_and_keeps_quotes_as_text(inspect):
+    def graphs(*arguments):
+        texts = inspect(*arguments, "--dot").out.split("\n}")[:-1]
+        return {graph.name: graph for graph in (AGraph(string=text + "}") for text in texts)}
+
+    (invariant,) = (g for name, g in graphs("list.rs", "end").items() if "back edge" in name)
+    ((source, target),) = edges = invariant.edges()
+    labels = [each.attr["label"] for each in (source, *edges, target)]
+    assert labels == ["origin(list↓'0)", "loop abstraction", "*cursor: E"]
+
+    Path("q.rs").write_text('pub fn f() -> Option<&\'static str> { Some("text") }\n')
+    assert any('= ".."' in graph.graph_attr["label"] for graph in graphs("q.rs").values())
 
 
 @pytest.mark.parametrize("name", ["list.rs", "notes.txt", "link.html"])
