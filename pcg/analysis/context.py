@@ -14,7 +14,7 @@ from pcg.graph.layout import Layout, deref_step
 from pcg.graph.nodes import FutureNode, Node, PlaceNode, ProjectionNode, StepKind, is_current
 from pcg.mir.body import Body, Location
 from pcg.mir.control_flow import ControlFlow, control_flow
-from pcg.mir.places import Local
+from pcg.mir.places import RETURN_PLACE, Local
 from pcg.mir.types import Kind, Region
 
 
@@ -30,6 +30,11 @@ class Context:
     registers: frozenset[Local]
     checked_results: frozenset[Local]
     passed_on: frozenset[Local]
+
+    @property
+    def lacks_result(self) -> bool:
+        """Whether the result may be used before it is set. It is a register even so."""
+        return self.liveness.before(Location(0, 0)).local(RETURN_PLACE)
 
     def has_node(self, local: Local) -> bool:
         """Whether the local itself has a place node. A register has one only if it owns memory."""

@@ -23,7 +23,7 @@ from pcg.graph.faults import Cause, Need
 from pcg.graph.layout import TAG, Beyond, Route, deref_step
 from pcg.graph.nodes import Node, PlaceNode, StepKind
 from pcg.mir import statements as s
-from pcg.mir.places import Place
+from pcg.mir.places import RETURN_PLACE, Place
 from pcg.mir.types import Kind
 from pcg.mir.uses import destinations_of, pointers_of
 
@@ -95,7 +95,11 @@ def approach(editor: Editor, place: Place) -> None:
 
 
 def evaluate(editor: Editor, position: int, operand: s.Operand) -> list[Source]:
+    context = editor.context
     match operand:
+        case s.Copy(place) | s.Move(place) if place.local == RETURN_PLACE and context.lacks_result:
+            editor.fault(context.storage(RETURN_PLACE), Need.READ, Cause.UNINITIALISED)
+            editor.require(Share(editor.ghost("result", place.local_type)))
         case s.Copy(place):
             return _copy(editor, position, place)
         case s.Move(place):

@@ -35,6 +35,8 @@ class Assertions:
     declarations: Declarations
     address: Callable[[Node], str]
     flag: Callable[[BlockId], str]
+    written_back: frozenset[str]
+    """The types of the places that the body can see again after lending them."""
 
     def condition(self, condition: Condition) -> str:
         if not isinstance(condition, Choice):
@@ -84,7 +86,8 @@ class Assertions:
 
     def wand(self, edge: Edge, sources: Iterable[str] | None = None) -> str:
         right = [*(map(self.share, edge.shares) if sources is None else sources)]
-        if edge.is_alias and (same := self.same_value(edge, given_back=True)):
+        is_seen = edge.is_alias and str(memory_type(edge.targets[0])) in self.written_back
+        if is_seen and (same := self.same_value(edge, given_back=True)):
             right.append(same)
         return wand(self.nodes(edge.targets), right)
 

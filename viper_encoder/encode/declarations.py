@@ -111,7 +111,7 @@ class Declarations:
             return f"{address}.{field_of(type_)}"
         key = ("value", type_.text)
         if (name := self._names.get(key)) is None:
-            name = self._names.claim(key, f"{self._predicate(type_)}_value")
+            name = self._names.claim(key, f"{self._predicate(type_)}$value")
             self._declare_value(type_, name)
         return f"{name}({address})"
 

@@ -10,7 +10,7 @@ from pcg.analysis.context import Context
 from pcg.analysis.engine import Analysis
 from pcg.graph import annotations as a
 from pcg.graph.edges import EdgeKind
-from pcg.graph.nodes import Node
+from pcg.graph.nodes import Node, memory_type
 from pcg.mir import statements as s
 from pcg.mir.body import Body
 from pcg.mir.uses import statements_of
@@ -48,7 +48,9 @@ def scope_of(analysis: Analysis, *, is_cut: bool) -> Scope:
     # A cut forgets values anyway, so a function that has one is spared the cost of moving them.
     declarations = Declarations(names, layout, follows_values=trusts_memory and not is_cut)
     variables = Variables(analysis.context, names, declarations, _fixed_arguments(analysis))
-    assertions = Assertions(declarations, variables.address, variables.flag)
+    assertions = Assertions(
+        declarations, variables.address, variables.flag, _written_back(analysis)
+    )
     return Scope(
         analysis, names, declarations, variables, assertions, Rules(assertions), trusts_memory
     )
@@ -58,6 +60,11 @@ def _takes_raw_pointers(body: Body) -> bool:
     raw = (s.BorrowKind.RAW_MUT, s.BorrowKind.RAW_CONST)
     rvalues = (each.rvalue for _, each in statements_of(body) if isinstance(each, s.Assign))
     return any(isinstance(rvalue, s.Borrow) and rvalue.kind in raw for rvalue in rvalues)
+
+
+def _written_back(analysis: Analysis) -> frozenset[str]:
+    expired = (each.edge for each in _annotations(analysis) if isinstance(each, a.RemoveEdge))
+    return frozenset(str(memory_type(edge.targets[0])) for edge in expired if edge.is_alias)
 
 
 def _fixed_arguments(analysis: Analysis) -> dict[Node, Node]:

@@ -44,6 +44,8 @@ def name(body: Body, node: n.Node) -> str:
             holder = "the result" if local == RETURN_PLACE else f"`{show_local(body, local)}`"
             held = f"the borrows {'that were ' if label else ''}in {holder}"
             return held + _which_lifetime(body, local, index)
+        case n.RemoteNode(local) if local == RETURN_PLACE:
+            return "the borrows that the caller may store after the call"
         case n.RemoteNode(local, index, None):
             held = f"the borrows that the caller passed in `{show_local(body, local)}`"
             return held + _which_lifetime(body, local, index)
