@@ -14,7 +14,10 @@ import queue
 import signal
 import sys
 import threading
+from collections.abc import Iterator
+from contextlib import contextmanager, nullcontext, suppress
 from functools import cache
+from pathlib import Path
 from typing import Any
 
 import jpype
@@ -77,7 +80,12 @@ class Silicon:
         if skip:
             program = self._without_bodies(program, skip)
             getattr(frontend, "_program_$eq")(JClass("scala.Some")(program))
-        frontend.verification()
+        with (
+            _on_one_core()
+            if frontend.config().numberOfParallelVerifiers().apply() == 1
+            else nullcontext()
+        ):
+            frontend.verification()
         self.send("done", errors=self._result(frontend.result()))
 
     def send(self, event: str, **details: object) -> None:
@@ -136,6 +144,35 @@ class Silicon:
 
     def _sequence(self, items: list[Any]) -> Any:
         return self._lists.asScala(JClass("java.util.ArrayList")(items)).toList()
+
+
+@contextmanager
+def _on_one_core() -> Iterator[None]:
+    """Keeps Silicon and Z3 together on the core that the system has given this thread.
+
+    They take turns thousands of times a second, and waking another core costs ten times as much
+    as a switch on the same one. Each file chooses anew, so workers spread over the free cores.
+    """
+    if sys.platform != "linux":
+        yield
+        return
+    allowed = os.sched_getaffinity(0)
+    with suppress(OSError):
+        core = Path("/proc/thread-self/stat").read_text().rpartition(")")[2].split()[36]
+        _set_cores({int(core)})
+    try:
+        yield
+    finally:
+        _set_cores(allowed)
+
+
+def _set_cores(cores: set[int]) -> None:
+    """For our threads and their Z3 processes. The JIT compiler is left to run beside them."""
+    for task in (*Path("/proc/self/task").glob("*"), *Path("/proc").glob("[0-9]*")):
+        with suppress(OSError):
+            number = int(task.name)
+            if os.getpgid(number) == os.getpid() and "Compiler" not in (task / "comm").read_text():
+                os.sched_setaffinity(number, cores)
 
 
 def _is_proof(kind: str, member: Any) -> bool:
