@@ -96,6 +96,8 @@ class _Generator:
         self.names = 0
         self.result = UNIT
         self.budget = random.randint(4, 16)
+        # References that change in loops and branches are the hardest case, and rare by chance.
+        self.rebinds = self.chance(0.5)
         # Few types in a function make its statements likelier to meet.
         self.leaves = random.choice([[DATA], [DATA], [DATA, INT], [INT], [NODE], [NODE, DATA]])
 
@@ -111,7 +113,13 @@ class _Generator:
         scope = _Scope(tuple((self.name("p"), declared) for declared in types))
         if self.chance(0.45):
             self.result = self.derived_type(scope)
-        body = self.block(scope, self.budget)
+        opening: list[Statement] = []
+        inner = scope
+        for _ in range(self.random.randint(1, 3) * self.rebinds):
+            made = self.wrap(found.type if (found := self.place(inner)) else DATA)
+            opening.append(let := Let(self.name("v"), made, self.expression(inner, made)))
+            inner = inner.declare(let.variable, made)
+        body = (*opening, *self.block(inner, self.budget))
         parameters = tuple((name, self.with_lifetimes(each)) for name, each in scope.variables)
         generics = self.random.choice(["'a, 'b", "'a, 'b", "'a, 'b: 'a"])
         return Function(name, parameters, body, self.with_lifetimes(self.result), generics)
@@ -235,7 +243,7 @@ class _Generator:
             self.access: 2,
             self.effect: 2,
             self.closure: 0.6,
-            self.control: 4 * nests,
+            self.control: (14 if self.rebinds and not scope.depth else 4) * nests,
             self.match: 2.5 * nests,
         }
         return self.random.choices(list(weights), list(weights.values()))[0](scope)
@@ -251,8 +259,9 @@ class _Generator:
 
     def assign(self, scope: _Scope) -> Statement | None:
         found = self.place(scope, "&mut")
-        if found and not found.type.is_reference:
-            found = self.place(scope, "&mut")
+        for _ in range(4 if self.rebinds else 1):
+            if found and not any(part.name in LIFETIME_COUNTS for part in found.type.walk()):
+                found = self.place(scope, "&mut")
         return Assign(found.place, self.expression(scope, found.type)) if found else None
 
     def access(self, scope: _Scope) -> Statement:
@@ -262,7 +271,7 @@ class _Generator:
             callee = Use(declared, "move" if declared.arguments else "&mut", Place(name))
             return Evaluate(Apply(UNIT, "invoke", "", (callee,)))
         verbs: dict[str, Mode] = {"read": "&", "touch": "&mut", "eat": "move"}
-        verb = self.random.choice(["read", "touch", "touch", "eat"])
+        verb = self.random.choices(list(verbs), [2, 4, 0.5 if self.rebinds else 2])[0]
         operand = self.use(scope, verbs[verb]) or unknown(mutable(INT))
         return Evaluate(Apply(UNIT, "call", verb, (operand,)))
 
@@ -295,7 +304,7 @@ class _Generator:
         return self.block(evolve(scope, depth=scope.depth + 1), self.random.randint(1, 3))
 
     def control(self, scope: _Scope) -> Statement:
-        if self.chance(0.45):
+        if self.chance(0.3 if self.rebinds and not scope.depth else 0.5):
             then = self.nested(scope)
             return Control("if", (then, self.nested(scope) if self.chance(0.5) else ()))
         if self.chance(0.2):

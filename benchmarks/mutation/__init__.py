@@ -1,0 +1,1 @@
+"""Mutation testing: Silicon must fail a proof whose program or whose steps were broken."""
