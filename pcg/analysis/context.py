@@ -15,6 +15,7 @@ from pcg.graph.nodes import FutureNode, Node, PlaceNode, ProjectionNode, StepKin
 from pcg.mir.body import Body, Location
 from pcg.mir.control_flow import ControlFlow, control_flow
 from pcg.mir.places import RETURN_PLACE, Local
+from pcg.mir.statements import BlockId
 from pcg.mir.types import Kind, Region
 
 
@@ -101,6 +102,10 @@ class Memory:
     """Places that had to be borrowed as part of a larger one."""
     kept_apart: tuple[PlaceNode, ...] = ()
     """Places that get a node of their own whenever a larger one is borrowed."""
+    replaced_in_loop: dict[tuple[BlockId, PlaceNode], None] = Factory(dict)
+    """Stored references that a loop's abstraction blocked, and that were then overwritten."""
+    detached: tuple[tuple[BlockId, PlaceNode], ...] = ()
+    """Stored references that are given up before a loop, so that it may overwrite them."""
     borrowed_at: dict[Node, Location] = Factory(dict)
     moved_at: dict[PlaceNode, Location] = Factory(dict)
 

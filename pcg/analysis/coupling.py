@@ -49,15 +49,10 @@ class Abstraction:
 
     def route(self, start: Group, end: Group) -> list[Node]:
         """The ghost nodes through which one group's edge passes something on to a larger one's."""
-        route = []
-        while start < end:
-            (_, start), via = next(
-                (pair, via)
-                for pair, via in self.vias.items()
-                if pair[0] == start and pair[1] <= end
-            )
-            route.append(via)
-        return route
+        for (small, large), via in self.vias.items():
+            if small == start and large <= end:
+                return [via, *self.route(large, end)]
+        return []
 
 
 def abstract(

@@ -11,6 +11,7 @@ from pcg.analysis.context import Context, Memory, context_of
 from pcg.analysis.editor import Editor
 from pcg.analysis.expiry import expire
 from pcg.analysis.join import align, joins_in, superimpose
+from pcg.analysis.obtain import obtain_write
 from pcg.analysis.repack import pack
 from pcg.analysis.signature import ENTRY, contract_of, enter, initial_state, leave, store_later
 from pcg.analysis.statement_rules import Phase, apply_statement
@@ -18,7 +19,7 @@ from pcg.errors import UnsupportedError
 from pcg.graph.annotations import Annotation, Contract
 from pcg.graph.conditions import ALWAYS
 from pcg.graph.edges import EdgeKind
-from pcg.graph.faults import Fault
+from pcg.graph.faults import Fault, Need
 from pcg.graph.graph import State
 from pcg.graph.nodes import FutureNode, PlaceNode, node_order
 from pcg.mir.body import Body, Location
@@ -63,6 +64,10 @@ def analyse(body: Body) -> Analysis:
             break
         memory.kept_apart = tuple(memory.wanted_apart)
         analysis = _Pass(context, memory).run()
+    if analysis.faults and memory.replaced_in_loop:
+        memory.detached = tuple(memory.replaced_in_loop)
+        if not (retried := _Pass(context, memory).run()).faults:
+            return retried
     return analysis
 
 
@@ -155,6 +160,9 @@ class _Pass:
     def loop(self, head: BlockId, before: State, blocks: list[BlockId]) -> None:
         start, latches = Location(head, 0), self.cfg.latches[head]
         first = self.approach(before, start, Location(head, -2))
+        for block, reference in self.memory.detached:
+            if block == head and first.graph.expansions(reference):
+                obtain_write(first, reference, Need.WRITE)
         self.free_names(first, blocks)
         prepared, before = first.take_annotations(), first.graph.state
         invariant = before

@@ -121,6 +121,9 @@ def _vacate(editor: Editor, node: PlaceNode, paths: Condition, need: Need) -> di
     if (lacking := unless(paths, graph.whole(node))) != NEVER:
         editor.fault(node, need)
         editor.require(Share(node, initialised=False), both(lacking, graph.unset(node)))
+        for edge in graph.outgoing(node) if node.type.is_reference else ():
+            if edge.kind is EdgeKind.LOOP and edge.location:
+                editor.memory.replaced_in_loop[edge.location.block, node] = None
     weaken(editor, node, paths)
     return renamed
 
