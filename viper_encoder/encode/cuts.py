@@ -6,6 +6,7 @@ calling the next, whose precondition is the graph's state there, so both sides a
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Mapping
 
 from attrs import frozen
@@ -19,6 +20,8 @@ from pcg.mir.body import Location
 _ONE_METHOD = 500
 """The most that all paths together may cost without any cut."""
 _LONGEST_PATH = 150
+_LARGEST_METHOD = 250
+"""Silicon's time for each statement grows with the number of the method's variables."""
 _FEWEST_PATHS = 4
 """A join of fewer paths is not worth a cut."""
 _SMALL_TAIL = 24
@@ -101,6 +104,7 @@ def _assign_methods(
     method: dict[Location, Location] = {}
     paths: dict[Location, int] = {}
     length: dict[Location, int] = {}
+    size: Counter[Location] = Counter()
     for start, piece in pieces.items():
         before = entries[start]
         paths[start] = sum(paths[source] for source in before)
@@ -114,12 +118,14 @@ def _assign_methods(
                 and (
                     (len(before) > 1 and paths[start] >= _FEWEST_PATHS)
                     or length[start] > _LONGEST_PATH + 2 * weight
+                    or size[method[before[0]]] > _LARGEST_METHOD + 2 * weight
                 )
             )
         if is_cut:
             paths[start], length[start] = 1, 0
         method[start] = start if is_cut else method[before[0]]
         length[start] += piece.size
+        size[method[start]] += piece.size
     return method
 
 

@@ -18,6 +18,7 @@ from viper_encoder.encode.scope import Scope, scope_of
 from viper_encoder.silver import syntax as silver
 from viper_encoder.silver.link import identifiers, rename
 from viper_encoder.silver.printer import print_method, print_statements, walk
+from viper_encoder.silver.simplify import inline_temporaries
 from viper_encoder.silver.unit import Declaration, Unit
 
 
@@ -81,6 +82,7 @@ def _method(
     scope: Scope, head: Cut, title: str, postcondition: list[str], code: Code, origin: Origin
 ) -> silver.Method[Origin]:
     sorts = scope.variables.sorts
+    code = inline_temporaries(code, head.parameters, scope.variables.temporaries())
     assigned = {
         name for each in walk(code) if isinstance(each, silver.Assign) for name in each.targets
     }

@@ -39,12 +39,22 @@ class Variables:
         self._declarations = declarations
         self._fixed = fixed
         self._addresses: dict[n.Node, str] = {}
+        self._locals: dict[str, Local] = {}
         self._copies: dict[str, int] = {}
 
     def named(self, key: Hashable, wish: str, sort: str) -> str:
         name = self._names.claim(key, wish)
         self.sorts[name] = sort
         return name
+
+    def temporaries(self) -> set[str]:
+        """The variables of the compiler's temporaries, labelled copies aside."""
+        variables = self._context.body.variables
+        return {
+            name
+            for name, local in self._locals.items()
+            if local != RETURN_PLACE and variables[local].name is None
+        }
 
     def stem(self, local: Local) -> str:
         name = self._context.body.variables[local].name
@@ -55,6 +65,7 @@ class Variables:
 
     def register(self, local: Local) -> str:
         type_ = self._context.body.variables[local].type
+        self._locals[self.stem(local)] = local
         return self.named(("local", local), self.stem(local), sort_of(type_))
 
     def checked(self, local: Local, index: int) -> str:
@@ -71,6 +82,8 @@ class Variables:
     def address(self, node: n.Node) -> str:
         if (address := self._addresses.get(node)) is None:
             address = self._addresses[node] = self._address(node)
+            if isinstance(node, n.PlaceNode | n.ProjectionNode) and n.is_current(node):
+                self._locals[address] = node.local
         return address
 
     def _address(self, node: n.Node) -> str:
