@@ -60,6 +60,9 @@ class Rules:
             ends = ("place", "value") if name == "put" else ("value", "place")
             values["value"] = declarations.owns(type_, "value")
             values["same"] = declarations.same_value(type_, *ends) if known else ""
+            values["kept"] = (
+                declarations.same_value(type_, "place", "place") if name == "copy" else ""
+            )
         elif name in ("spread", "vacate"):
             parts = declarations.parts(type_, "place")
             values = {"parts": conjoin(f"Uninit({address})" for _, address in parts)}
