@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import islice, zip_longest
@@ -16,6 +17,9 @@ from pcg.mir.printer import show_place
 from viper_encoder.pipeline import translate
 
 Choice = tuple[Subject, Site]
+
+# A probe goes before a statement. Before a label, it would be dead code and so always provable.
+_STATEMENT = re.compile(r"  (?!(?:label|requires|ensures|var) )\w")
 
 
 def choose_sites(subjects: Sequence[Subject], size: int, seed: int) -> list[Choice]:
@@ -62,6 +66,6 @@ def mutate(subject: Subject, site: Site, *, harmless: bool = False) -> Mutant:
         for line, origin in enumerate(origins)
         if origin.location in inserted
     ]
-    return Mutant(
-        site.mutation.value, description, proof.unit, min(lines, default=None), frozenset(lines)
-    )
+    texts = [method.text.split("\n") for method in proof.unit.methods]
+    point = next(((m, line) for m, line in lines if _STATEMENT.match(texts[m][line])), None)
+    return Mutant(site.mutation.value, description, proof.unit, point, frozenset(lines))

@@ -14,7 +14,7 @@ from pcg.borrowck.registers import is_empty, is_scalar
 from pcg.graph.conditions import NEVER, both
 from pcg.graph.edges import Edge, EdgeKind
 from pcg.graph.graph import Graph
-from pcg.graph.nodes import Node, PlaceNode, ProjectionNode, ReadersNode
+from pcg.graph.nodes import Node, PlaceNode, ProjectionNode
 from pcg.mir import statements as s
 from pcg.mir.body import Location
 from pcg.mir.places import Deref, Field, Local, Place
@@ -133,11 +133,15 @@ def _blocked(
             # An abstraction may hold a reference only to have followed it.
             if place is None or (place.type.is_reference and edge.kind is not EdgeKind.BORROW):
                 continue
+            # A loop may take a place whole for shared borrows, so the body must say which they are.
+            kinds = _borrow_kinds(analysis, place) if edge.kind is EdgeKind.LOOP else set()
+            if share.amount == 1 and kinds >= {s.BorrowKind.SHARED, s.BorrowKind.MUTABLE}:
+                continue
             for local, is_abstract in _blockers(analysis, graph, location, edge):
                 if local == place.local:
                     continue
                 blocker = _use_of(analysis.body.place(local))
-                if share.amount != 1 or ReadersNode(share.node) in edge.targets:
+                if share.amount != 1 or kinds == {s.BorrowKind.SHARED}:
                     yield from _against_sharing(location, place, blocker)
                     continue
                 mutation = Mutation.ABSTRACT_ORDER if is_abstract else Mutation.BORROW_ORDER
@@ -145,6 +149,14 @@ def _blocked(
                 yield Site(mutation, location, Access(Verb.LEND, place), blocker)
                 if _is_sized(place):
                     yield Site(mutation, location, Access(Verb.WRITE, place), blocker)
+
+
+def _borrow_kinds(analysis: Analysis, place: Place) -> set[s.BorrowKind]:
+    rvalues = (
+        each.rvalue for _, each in statements_of(analysis.body) if isinstance(each, s.Assign)
+    )
+    borrows = (rvalue for rvalue in rvalues if isinstance(rvalue, s.Borrow))
+    return {each.kind for each in borrows if may_overlap(each.place, place)} - {s.BorrowKind.FAKE}
 
 
 def _blockers(

@@ -4,7 +4,7 @@ import pytest
 
 from benchmarks.mutation.programs import choose_sites, mutate
 from benchmarks.mutation.proofs import removals, smoke_probes
-from benchmarks.mutation.sites import Mutation
+from benchmarks.mutation.sites import Mutation, find_sites
 from benchmarks.mutation.subjects import load_subjects
 from benchmarks.mutation.trial import Fate, run
 
@@ -28,6 +28,16 @@ def test_silicon_fails_each_class_of_mutant(sites, verifier):
 
 def test_the_insertion_alone_breaks_no_proof(sites, verifier):
     twins = [mutate(*choice, harmless=True) for choice in sites[:12] if choice[1].harmless]
+    assert {trial.fate for trial in run(twins, verifier)} == {Fate.SURVIVED}
+
+
+def test_a_site_after_a_label_is_reachable(tmp_path, verifier):
+    file = tmp_path / "branch.rs"
+    file.write_text("fn f(p: &mut u8, c: bool) { if c { *p = 1 } else { *p = 2 } }")
+    (subject,) = load_subjects([file], largest=100)
+    sites = [site for site in find_sites(subject.analysis) if site.location.statement == 0]
+    twins = [mutate(subject, site, harmless=True) for site in sites if site.harmless]
+    assert any(twin.point for twin in twins)
     assert {trial.fate for trial in run(twins, verifier)} == {Fate.SURVIVED}
 
 
