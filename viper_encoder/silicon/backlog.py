@@ -9,11 +9,10 @@ from collections import deque
 from viper_encoder.silicon.canonical import size
 from viper_encoder.silver.unit import Unit
 
-# Sizes are characters of Silver. Larger batches are slower: at each loop, Silicon spends time
-# quadratic in the number of symbols that the call has declared so far.
-_BATCH = 50_000
+# Sizes are characters of Silver. A larger batch shares more declarations, but reports later.
+_BATCH = 100_000
 _WORTH_ANOTHER_JVM = 40_000
-_LIMIT = 40 * _BATCH
+_LIMIT = 20 * _BATCH
 # A call has a fixed cost, so a worker waits this long for a batch to fill.
 _LINGER_SECONDS = 0.2
 
@@ -62,7 +61,7 @@ class Backlog:
 
             # Towards the end, leave the other workers their share.
             share = self._size // self._slots if self._ended else _BATCH
-            room = min(_BATCH, max(share, _BATCH // 3))
+            room = min(_BATCH, max(share, _BATCH // 6))
             batch = {}
             while self._waiting and room > 0:
                 key, batch[key], weight = self._waiting.popleft()

@@ -15,7 +15,7 @@ import signal
 import sys
 import threading
 from collections.abc import Iterator
-from contextlib import contextmanager, nullcontext, suppress
+from contextlib import contextmanager, suppress
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -80,11 +80,7 @@ class Silicon:
         if skip:
             program = self._without_bodies(program, skip)
             getattr(frontend, "_program_$eq")(JClass("scala.Some")(program))
-        with (
-            _on_one_core()
-            if frontend.config().numberOfParallelVerifiers().apply() == 1
-            else nullcontext()
-        ):
+        with _on_one_core():
             frontend.verification()
         self.send("done", errors=self._result(frontend.result()))
 

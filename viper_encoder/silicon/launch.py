@@ -22,7 +22,9 @@ stuck, which is over twice as fast; it may miss a proof, so its failures are tri
 """
 
 _THOROUGH = ("--disableDefaultPlugins",)
-_QUICK = ("--stateConsolidationMode", "6", "--proverSaturationTimeout", "0")
+# With one verifier no branches run in parallel, but the option has Silicon keep its symbols in a
+# hash set. Its usual list makes each loop head cost the square of their number.
+_QUICK = ("--stateConsolidationMode=6", "--proverSaturationTimeout=0", "--parallelizeBranches")
 
 OPTIONS_KEY = " ".join((*_THOROUGH, *_QUICK))
 """Part of the key of each cached verdict."""
@@ -48,17 +50,16 @@ class Plan:
     """For Java."""
     profiles: Mapping[Profile, tuple[str, ...]]
     """Silicon's arguments."""
-    threads: int
 
 
-def plan(tools: Tools, *options: str, threads: int = 1) -> Plan:
+def plan(tools: Tools, *options: str) -> Plan:
     options = (*JAVA_OPTIONS, *options)
     if tools.java.major >= 17:
         options += ("--enable-native-access=ALL-UNNAMED",)
-    stock = ("--logLevel=OFF", f"--z3Exe={tools.z3}", f"--numberOfParallelVerifiers={threads}")
+    stock = ("--logLevel=OFF", f"--z3Exe={tools.z3}", "--numberOfParallelVerifiers=1")
     kinds = ("set", "multiset", "sequence", "map")
     axioms = (f"--{kind}AxiomatizationFile={_NO_COLLECTIONS}" for kind in kinds)
     thorough = (*stock, *_THOROUGH, *axioms)
     profiles: dict[Profile, tuple[str, ...]]
     profiles = {"quick": (*thorough, *_QUICK), "thorough": thorough, "stock": stock}
-    return Plan(str(tools.java.library), str(tools.jar), options, profiles, threads)
+    return Plan(str(tools.java.library), str(tools.jar), options, profiles)

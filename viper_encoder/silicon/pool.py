@@ -9,10 +9,8 @@ from viper_encoder.silicon.settings import Settings
 from viper_encoder.silicon.tools import Tools, find_tools
 from viper_encoder.silicon.worker import StartError, Worker
 
-# Separate JVMs also parse in parallel, and a kill costs less. But each takes about 500 MB, and
-# each thread has a Z3 of its own.
-_MOST_JVMS = 4
-_MOST_THREADS = 3
+# Each JVM has one verifier, which runs fastest on one core with its Z3. It takes about 500 MB.
+_MOST_JVMS = 6
 
 
 class ClosedError(Exception):
@@ -22,7 +20,6 @@ class ClosedError(Exception):
 class Pool:
     def __init__(self, settings: Settings) -> None:
         self.size = min(settings.jobs, _MOST_JVMS)
-        self._threads = min(settings.jobs // self.size, _MOST_THREADS)
         self._settings = settings
         self.tools: Tools | None = None
         """None until a worker has been started."""
@@ -39,7 +36,7 @@ class Pool:
             if slot not in self._workers or not self._workers[slot].alive:
                 found = archive.find(self._settings.folder, tools)
                 options = [f"-XX:AOTCache={found}"] if found else []
-                self._workers[slot] = Worker(launch.plan(tools, *options, threads=self._threads))
+                self._workers[slot] = Worker(launch.plan(tools, *options))
             return self._workers[slot]
 
     def ready(self, slot: int) -> Worker:

@@ -1,7 +1,7 @@
 """Follows a worker through one file, and holds each function to its time limit.
 
-Silicon verifies functions, then predicates, then methods, in order and `threads` methods at a
-time. So what is running can be told from what has been reported.
+Silicon verifies functions, then predicates, then methods, one at a time and in order. So what is
+running can be told from what has been reported.
 """
 
 from __future__ import annotations
@@ -37,7 +37,7 @@ def follow(
     released = 0
     spent: dict[Hashable, float] = defaultdict(float)
     while True:
-        running = _running(members[released:], reports, worker.threads)
+        running = members[released : released + 1]
         owners = tuple(dict.fromkeys(o for m in running if (o := owner(m)) is not None))
         left = min((timeout - spent[o] for o in owners), default=timeout + _PREPARATION_SECONDS)
         started = time.monotonic()
@@ -66,16 +66,6 @@ def follow(
         if event["event"] != "members":
             return
         members = event["members"]
-
-
-def _running(members: list[Event], reports: dict[str, Event], threads: int) -> list[Event]:
-    running = []
-    for member in members:
-        if member["name"] not in reports:
-            running.append(member)
-            if member["kind"] != "method" or len(running) == threads:
-                break
-    return running
 
 
 def _fault(event: Event) -> str | None:

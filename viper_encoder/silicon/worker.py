@@ -31,7 +31,6 @@ _NEEDS_STOCK = re.compile(r"\b(?:Set|Multiset|Seq|Map|define)\b|\.\.")
 class Worker:
     def __init__(self, plan: Plan) -> None:
         """Returns at once, while the JVM starts."""
-        self.threads = plan.threads
         self._awaited = 1
         self._killing = threading.Lock()
         self._events: queue.SimpleQueue[Event] = queue.SimpleQueue()
