@@ -8,7 +8,7 @@ from attrs import evolve
 from benchmarks.mutation.subjects import load_subjects
 from pcg.mir import statements as s
 from pcg.mir.uses import successors_of
-from silver_templates import Rule, rules
+from silver_templates import Rule, rule, rules
 from tests.soundness.conftest import ACCEPT
 from viper_encoder.silver.unit import Declaration
 
@@ -19,8 +19,6 @@ FILES = (
     "nested/swap_*",
     "nested/closure_*",
 )
-# Variables, numbers and operators: no call, field, wand or inhale-exhale pair fits.
-PURE = re.compile(r"(?:[\w$]+(?![\w$(])|--(?!\*)|-(?!-)|[ ()!=<>&|+*])+")
 
 
 def code(text):
@@ -65,10 +63,20 @@ def untrusted(subject, instances):
     for method, origins in zip(unit.methods, subject.proof.origins, strict=True):
         for line, origin in zip(method.text.split("\n"), origins, strict=True):
             if re.search(r"\binhale\b", code(line)):
-                is_rule = line.strip() in instances and PURE.fullmatch(line)
+                condition = line.strip().removeprefix("inhale ")
+                is_rule = line.strip() == rule("panic").instance(condition=condition)
+                is_rule &= is_pure(condition, unit)
                 if not (is_rule and may_stop(subject.analysis.body, origin.location)):
                     found.append(line)
     return found
+
+
+def is_pure(condition, unit):
+    """It grants no resource: it has no `acc`, predicate, wand or inhale-exhale pair."""
+    declared = "\n".join(each.text for each in unit.declarations)
+    resources = {"acc", *re.findall(r"^predicate (\S+)\(", declared, re.MULTILINE)}
+    applied = re.findall(r"([\w$]+) *\(", condition)
+    return resources.isdisjoint(applied) and not re.search(r"--\*|[\[;]", condition)
 
 
 def may_stop(body, location):
@@ -106,8 +114,9 @@ def test_a_foreign_declaration_is_found(generated, text):
     ("replaced", "line"),
     [
         ("inhale", "assume true"),
-        ("inhale", "inhale Uninit(res)"),
+        ("inhale", "inhale Borrows(res) --* true"),
         ("inhale", "inhale acc(res.int)"),
+        ("inhale", "inhale Rest(res)"),
         ("unfold", "inhale false"),
     ],
 )
@@ -118,4 +127,4 @@ def test_a_foreign_statement_is_found(generated, replaced, line):
     text = re.sub(rf"^ +{replaced} .*$", line, first.text, count=1, flags=re.MULTILINE)
     unit = evolve(subject.proof.unit, methods=(evolve(first, text=text), *others))
     tampered = evolve(subject, proof=evolve(subject.proof, unit=unit))
-    assert untrusted(tampered, instances | {line}) == [line]
+    assert untrusted(tampered, instances) == [line]
