@@ -116,13 +116,17 @@ def test_a_foreign_declaration_is_found(generated, text):
         ("inhale", "assume true"),
         ("inhale", "inhale Borrows(res) --* true"),
         ("inhale", "inhale acc(res.int)"),
-        ("inhale", "inhale Rest(res)"),
+        ("inhale", "inhale Uninit(res)"),
         ("unfold", "inhale false"),
     ],
 )
 def test_a_foreign_statement_is_found(generated, replaced, line):
     subjects, instances = generated
-    subject = next(each for each in subjects if f"  {replaced} " in each.proof.unit.methods[0].text)
+    subject = next(
+        each
+        for each in subjects
+        if all(word in each.proof.unit.methods[0].text for word in (f"  {replaced} ", "Uninit("))
+    )
     first, *others = subject.proof.unit.methods
     text = re.sub(rf"^ +{replaced} .*$", line, first.text, count=1, flags=re.MULTILINE)
     unit = evolve(subject.proof.unit, methods=(evolve(first, text=text), *others))
