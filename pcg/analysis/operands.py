@@ -23,7 +23,7 @@ from pcg.graph.faults import Cause, Need
 from pcg.graph.layout import TAG, Beyond, Route, deref_step
 from pcg.graph.nodes import Node, PlaceNode, StepKind
 from pcg.mir import statements as s
-from pcg.mir.places import RETURN_PLACE, Place
+from pcg.mir.places import RETURN_PLACE, Index, Place
 from pcg.mir.types import Kind
 from pcg.mir.uses import destinations_of, pointers_of
 
@@ -189,9 +189,11 @@ def _move_out(
     if obtained:
         editor.memory.moved_at.pop(node, None)
         editor.memory.moved_at[node] = editor.location
-    if node.passes(StepKind.DEREF):
-        # A panic may come at any time, so what a reference points to must stay whole.
-        editor.fault(node, Need.MOVE, Cause.BEHIND_REFERENCE)
+    is_indexed = any(isinstance(step, Index) for step in place.projections)
+    if is_indexed or node.passes(StepKind.DEREF):
+        # A panic may come at any time, so what a reference points to must stay whole. So must an
+        # array, if nothing says which element is gone.
+        editor.fault(node, Need.MOVE, Cause.INDEXED if is_indexed else Cause.BEHIND_REFERENCE)
         editor.require(Share(node))
         graph.set_initialised(node, ALWAYS, True)
     return sources

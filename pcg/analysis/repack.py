@@ -83,9 +83,9 @@ def split_by_path(parts: list[Part], condition: Condition) -> list[tuple[Conditi
 def expandable(editor: Editor, node: PlaceNode, condition: Condition = ALWAYS) -> Condition:
     """The paths on which the place is packed, and could be expanded."""
     ready = both(condition, editor.graph.whole(node))
-    # An uninitialised pointer has no target, not even an uninitialised one.
-    is_pointer = node.type.kind in (Kind.MUT_REF, Kind.BOX)
-    return unless(ready, editor.graph.unset(node)) if is_pointer else ready
+    # An uninitialised pointer has no target, and writing one element does not set the others.
+    needs_value = node.type.kind in (Kind.MUT_REF, Kind.BOX, Kind.ARRAY, Kind.SLICE)
+    return unless(ready, editor.graph.unset(node)) if needs_value else ready
 
 
 def expand(editor: Editor, node: PlaceNode, condition: Condition = ALWAYS) -> None:

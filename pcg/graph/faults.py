@@ -30,6 +30,7 @@ class Cause(Enum):
     UNALLOCATED = "unallocated"
     BEHIND_SHARED = "behind a shared reference"
     BEHIND_REFERENCE = "behind a reference"
+    INDEXED = "indexed"
     ESCAPES = "escapes"
     """Its borrows flow where the signature does not let them."""
 

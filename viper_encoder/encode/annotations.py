@@ -8,7 +8,7 @@ from itertools import groupby
 from pcg.graph import annotations as a
 from pcg.graph.conditions import ALWAYS
 from pcg.graph.edges import Edge, EdgeKind, Share
-from pcg.graph.nodes import Node, memory_type
+from pcg.graph.nodes import Node, PlaceNode, is_current, memory_type
 from viper_encoder.encode.proof import Origin
 from viper_encoder.encode.scope import Scope
 from viper_encoder.encode.variables import has_variable
@@ -87,7 +87,11 @@ def translate(scope: Scope, annotation: a.Annotation, origin: Origin) -> Code:
         case a.Detach(edge):
             return line(rules.detach(edge))
         case a.Rename(names):
-            return [s for old, new in names if has_variable(new) for s in bind(new, address(old))]
+            moved = [(old, new) for old, new in names if has_variable(new)]
+            copies = [each for old, new in moved for each in bind(new, address(old))]
+            # The program can still name a stored reference's target, so the old name must fail.
+            stale = [old for old, _ in moved if _is_stored_target(scope, old)]
+            return copies + [each for old in stale for each in bind(old, "null")]
         case a.Create(node, False):
             return bind(node, rules.plain("allocate"))
         case a.Create(node):
@@ -110,3 +114,9 @@ def translate(scope: Scope, annotation: a.Annotation, origin: Origin) -> Code:
             unset = assertions.share(Share(node, initialised=False))
             return line(f"apply {silver.wand(assertions.nodes([node]), [unset])}")
     raise ValueError(f"{annotation} belongs to a statement")
+
+
+def _is_stored_target(scope: Scope, node: Node) -> bool:
+    return (
+        isinstance(node, PlaceNode) and is_current(node) and node != scope.context.top(node.local)
+    )

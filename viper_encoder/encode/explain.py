@@ -9,7 +9,6 @@ from pcg.graph.printer import show_path
 from pcg.mir import statements as s
 from pcg.mir.body import Body, Location
 from pcg.mir.places import RETURN_PLACE
-from pcg.mir.printer import show_local
 from pcg.mir.types import STATIC
 from viper_encoder.encode.proof import Note, Origin
 
@@ -56,7 +55,8 @@ class Explainer:
                 failure = f"{place} is {verb} while {holder} still borrows it: {missing}"
                 label = f"{place} is borrowed here"
             case Cause.UNINITIALISED if culprit:
-                failure = f"{place} is {verb} after a move: {missing}"
+                when = "again" if fault.need is Need.MOVE else "after a move"
+                failure = f"{place} is {verb} {when}: {missing}"
                 label = "the value is moved here"
             case Cause.UNINITIALISED:
                 failure = f"{place} is {verb} but may be uninitialised: {missing}"
@@ -67,6 +67,10 @@ class Explainer:
             case Cause.BEHIND_REFERENCE:
                 failure = (
                     f"{place} is moved out from behind a reference, which must keep E (exclusive)"
+                )
+            case Cause.INDEXED:
+                failure = (
+                    f"{place} is moved out of an array or slice, which must keep E (exclusive)"
                 )
             case Cause.ESCAPES:
                 failure = (
@@ -84,7 +88,9 @@ def _name(body: Body, node: Node) -> str:
     if isinstance(node, RemoteNode) and node.local == RETURN_PLACE:
         return "what the caller stores after the call"
     if isinstance(node, RemoteNode):
-        return f"`{show_local(body, node.local)}`"
+        name = body.variables[node.local].name
+        is_environment = node.local == 1 and body.captures
+        return f"`{name}`" if name else "the closure itself" if is_environment else "an argument"
     if not isinstance(node, PlaceNode):
         return "a borrow"
     text = show_path(body, node)
