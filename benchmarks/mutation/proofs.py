@@ -57,5 +57,8 @@ def _removals(subject: Subject) -> Iterator[Mutant]:
             methods = (*unit.methods[:number], shorter, *unit.methods[number + 1 :])
             description = f"{_where(subject, number, start)}: {line.strip()[:_SHOWN]}"
             yield Mutant(
-                kind, description, evolve(unit, methods=methods), (number, outermost.start)
+                kind,
+                description,
+                evolve(unit, methods=methods, expected_to_hold=False),
+                (number, outermost.start),
             )

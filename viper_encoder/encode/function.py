@@ -128,4 +128,5 @@ def _print(scope: Scope, methods: list[silver.Method[Origin]]) -> Proof:
         printed.append(Declaration((method.name,), "\n".join(text for text, _ in lines)))
         origins.append(tuple(origin for _, origin in lines))
     declarations = scope.declarations.needed_by([method.text for method in printed])
-    return Proof(Unit(declarations, tuple(printed)), tuple(origins), tuple(smoke_points))
+    unit = Unit(declarations, tuple(printed), expected_to_hold=not scope.analysis.faults)
+    return Proof(unit, tuple(origins), tuple(smoke_points))

@@ -21,7 +21,7 @@ def verify_batch(
     """`worker` gives a live worker, starting a new one if the last was killed."""
     doubtful = []
     for index, verdict in _verify(units, worker, "quick", timeout):
-        if verdict.status == "failed":
+        if verdict.status == "failed" and units[index].expected_to_hold:
             doubtful.append(index)
         else:
             yield index, verdict

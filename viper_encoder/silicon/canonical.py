@@ -52,7 +52,7 @@ def strip(unit: Unit) -> tuple[Unit, Restorer]:
         methods.append(Declaration(tuple(names[name] for name in method.names), text))
         lines.append(tuple(code))
     restorer = Restorer(tuple(lines), {new: old for old, new in names.items()})
-    return Unit(declarations, tuple(methods)), restorer
+    return evolve(unit, declarations=declarations, methods=tuple(methods)), restorer
 
 
 def digest(unit: Unit) -> str:

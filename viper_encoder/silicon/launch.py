@@ -18,7 +18,7 @@ Profile = Literal["quick", "thorough", "stock"]
 
 `stock` is Silicon as it comes. `thorough` does without plugins, macros and the axioms of
 collections, which cost 0.4 s a call. `quick` also looks for aliases in the heap only when it is
-stuck, which is over twice as fast; it may miss a proof, so its failures are tried again.
+stuck, which is over twice as fast; it may miss a proof, so an unexpected failure is tried again.
 """
 
 _THOROUGH = ("--disableDefaultPlugins",)

@@ -21,3 +21,5 @@ class Unit:
     """Fields, domains, predicates, functions and bodyless methods."""
     methods: tuple[Declaration, ...]
     """The function's own method, then one for each cut."""
+    expected_to_hold: bool = True
+    """If so, a failure of Silicon's quick search gets a second, thorough one."""
