@@ -27,7 +27,7 @@ from pcg.graph.conditions import ALWAYS, NEVER, Condition
 from pcg.graph.edges import Edge, EdgeKind, Share
 from pcg.graph.faults import Need
 from pcg.graph.graph import Graph, State
-from pcg.graph.nodes import GhostNode, Label, Node, PlaceNode, ReadersNode, node_order
+from pcg.graph.nodes import GhostNode, Label, Node, PlaceNode, ReadersNode, memory_type, node_order
 from pcg.mir.body import Location
 
 _LONGEST_TRAIL = 24
@@ -83,7 +83,7 @@ def unify(
     for editor in editors:
         _note_coarsening(editor, frame, roots)
         for blocker in frame.blockers:
-            if not isinstance(blocker, PlaceNode):
+            if memory_type(blocker) is None:
                 make_leaf(editor, blocker)
         for root in pooled:
             _pool_readers(editor, root, frame.graph.exists(root))
@@ -127,6 +127,8 @@ def _find_frame(editors: Sequence[Editor], may_keep: Callable[[Edge], bool]) -> 
 
     def is_target(node: Node) -> bool:
         """The target of a live `&mut` keeps its name, wherever it points."""
+        if node in editors[0].memory.movable.values():
+            return all(graph.exists(node) == ALWAYS for graph in graphs)
         return (
             isinstance(node, PlaceNode)
             and is_live(node)
@@ -161,7 +163,7 @@ def _find_frame(editors: Sequence[Editor], may_keep: Callable[[Edge], bool]) -> 
         edges = kept
 
     def is_blocker(node: Node) -> bool:
-        return is_target(node) if isinstance(node, PlaceNode) else is_live(node)
+        return is_target(node) if memory_type(node) else is_live(node)
 
     blockers = sorted((n for n in nodes if n not in settled and is_blocker(n)), key=node_order)
     roots = {node: condition for node, condition in first.roots.items() if node in settled}
@@ -216,6 +218,9 @@ def _note_coarsening(editor: Editor, frame: _Frame, roots: Sequence[Node]) -> No
     for root in roots:
         expanded = any(edge not in frame.graph.edges for edge in graph.expansions(root))
         if expanded and isinstance(root, PlaceNode) and root.label is None:
+            for part in graph.below(root):
+                if any(edge.kind is EdgeKind.DEREF for edge in graph.expansions(part)):
+                    editor.memory.wanted_movable[part] = None
             for part in list(graph.below(root))[1:]:
                 if graph.outgoing(part) or graph.unset(part) != NEVER:
                     editor.memory.wanted_apart[part] = None

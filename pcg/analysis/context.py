@@ -11,11 +11,18 @@ from pcg.borrowck.outlives import Flows
 from pcg.borrowck.registers import find_checked_results, find_passed_on, find_registers, is_compound
 from pcg.borrowck.two_phase import Reservation, two_phase_borrows
 from pcg.graph.layout import Layout, deref_step
-from pcg.graph.nodes import FutureNode, Node, PlaceNode, ProjectionNode, StepKind, is_current
+from pcg.graph.nodes import (
+    FutureNode,
+    GhostNode,
+    Node,
+    PlaceNode,
+    ProjectionNode,
+    StepKind,
+    is_current,
+)
 from pcg.mir.body import Body, Location
 from pcg.mir.control_flow import ControlFlow, control_flow
 from pcg.mir.places import RETURN_PLACE, Local
-from pcg.mir.statements import BlockId
 from pcg.mir.types import Kind, Region
 
 
@@ -102,10 +109,10 @@ class Memory:
     """Places that had to be borrowed as part of a larger one."""
     kept_apart: tuple[PlaceNode, ...] = ()
     """Places that get a node of their own whenever a larger one is borrowed."""
-    replaced_in_loop: dict[tuple[BlockId, PlaceNode], None] = Factory(dict)
-    """Stored references that a loop's abstraction blocked, and that were then overwritten."""
-    detached: tuple[tuple[BlockId, PlaceNode], ...] = ()
-    """Stored references that are given up before a loop, so that it may overwrite them."""
+    wanted_movable: dict[PlaceNode, None] = Factory(dict)
+    """Stored references that an abstraction blocked only because their targets were lent."""
+    movable: dict[PlaceNode, GhostNode] = Factory(dict)
+    """Stored references whose target is reached by way of a node that may point elsewhere."""
     borrowed_at: dict[Node, Location] = Factory(dict)
     moved_at: dict[PlaceNode, Location] = Factory(dict)
 

@@ -21,7 +21,7 @@ from pcg.graph.conditions import ALWAYS
 from pcg.graph.edges import EdgeKind
 from pcg.graph.faults import Fault, Need
 from pcg.graph.graph import State
-from pcg.graph.nodes import FutureNode, PlaceNode, node_order
+from pcg.graph.nodes import FutureNode, GhostNode, Label, PlaceNode, StepKind, node_order
 from pcg.mir.body import Body, Location
 from pcg.mir.statements import BlockId, Return
 from pcg.mir.uses import destinations_of
@@ -64,10 +64,12 @@ def analyse(body: Body) -> Analysis:
             break
         memory.kept_apart = tuple(memory.wanted_apart)
         analysis = _Pass(context, memory).run()
-    if analysis.faults and memory.replaced_in_loop:
-        memory.detached = tuple(memory.replaced_in_loop)
-        if not (retried := _Pass(context, memory).run()).faults:
-            return retried
+    if analysis.faults and memory.wanted_movable:
+        # Or that a loop blocked a stored reference, where only its target was lent.
+        for serial, reference in enumerate(memory.wanted_movable):
+            label = Label(Location(0, -8), serial)
+            memory.movable[reference] = GhostNode("target", label, reference.type.target)
+        analysis = _Pass(context, memory).run()
     return analysis
 
 
@@ -160,8 +162,9 @@ class _Pass:
     def loop(self, head: BlockId, before: State, blocks: list[BlockId]) -> None:
         start, latches = Location(head, 0), self.cfg.latches[head]
         first = self.approach(before, start, Location(head, -2))
-        for block, reference in self.memory.detached:
-            if block == head and first.graph.expansions(reference):
+        for reference in self.memory.movable:
+            is_spent = not (first.live.local(reference.local) or reference.passes(StepKind.DEREF))
+            if is_spent and first.graph.expansions(reference):
                 obtain_write(first, reference, Need.WRITE)
         self.free_names(first, blocks)
         prepared, before = first.take_annotations(), first.graph.state

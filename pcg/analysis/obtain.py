@@ -9,10 +9,10 @@ from __future__ import annotations
 from itertools import pairwise
 
 from pcg.analysis.editor import Editor
-from pcg.analysis.repack import Part, expand, pack, readable, remove_expansion
+from pcg.analysis.repack import Part, detach, expand, pack, readable, remove_expansion
 from pcg.graph import annotations as a
 from pcg.graph.conditions import ALWAYS, NEVER, Condition, both, unless
-from pcg.graph.edges import Edge, EdgeKind, Share
+from pcg.graph.edges import Share
 from pcg.graph.faults import Need
 from pcg.graph.layout import Route
 from pcg.graph.nodes import Node, PlaceNode
@@ -121,9 +121,6 @@ def _vacate(editor: Editor, node: PlaceNode, paths: Condition, need: Need) -> di
     if (lacking := unless(paths, graph.whole(node))) != NEVER:
         editor.fault(node, need)
         editor.require(Share(node, initialised=False), both(lacking, graph.unset(node)))
-        for edge in graph.outgoing(node) if node.type.is_reference else ():
-            if edge.kind is EdgeKind.LOOP and edge.location:
-                editor.memory.replaced_in_loop[edge.location.block, node] = None
     weaken(editor, node, paths)
     return renamed
 
@@ -131,23 +128,6 @@ def _vacate(editor: Editor, node: PlaceNode, paths: Condition, need: Need) -> di
 def weaken(editor: Editor, node: PlaceNode, condition: Condition) -> None:
     editor.emit(a.Weaken(node, condition=unless(condition, editor.graph.unset(node))))
     editor.graph.set_initialised(node, condition, False)
-
-
-def detach(editor: Editor, reference: PlaceNode, need: Need) -> dict[Node, Node]:
-    """Parts a stored `&mut` from its target, which is labelled. The reference is left with W."""
-    graph = editor.graph
-    edges = [edge for edge in graph.expansions(reference) if edge.kind is EdgeKind.DEREF]
-    if not edges:
-        return {}
-    for edge in edges:
-        condition = graph.edges[edge]
-        editor.emit(a.Detach(edge, condition=condition))
-        graph.remove(edge, condition)
-        graph.add(Edge(EdgeKind.FLOW, edge.shares[1:], edge.targets, edge.location), condition)
-        if unless(condition, graph.whole(reference)) != NEVER:
-            editor.fault(reference, need)
-        graph.set_initialised(reference, condition, False)
-    return editor.label(edges[0].targets)
 
 
 def release(editor: Editor, root: PlaceNode, need: Need) -> dict[Node, Node]:

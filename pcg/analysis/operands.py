@@ -7,14 +7,13 @@ from pcg.analysis.editor import Editor
 from pcg.analysis.obtain import (
     chain_to,
     descend,
-    detach,
     note_lenders,
     obtain_exclusive,
     obtain_read,
     route_to,
     weaken,
 )
-from pcg.analysis.repack import Part, expand, least_held, readable
+from pcg.analysis.repack import Part, detach, expand, least_held, readable
 from pcg.errors import UnsupportedError
 from pcg.graph import annotations as a
 from pcg.graph.conditions import ALWAYS

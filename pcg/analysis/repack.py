@@ -5,6 +5,7 @@ from __future__ import annotations
 from fractions import Fraction
 
 from pcg.analysis.editor import Editor
+from pcg.graph import annotations as a
 from pcg.graph.conditions import (
     ALWAYS,
     NEVER,
@@ -17,9 +18,10 @@ from pcg.graph.conditions import (
     where_positive,
 )
 from pcg.graph.edges import Edge, EdgeKind, Share
+from pcg.graph.faults import Need
 from pcg.graph.graph import Graph
 from pcg.graph.layout import deref_step
-from pcg.graph.nodes import Node, PlaceNode, ProjectionNode, ReadersNode
+from pcg.graph.nodes import GhostNode, Node, PlaceNode, ProjectionNode, ReadersNode
 from pcg.mir.types import Kind
 
 HALF = Fraction(1, 2)
@@ -93,6 +95,8 @@ def expand(editor: Editor, node: PlaceNode, condition: Condition = ALWAYS) -> No
         return
     if node.type.kind is Kind.MUT_REF:
         _dereference(editor, node, ready)
+        if ready == ALWAYS and node in editor.memory.movable:
+            _make_movable(editor, node, editor.memory.movable[node])
         return
     graph = editor.graph
     children = tuple(map(node.child, editor.context.layout.parts(node.type)))
@@ -117,6 +121,38 @@ def _dereference(editor: Editor, reference: PlaceNode, condition: Condition) -> 
         # The reference keeps a half, for shared borrows of the places around it.
         shares = (Share(reference, HALF), *(loan_of(graph, node, paths) for node in nodes))
         editor.add(Edge(EdgeKind.DEREF, shares, (target,), editor.location), paths)
+
+
+def _make_movable(editor: Editor, reference: PlaceNode, holder: GhostNode) -> None:
+    """Puts a node between the reference's projections and its target.
+
+    The deref edge is then the same whichever borrows the target comes from. So it can stay in the
+    frame of a loop that points the reference elsewhere, with `holder` as the loop's cursor.
+    """
+    editor.label([holder])
+    target = reference.child(deref_step(reference.type))
+    editor.rename({detach(editor, reference, Need.WRITE)[target]: holder})
+    editor.emit(a.Write(reference, exact=False))
+    editor.graph.set_initialised(reference, ALWAYS, True)
+    shares = (Share(reference, HALF), Share(holder))
+    editor.add(Edge(EdgeKind.DEREF, shares, (target,), editor.location))
+
+
+def detach(editor: Editor, reference: PlaceNode, need: Need) -> dict[Node, Node]:
+    """Parts a stored `&mut` from its target, which is labelled. The reference is left with W."""
+    graph = editor.graph
+    edges = [edge for edge in graph.expansions(reference) if edge.kind is EdgeKind.DEREF]
+    if not edges:
+        return {}
+    for edge in edges:
+        condition = graph.edges[edge]
+        editor.emit(a.Detach(edge, condition=condition))
+        graph.remove(edge, condition)
+        graph.add(Edge(EdgeKind.FLOW, edge.shares[1:], edge.targets, edge.location), condition)
+        if unless(condition, graph.whole(reference)) != NEVER:
+            editor.fault(reference, need)
+        graph.set_initialised(reference, condition, False)
+    return editor.label(edges[0].targets)
 
 
 def is_packable(graph: Graph, node: Node) -> bool:

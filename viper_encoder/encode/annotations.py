@@ -101,6 +101,8 @@ def translate(scope: Scope, annotation: a.Annotation, origin: Origin) -> Code:
             return line(f"exhale {assertions.share(share)}")
         case a.Require(share):
             return line(f"assert {assertions.share(share)}")
+        case a.Write(node, exact=False):
+            return on_place("fill", node)
         case a.Weaken(node):
             return on_place("weaken", node)
         case a.Relay(a.Stage.PREPARE, via, shares):

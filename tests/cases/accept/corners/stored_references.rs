@@ -100,3 +100,17 @@ pub fn written_beside_an_opaque_result(mut low: u32, high: u32) {
     low += 1;
     look((low, &opaque as *const _));
 }
+
+pub fn repointed_on_some_iterations<'a>(mut holder: Holder<'a>, mut others: Vec<&'a mut (u32, u32)>) {
+    let first = &mut holder.target.0;
+    while let Some(other) = others.pop() {
+        if other.0 > 0 {
+            holder.target = other;
+            holder.target.0 += 1;
+        }
+        holder.target.1 += 1;
+    }
+    *first += 1;
+    holder.target.0 += 1;
+    look(holder);
+}
