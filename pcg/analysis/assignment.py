@@ -96,12 +96,12 @@ def bind(
             known += [s for s in arriving if s not in known and s.node != holder]
     # A borrow that nothing will use adds no edge, but must be allowed all the same.
     flowing = {source.node for arriving in flows.values() for source in arriving}
-    for _, node, hold, condition in sources:
-        if isinstance(node, PlaceNode) and node not in flowing:
+    for _, lent, hold, condition in sources:
+        if isinstance(lent, PlaceNode) and lent not in flowing:
             if hold is Hold.EXCLUSIVE:
-                editor.require(Share(node))
+                editor.require(Share(lent))
             else:
-                require_parts(editor, [(node, condition)])
+                require_parts(editor, [(lent, condition)])
     distribute(editor, flows)
 
 

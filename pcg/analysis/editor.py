@@ -29,10 +29,10 @@ class Editor:
         self._annotations: list[a.Annotation] = []
         self.move_to(location)
 
-    def move_to(self, location: Location, label_as: Location | None = None) -> None:
+    def move_to(self, location: Location) -> None:
         self.location = location
-        self.live = self.context.liveness.before(label_as or location)
-        self._next_label = Label(label_as or location, 0)
+        self.live = self.context.liveness.before(location)
+        self._next_label = Label(location, 0)
 
     def is_live(self, node: Node) -> bool:
         return self.context.is_live(node, self.live)

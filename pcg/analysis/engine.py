@@ -6,25 +6,23 @@ from collections.abc import Mapping, Sequence
 
 from attrs import frozen
 
-from pcg.analysis.abstraction import compact, make_leaf, unify
+from pcg.analysis.abstraction import compact, unify
+from pcg.analysis.arrival import prepare_for_loop, shrink
 from pcg.analysis.context import Context, Memory, context_of
 from pcg.analysis.editor import Editor
 from pcg.analysis.expiry import expire
 from pcg.analysis.join import align, joins_in, superimpose
-from pcg.analysis.obtain import obtain_write
-from pcg.analysis.repack import pack
 from pcg.analysis.signature import ENTRY, contract_of, enter, initial_state, leave, store_later
 from pcg.analysis.statement_rules import Phase, apply_statement
 from pcg.errors import UnsupportedError
 from pcg.graph.annotations import Annotation, Contract
 from pcg.graph.conditions import ALWAYS
 from pcg.graph.edges import EdgeKind
-from pcg.graph.faults import Fault, Need
+from pcg.graph.faults import Fault
 from pcg.graph.graph import State
-from pcg.graph.nodes import FutureNode, GhostNode, Label, PlaceNode, StepKind, node_order
+from pcg.graph.nodes import FutureNode, GhostNode, Label, Moment, PlaceNode, node_order
 from pcg.mir.body import Body, Location
 from pcg.mir.statements import BlockId, Return
-from pcg.mir.uses import destinations_of
 
 # Each join that a state's conditions mention may double the paths that a proof must follow.
 _MOST_JOINS = 3
@@ -67,7 +65,7 @@ def analyse(body: Body) -> Analysis:
     if analysis.faults and memory.wanted_movable:
         # Or that a loop blocked a stored reference, where only its target was lent.
         for serial, reference in enumerate(memory.wanted_movable):
-            label = Label(Location(0, -8), serial)
+            label = Label(Moment.EVERYWHERE.of(0), serial)
             memory.movable[reference] = GhostNode("target", label, reference.type.target)
         analysis = _Pass(context, memory).run()
     return analysis
@@ -129,12 +127,16 @@ class _Pass:
     def terminator(self, block: BlockId) -> Location:
         return Location(block, len(self.context.body.blocks[block].statements) - 1)
 
-    def arrive(self, state: State, source: Location, point: Location) -> Editor:
-        editor = Editor(self.context, self.memory, state, source)
-        editor.move_to(source, label_as=point)
-        if point.block not in self.cfg.doomed:
-            expire(editor)
+    def arrive(self, source: BlockId, point: Location) -> Editor:
+        """An editor for a CFG edge: its faults are the jump's, and its liveness the target's."""
+        editor = Editor(self.context, self.memory, self.exit_states[source], point)
+        editor.location = self.terminator(source)
         return editor
+
+    def at_head(self, state: State, point: Location) -> Editor:
+        editor = Editor(self.context, self.memory, state, point)
+        editor.location = Location(point.block, 0)
+        return shrink(editor)
 
     def record(self, source: BlockId, target: BlockId, editor: Editor, state: State) -> None:
         self.on_edges[source, target] = Phase(editor.take_annotations(), state)
@@ -144,44 +146,37 @@ class _Pass:
         sources = self.cfg.entries[block]
         if len(sources) < 2:
             return self.exit_states[sources[0]] if sources else self.entry_state
-        point = Location(block, -1)
-        editors = [self.arrive(self.exit_states[b], self.terminator(b), point) for b in sources]
+        editors = [self.arrive(source, Moment.ARRIVAL.of(block)) for source in sources]
         if block not in self.cfg.doomed:
+            for editor in editors:
+                expire(editor)
             align(editors)
         states = {b: editor.graph.state for b, editor in zip(sources, editors, strict=True)}
         state = superimpose(block, self.cfg.rank[block], states)
         crowded = block not in self.cfg.doomed and len(joins_in(state)) > _MOST_JOINS
         if crowded and all(_is_unconditional_storage(s, state) for s in states.values()):
             plain = {edge for edge, paths in state.edges.items() if edge.expands or paths == ALWAYS}
-            state = unify(editors, EdgeKind.JOIN, Location(block, -5), plain.__contains__)
+            state = unify(editors, EdgeKind.JOIN, Moment.JOIN.of(block), plain.__contains__)
             states = dict.fromkeys(sources, state)
         for source, editor in zip(sources, editors, strict=True):
             self.record(source, block, editor, states[source])
         return state
 
     def loop(self, head: BlockId, before: State, blocks: list[BlockId]) -> None:
-        start, latches = Location(head, 0), self.cfg.latches[head]
-        first = self.approach(before, start, Location(head, -2))
-        for reference in self.memory.movable:
-            is_spent = not (first.live.local(reference.local) or reference.passes(StepKind.DEREF))
-            if is_spent and first.graph.expansions(reference):
-                obtain_write(first, reference, Need.WRITE)
-        self.free_names(first, blocks)
+        latches = self.cfg.latches[head]
+        first = self.at_head(before, Moment.BEFORE_LOOP.of(head))
+        prepare_for_loop(first, blocks)
         prepared, before = first.take_annotations(), first.graph.state
         invariant = before
         for _ in range(_MOST_LOOP_PASSES):
             self.block(head, invariant)
             self.visit(blocks[1:])
-            point = Location(head, -3)
-            entry, guess = (
-                self.approach(before, start, point),
-                self.approach(invariant, start, point),
-            )
-            # Labels made on entry may stay in the frame, so the back edges get other ones.
-            again = Location(head, -6)
-            backs = [self.approach(self.exit_states[b], self.terminator(b), again) for b in latches]
-            align([entry, guess, *backs])
-            common = unify([entry, guess, *backs], EdgeKind.LOOP, Location(head, -7))
+            entry = self.at_head(before, Moment.LOOP_ENTRY.of(head))
+            backs = [shrink(self.arrive(latch, Moment.BACK_EDGE.of(head))) for latch in latches]
+            # With the last invariant among the states, the next can only be more abstract.
+            editors = [entry, self.at_head(invariant, Moment.LOOP_ENTRY.of(head)), *backs]
+            align(editors)
+            common = unify(editors, EdgeKind.LOOP, Moment.INVARIANT.of(head))
             if common == invariant:
                 self.loop_entries[head] = prepared + entry.take_annotations()
                 self.faults[head, head, "entry"] = first.faults + entry.faults
@@ -189,35 +184,8 @@ class _Pass:
                     self.record(latch, head, editor, invariant)
                 return
             invariant = common
-        raise UnsupportedError(
-            "a loop whose borrows do not settle", self.context.body.span_at(start)
-        )
-
-    def approach(self, state: State, source: Location, point: Location) -> Editor:
-        """The state in its smallest form, so that equal states look equal."""
-        editor = self.arrive(state, source, point)
-        for edge in list(editor.graph.edges):
-            if edge.expands and edge in editor.graph.edges:
-                pack(editor, edge.shares[0].node)
-        expire(editor)
-        return editor
-
-    def free_names(self, editor: Editor, blocks: Sequence[BlockId]) -> None:
-        """Labels nodes that the loop may rename, so that the edges from them stay in the frame."""
-        body = self.context.body
-        assigned = {
-            place.local
-            for block in blocks
-            for statement in body.blocks[block].statements
-            for place in destinations_of(statement)
-            if not place.projections
-        }
-        nodes = [node for local in sorted(assigned) for _, node in self.context.lifetimes(local)]
-        editor.label(node for node in nodes if not editor.is_live(node))
-        followed = [edge for edge in editor.graph.edges if edge.kind is EdgeKind.DEREF]
-        for projection in dict.fromkeys(node for edge in followed for node in edge.sources[1:]):
-            if editor.is_live(projection):
-                make_leaf(editor, projection)
+        span = self.context.body.blocks[head].spans[0]
+        raise UnsupportedError("a loop whose borrows do not settle", span)
 
     def finish(self) -> Contract:
         """Completes each return, now that it is known which future nodes any of them has."""

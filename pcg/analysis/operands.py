@@ -173,8 +173,8 @@ def _move_out(
         target = node.child(deref_step(node.type))
         note_lenders(editor, node, place.type, editor.location)
         expand(editor, node)
-        target = detach(editor, node, Need.MOVE)[target]
-        sources = [Source(place.type.regions[0], target, Hold.EXCLUSIVE)]
+        labelled = detach(editor, node, Need.MOVE)[target]
+        sources = [Source(place.type.regions[0], labelled, Hold.EXCLUSIVE)]
     elif not exact:
         weaken(editor, node, ALWAYS)
     else:

@@ -18,14 +18,14 @@ from pcg.graph.conditions import ALWAYS
 from pcg.graph.edges import Edge, EdgeKind, Share
 from pcg.graph.faults import Cause, Fault, Need
 from pcg.graph.graph import State
-from pcg.graph.nodes import FutureNode, GhostNode, Label, Node, PlaceNode, RemoteNode
+from pcg.graph.nodes import FutureNode, GhostNode, Label, Moment, Node, PlaceNode, RemoteNode
 from pcg.mir import statements as s
 from pcg.mir.body import Location
 from pcg.mir.places import RETURN_PLACE
 from pcg.mir.types import STATIC, Kind, Region
 from pcg.mir.uses import statements_of
 
-ENTRY = Location(0, -1)
+ENTRY = Moment.ARRIVAL.of(0)
 
 
 def remote_nodes(context: Context) -> list[tuple[Region, RemoteNode]]:
@@ -101,7 +101,7 @@ def contract_of(context: Context, futures: Sequence[FutureNode] = ()) -> Contrac
 
 def _abstraction(context: Context, futures: Sequence[FutureNode]) -> Abstraction:
     shape = {Share(node): outputs for node, outputs in signature_shape(context, futures).items()}
-    vias = (GhostNode("via", Label(Location(0, -4), serial)) for serial in count())
+    vias = (GhostNode("via", Label(Moment.SIGNATURE.of(0), serial)) for serial in count())
     return abstract(EdgeKind.SIGNATURE, shape, vias.__next__, Location(0, 0))
 
 

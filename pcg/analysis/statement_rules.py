@@ -47,8 +47,8 @@ def apply_statement(editor: Editor, statement: s.Statement) -> tuple[Phase, ...]
 
     sources = [operands.evaluate(editor, *pair) for pair in enumerate(operands_of(statement))]
     match statement:
-        case s.Assign(_, s.Borrow() as rvalue):
-            sources = [borrow(editor, rvalue)]
+        case s.Assign(_, s.Borrow() as loan):
+            sources = [borrow(editor, loan)]
         case s.Assign(_, s.Discriminant(place)):
             operands.read_tag(editor, place)
     end_phase()

@@ -71,7 +71,8 @@ def _used_after_move(
 
 def find_checked_results(body: Body, registers: frozenset[Local]) -> frozenset[Local]:
     """The registers that hold a checked operation's result and flag, and are only taken apart."""
-    results, others = set(), set()
+    results: set[Local] = set()
+    others: set[Local] = set()
     for _, statement in statements_of(body):
         whole = [op.place for op in operands_of(statement) if not isinstance(op, s.Constant)]
         match statement:

@@ -10,7 +10,7 @@ from __future__ import annotations
 import operator
 from collections.abc import Callable, Iterable, Mapping
 from fractions import Fraction
-from functools import lru_cache, reduce
+from functools import lru_cache
 from weakref import WeakValueDictionary
 
 from attrs import frozen
@@ -80,7 +80,10 @@ def either(a: Condition, b: Condition) -> Condition:
 
 
 def any_of(conditions: Iterable[Condition]) -> Condition:
-    return reduce(either, conditions, NEVER)
+    found: Condition = NEVER
+    for condition in conditions:
+        found = either(found, condition)
+    return found
 
 
 def unless(a: Amount, b: Condition) -> Amount:

@@ -27,7 +27,7 @@ class EdgeKind(Enum):
     CALL = "call abstraction"
     LOOP = "loop abstraction"
     JOIN = "join abstraction"
-    """Stands in for edges whose validity conditions have grown too many."""
+    """Stands in for edges that have grown too many, or whose validity conditions have."""
     SIGNATURE = "signature"
 
 
@@ -58,6 +58,6 @@ class Edge:
         return self.kind is EdgeKind.UNPACK or self.kind is EdgeKind.DEREF
 
     def renamed(self, names: Mapping[Node, Node]) -> Edge:
-        shares = tuple(Share(names.get(node, node), *rest) for node, *rest in self.shares)
+        shares = tuple(s._replace(node=names.get(s.node, s.node)) for s in self.shares)
         targets = tuple(names.get(node, node) for node in self.targets)
         return Edge(self.kind, shares, targets, self.location, self.is_alias)

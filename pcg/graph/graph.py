@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from typing import TypeVar
 
 from attrs import frozen
@@ -48,6 +48,17 @@ def _narrow(table: dict[K, Condition], key: K, condition: Condition) -> None:
         table[key] = left
 
 
+def _closure(start: Iterable[Node], neighbours: Callable[[Node], Iterable[Node]]) -> list[Node]:
+    found = list(dict.fromkeys(start))
+    seen = set(found)
+    for node in found:
+        for neighbour in neighbours(node):
+            if neighbour not in seen:
+                seen.add(neighbour)
+                found.append(neighbour)
+    return found
+
+
 class Graph:
     def __init__(self, state: State = EMPTY) -> None:
         self.edges = dict(state.edges)
@@ -89,23 +100,11 @@ class Graph:
 
     def descendants(self, nodes: Iterable[Node]) -> list[Node]:
         """The nodes, and all that block them on some path, nearest first."""
-        found = list(dict.fromkeys(nodes))
-        seen = set(found)
-        for node in found:
-            for edge in self.outgoing(node):
-                found += [target for target in edge.targets if target not in seen]
-                seen.update(edge.targets)
-        return found
+        return _closure(nodes, lambda n: (t for edge in self.outgoing(n) for t in edge.targets))
 
     def ancestors(self, nodes: Iterable[Node]) -> list[Node]:
         """The nodes, and all that they block on some path, nearest first."""
-        found = list(dict.fromkeys(nodes))
-        seen = set(found)
-        for node in found:
-            for edge in self.incoming(node):
-                found += [source for source in edge.sources if source not in seen]
-                seen.update(edge.sources)
-        return found
+        return _closure(nodes, lambda n: (s for edge in self.incoming(n) for s in edge.sources))
 
     def exists(self, node: Node) -> Condition:
         condition = self.roots.get(node, NEVER)

@@ -94,7 +94,7 @@ class Layout:
         beyond = Beyond.SHARED if Kind.SHARED_REF in kinds else None
         beyond = Beyond.RAW if Kind.RAW_POINTER in kinds else beyond
         node = PlaceNode(place.local, (), place.local_type)
-        references = []
+        references: list[tuple[PlaceNode, Type]] = []
         for position, projection in enumerate(place.projections):
             if (pointer := pointers.get(position)) is not None:
                 if pointer.kind is not Kind.MUT_REF:

@@ -9,6 +9,7 @@ from attrs import field, frozen
 
 from pcg.mir.body import Location
 from pcg.mir.places import Local
+from pcg.mir.statements import BlockId
 from pcg.mir.types import Region, Type
 
 
@@ -17,6 +18,22 @@ class Label(NamedTuple):
 
     location: Location
     serial: int
+
+
+class Moment(IntEnum):
+    """The points before a block's first statement. Each has its own series of labels."""
+
+    ARRIVAL = -1
+    BEFORE_LOOP = -2
+    LOOP_ENTRY = -3
+    SIGNATURE = -4
+    JOIN = -5
+    BACK_EDGE = -6
+    INVARIANT = -7
+    EVERYWHERE = -8
+
+    def of(self, block: BlockId) -> Location:
+        return Location(block, self.value)
 
 
 class StepKind(IntEnum):

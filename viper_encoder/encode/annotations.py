@@ -37,7 +37,7 @@ def guarded(
         if condition == ALWAYS:
             code += inner
         elif inner:
-            code.append(silver.If(scope.assertions.condition(condition), inner, origin))
+            code.append(silver.If(scope.assertions.condition(condition), tuple(inner), origin))
     return code
 
 
@@ -82,7 +82,9 @@ def translate(scope: Scope, annotation: a.Annotation, origin: Origin) -> Code:
             return line(f"apply {assertions.wand(edge)}")
         case a.Package(edge, body):
             return [
-                silver.Package(assertions.wand(edge), translate_all(scope, body, origin), origin)
+                silver.Package(
+                    assertions.wand(edge), tuple(translate_all(scope, body, origin)), origin
+                )
             ]
         case a.Detach(edge):
             return line(rules.detach(edge))

@@ -175,7 +175,9 @@ class BlockEncoder:
                 tests.setdefault(target, []).append(scalars.equals(value, number))
         for target, alternatives in tests.items():
             code.append(
-                silver.If(" || ".join(alternatives), self._jump(block, target, origin), origin)
+                silver.If(
+                    " || ".join(alternatives), tuple(self._jump(block, target, origin)), origin
+                )
             )
         return code + self._jump(block, switch.otherwise, origin)
 

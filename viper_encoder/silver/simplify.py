@@ -90,8 +90,8 @@ def _substituted(statement: s.Statement[T], values: Mapping[str, str]) -> s.Stat
             return values[old][1:-1]
         return _WORD.sub(lambda word: values.get(word[0], word[0]), old)
 
-    def block(body: Sequence[s.Statement[T]]) -> list[s.Statement[T]]:
-        return [_substituted(each, values) for each in body]
+    def block(body: Sequence[s.Statement[T]]) -> tuple[s.Statement[T], ...]:
+        return tuple(_substituted(each, values) for each in body)
 
     match statement:
         case s.Line(old):

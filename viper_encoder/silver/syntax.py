@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 from typing import Generic, TypeVar
 
-from attrs import field, frozen
+from attrs import frozen
 
 T = TypeVar("T")
 
@@ -41,14 +41,14 @@ class Label(Generic[T]):
 @frozen
 class If(Generic[T]):
     condition: str
-    body: tuple[Statement[T], ...] = field(converter=tuple)
+    body: tuple[Statement[T], ...]
     tag: T
 
 
 @frozen
 class Package(Generic[T]):
     wand: str
-    body: tuple[Statement[T], ...] = field(converter=tuple)
+    body: tuple[Statement[T], ...]
     tag: T
 
 
