@@ -1,4 +1,4 @@
-"""A user can add an assertion about scalars to a proof: Silicon proves it, and refutes its rival."""
+"""An assertion about scalars that a user adds is proved if it is true, and fails if not."""
 
 import pytest
 from attrs import evolve

@@ -8,17 +8,16 @@ from collections.abc import Callable, Mapping, Sequence
 from attrs import evolve, frozen
 
 from pcg.analysis.join import joins_in
-from pcg.graph.annotations import nodes_of
-from pcg.graph.nodes import Node
 from pcg.mir import statements as s
 from pcg.mir.body import Location
 from pcg.mir.types import USIZE
 from silver_templates import rule
 from viper_encoder.encode import scalars
 from viper_encoder.encode.annotations import Code, assign, translate_all
-from viper_encoder.encode.cuts import Piece
+from viper_encoder.encode.cuts import Piece, point_name
 from viper_encoder.encode.downcasts import downcast_checks
 from viper_encoder.encode.explain import Explainer
+from viper_encoder.encode.invariants import invariant
 from viper_encoder.encode.proof import Origin
 from viper_encoder.encode.rules import Value
 from viper_encoder.encode.scope import Scope
@@ -33,7 +32,9 @@ Source = Callable[[str], Sequence[str]]
 
 
 @frozen
-class Cut:
+class Head:
+    """How a method is called: the function's own, or one that starts at a cut."""
+
     name: str
     parameters: tuple[str, ...]
     results: tuple[str, ...]
@@ -41,7 +42,7 @@ class Cut:
 
 
 class BlockEncoder:
-    def __init__(self, scope: Scope, source: Source, cuts: Mapping[Location, Cut]) -> None:
+    def __init__(self, scope: Scope, source: Source, cuts: Mapping[Location, Head]) -> None:
         self.scope = scope
         self.analysis = scope.analysis
         self.cfg = scope.context.cfg
@@ -63,31 +64,24 @@ class BlockEncoder:
         return self.scope.names.claim(("label", name), name)
 
     def _label_at(self, location: Location) -> str:
-        return self._label(
-            f"bb{location.block}" + f"_{location.statement}" * bool(location.statement)
-        )
+        return self._label(point_name(location))
+
+    def _opening(self, start: Location) -> Code:
+        block, origin = start.block, self.explainer.at(start)
+        is_head = start.statement == 0 and block in self.cfg.loops
+        if is_head or (start.statement == 0 and len(self.cfg.entries[block]) > 1):
+            self._shown = None
+        if not is_head or start in self.cuts:
+            return [silver.Label(self._label_at(start), origin)]
+        entry = silver.Label(self._label(f"bb{block}_entry"), origin)
+        packages = self._commented(self._enter_loop(block), origin)
+        at_head = evolve(origin, failure="the loop invariant fails on entry, or on a back edge")
+        head = silver.Label(self._label_at(start), at_head, invariant(self.scope, block))
+        return [entry, *packages, head]
 
     def _piece(self, piece: Piece) -> Code:
         block = piece.start.block
-        origin = self.explainer.at(piece.start)
-        if (
-            piece.start.statement == 0
-            and len(self.cfg.entries[block]) + (block in self.cfg.loops) > 1
-        ):
-            self._shown = None
-        code: Code = []
-        if piece.start.statement == 0 and block in self.cfg.loops and piece.start not in self.cuts:
-            code.append(silver.Label(self._label(f"bb{block}_entry"), origin))
-            code += self._commented(self._enter_loop(block), origin)
-            failure = "the loop invariant does not hold on entry, or after an iteration"
-            invariant = self._invariant(block) or ["true"]
-            code.append(
-                silver.Label(
-                    self._label_at(piece.start), evolve(origin, failure=failure), tuple(invariant)
-                )
-            )
-        else:
-            code.append(silver.Label(self._label_at(piece.start), origin))
+        code = self._opening(piece.start)
         for index in range(piece.start.statement, piece.stop):
             location = Location(block, index)
             origin = self.explainer.at(location)
@@ -104,10 +98,8 @@ class BlockEncoder:
 
     def _commented(self, code: Code, origin: Origin) -> Code:
         span = origin.span
-        if all(isinstance(each, silver.Goto) for each in code) or self._shown == (
-            span.file,
-            span.line,
-        ):
+        is_silent = all(isinstance(each, silver.Goto) for each in code)
+        if is_silent or self._shown == (span.file, span.line):
             return code
         self._shown = (span.file, span.line)
         lines = self.source(span.file)
@@ -118,35 +110,15 @@ class BlockEncoder:
         origin = self.explainer.at(Location(head, 0))
         return translate_all(self.scope, self.analysis.loop_entries[head], origin)
 
-    def _invariant(self, head: s.BlockId) -> list[str]:
-        """The loop's footprint. Silicon keeps all else aside, values included, until the exit."""
-        blocks = self.cfg.loops[head]
-        analysis = self.analysis
-        groups = [
-            phase.annotations
-            for block in blocks
-            for index in range(len(self.scope.body.blocks[block].statements))
-            for phase in analysis.phases[Location(block, index)]
-        ]
-        groups += [
-            p.annotations for edge, p in analysis.on_edges.items() if blocks.issuperset(edge)
-        ]
-        groups += [
-            analysis.loop_entries[inner] for inner in blocks - {head} if inner in self.cfg.loops
-        ]
-        used: set[Node] = {node for group in groups for each in group for node in nodes_of(each)}
-        return self.scope.assertions.state(analysis.block_states[head], used.__contains__)
-
     def _terminator(self, encoder: StatementEncoder, block: s.BlockId) -> Code:
         origin, statement = encoder.origin, encoder.statement
+        value = encoder.operands.values.get(0)
         match statement:
             case s.Return():
                 return [silver.Line(SMOKE_POINT, origin), silver.Goto(self._label("end"), origin)]
             case s.Switch():
-                return self._switch(statement, encoder.operands.values[0], block, origin)
-            case s.Assert(_, expected, _, target) if (
-                value := encoder.operands.values[0]
-            ) is not None:
+                return self._switch(statement, value, block, origin)
+            case s.Assert(_, expected, _, target) if value:
                 passed = rule("panic").instance(condition=scalars.equals(value, expected))
                 return [silver.Line(passed, origin), *self._jump(block, target, origin)]
         match self.cfg.successors[block]:
@@ -174,11 +146,8 @@ class BlockEncoder:
             if target != switch.otherwise:
                 tests.setdefault(target, []).append(scalars.equals(value, number))
         for target, alternatives in tests.items():
-            code.append(
-                silver.If(
-                    " || ".join(alternatives), tuple(self._jump(block, target, origin)), origin
-                )
-            )
+            jump = tuple(self._jump(block, target, origin))
+            code.append(silver.If(" || ".join(alternatives), jump, origin))
         return code + self._jump(block, switch.otherwise, origin)
 
     def _is_dead_end(self, start: Location) -> bool:

@@ -56,6 +56,10 @@ class Plan:
         return [piece for piece in self.pieces.values() if piece.start in reached]
 
 
+def point_name(location: Location) -> str:
+    return f"bb{location.block}" + (f"_{location.statement}" if location.statement else "")
+
+
 def state_before(analysis: Analysis, location: Location) -> State:
     if location.statement == 0:
         return analysis.block_states[location.block]

@@ -10,8 +10,8 @@ from pcg.graph.nodes import Node, RemoteNode
 from pcg.mir.body import Location
 from pcg.mir.places import RETURN_PLACE
 from viper_encoder.encode.annotations import Code, translate_all
-from viper_encoder.encode.blocks import SMOKE_POINT, BlockEncoder, Cut, Source
-from viper_encoder.encode.cuts import plan_cuts, state_before
+from viper_encoder.encode.blocks import SMOKE_POINT, BlockEncoder, Head, Source
+from viper_encoder.encode.cuts import plan_cuts, point_name, state_before
 from viper_encoder.encode.names import identifier
 from viper_encoder.encode.proof import Origin, Proof
 from viper_encoder.encode.scope import Scope, scope_of
@@ -34,8 +34,8 @@ def encode_function(analysis: Analysis, source: Source) -> Proof:
     for start in plan.cuts:
         precondition = tuple(scope.assertions.state(state_before(analysis, start)))
         parameters = tuple(dict.fromkeys([*promised, *_variables_in(scope, precondition)]))
-        wish = f"{name}_from_bb{start.block}" + f"_{start.statement}" * bool(start.statement)
-        cuts[start] = Cut(scope.names.claim(start, wish), parameters, own.results, precondition)
+        wish = f"{name}_from_{point_name(start)}"
+        cuts[start] = Head(scope.names.claim(start, wish), parameters, own.results, precondition)
 
     blocks = BlockEncoder(scope, source, cuts)
     origin = blocks.explainer.contract()
@@ -49,7 +49,7 @@ def encode_function(analysis: Analysis, source: Source) -> Proof:
     return _print(scope, methods)
 
 
-def _signature(scope: Scope, name: str) -> Cut:
+def _signature(scope: Scope, name: str) -> Head:
     context, variables, contract = scope.context, scope.variables, scope.analysis.contract
     parameters, precondition = [], []
     for local in (*scope.body.arguments, RETURN_PLACE):
@@ -66,7 +66,7 @@ def _signature(scope: Scope, name: str) -> Cut:
     results = [variables.register(RETURN_PLACE)] if has_value else []
     vias = [node for edge in contract.edges for node in edge.targets]
     results += map(variables.address, dict.fromkeys([*contract.outputs, *vias]))
-    return Cut(name, tuple(parameters), tuple(results), tuple(precondition))
+    return Head(name, tuple(parameters), tuple(results), tuple(precondition))
 
 
 def _postcondition(scope: Scope) -> list[str]:
@@ -79,7 +79,7 @@ def _variables_in(scope: Scope, texts: Iterable[str]) -> list[str]:
 
 
 def _method(
-    scope: Scope, head: Cut, title: str, postcondition: list[str], code: Code, origin: Origin
+    scope: Scope, head: Head, title: str, postcondition: list[str], code: Code, origin: Origin
 ) -> silver.Method[Origin]:
     sorts = scope.variables.sorts
     code = inline_temporaries(code, head.parameters, scope.variables.temporaries())
@@ -101,18 +101,16 @@ def _method(
     return silver.Method(
         head.name,
         title,
-        _sorted_variables(parameters, sorts),
-        _sorted_variables(head.results, sorts),
+        _with_sorts(parameters, sorts),
+        _with_sorts(head.results, sorts),
         tuple(silver.Line(clause, origin) for clause in contract),
-        _sorted_variables([name for name in used if name not in declared], sorts),
+        _with_sorts([name for name in used if name not in declared], sorts),
         tuple(code),
         origin,
     )
 
 
-def _sorted_variables(
-    names: Iterable[str], sorts: Mapping[str, str]
-) -> tuple[silver.Variable, ...]:
+def _with_sorts(names: Iterable[str], sorts: Mapping[str, str]) -> tuple[silver.Variable, ...]:
     return tuple((name, sorts[name]) for name in names)
 
 
