@@ -9,8 +9,10 @@ from viper_encoder.silicon.settings import Settings
 from viper_encoder.silicon.tools import Tools, find_tools
 from viper_encoder.silicon.worker import StartError, Worker
 
-# Each JVM has one verifier, which runs fastest on one core with its Z3. It takes about 500 MB.
-_MOST_JVMS = 6
+# Each JVM has one verifier, which runs fastest on one core with its Z3. It takes under 1 GB.
+_MOST_JVMS = 4
+# Silicon's heap grows from call to call, so a JVM is replaced after this many characters.
+_MOST_SERVED = 3_000_000
 
 
 class ClosedError(Exception):
@@ -33,6 +35,8 @@ class Pool:
         with self._lock:
             if self._closed:
                 raise ClosedError
+            if slot in self._workers and self._workers[slot].served > _MOST_SERVED:
+                self._workers[slot].kill()
             if slot not in self._workers or not self._workers[slot].alive:
                 found = archive.find(self._settings.folder, tools)
                 options = [f"-XX:AOTCache={found}"] if found else []

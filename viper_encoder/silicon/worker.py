@@ -31,6 +31,8 @@ _NEEDS_STOCK = re.compile(r"\b(?:Set|Multiset|Seq|Map|define)\b|\.\.")
 class Worker:
     def __init__(self, plan: Plan) -> None:
         """Returns at once, while the JVM starts."""
+        self.served = 0
+        """The characters of generated Silver that it has been given."""
         self._awaited = 1
         self._killing = threading.Lock()
         self._events: queue.SimpleQueue[Event] = queue.SimpleQueue()
@@ -66,6 +68,7 @@ class Worker:
             self._awaited -= event["event"] in ("ready", "done", "invalid")
 
     def submit_text(self, text: str, profile: Profile) -> None:
+        self.served += len(text)
         path = Path(self._folder.name, "batch.vpr")
         with suppress(FileNotFoundError):
             path.write_bytes(text.encode(errors="replace"))
