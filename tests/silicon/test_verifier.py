@@ -36,7 +36,9 @@ def test_a_failure_in_a_cut_fails_the_unit(verifier):
         unit("x := null"),
         unit("goto nowhere"),
         unit(cell="self.int == 1"),
-        Unit((declare("method callee(x: Ref) ensures 1 / 0 == 1"),), (declare("method m() {}"),)),
+        Unit(
+            (declare("method callee() ensures 1 / 0 == 1"),), (declare("method m() { callee() }"),)
+        ),
     ],
     ids=["syntax", "comment", "type", "consistency", "label", "predicate", "contract"],
 )

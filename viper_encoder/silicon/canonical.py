@@ -16,6 +16,8 @@ from viper_encoder.silicon.verdict import Failure, Verdict
 from viper_encoder.silver.link import rename
 from viper_encoder.silver.unit import Declaration, Unit
 
+METHOD_STEM = "method$"
+
 
 @frozen
 class Restorer:
@@ -39,7 +41,7 @@ class Restorer:
 
 def strip(unit: Unit) -> tuple[Unit, Restorer]:
     declarations = tuple(map(_strip_declaration, unit.declarations))
-    stem = "method$"
+    stem = METHOD_STEM
     while any(stem in part.text for part in (*declarations, *unit.methods)):
         stem += "$"
     own = (name for method in unit.methods for name in method.names)

@@ -47,7 +47,7 @@ class Silicon:
             raise RuntimeError("Silicon refused its options")
         self._frontend.init(self._frontend.verifier())
 
-    def verify(self, path: str, skip: list[str], macros: bool) -> None:
+    def verify(self, path: str, skip: list[str], profile: str) -> None:
         frontend = self._frontend
         # Silicon's rules read their options from one static field, which each instance sets only
         # when it is made. Instances take turns, so each can put its own back.
@@ -55,7 +55,7 @@ class Silicon:
         getattr(rules, "config_$eq")(frontend.config())
         frontend.reset(JClass("java.io.File")(path).toPath())
         frontend.resetPlugins()
-        if macros or not self._parse_without_macros(path):
+        if profile == "stock" or not self._parse_without_macros(path):
             frontend.parsing()
         frontend.semanticAnalysis()
         frontend.translation()
@@ -75,6 +75,7 @@ class Silicon:
             | self._position(member.pos())
             for kind, sequence in kinds.items()
             for member in self._lists.asJava(sequence)
+            if profile != "quick" or kind != "method" or _is_proof(kind, member)
         ]
         self.send("members", members=members)
         if skip:
@@ -199,7 +200,7 @@ def _serve(plan: dict[str, Any], jobs: queue.SimpleQueue[dict[str, Any]], events
 
         silicon("quick").send("ready")
         while job := jobs.get():
-            silicon(job["profile"]).verify(job["path"], job["skip"], job["profile"] == "stock")
+            silicon(job["profile"]).verify(job["path"], job["skip"], job["profile"])
         JClass("java.lang.System").exit(0)
     except BaseException as error:
         _send(events, "fault", reason=f"{type(error).__name__}: {error}")

@@ -8,6 +8,7 @@ from typing import Literal
 
 from attrs import frozen
 
+from viper_encoder.silicon.canonical import METHOD_STEM
 from viper_encoder.silicon.tools import Tools
 
 REHEARSAL = Path(__file__).with_name("rehearsal.vpr")
@@ -25,8 +26,10 @@ _THOROUGH = ("--disableDefaultPlugins",)
 # With one verifier no branches run in parallel, but the option has Silicon keep its symbols in a
 # hash set. Its usual list makes each loop head cost the square of their number.
 _QUICK = ("--stateConsolidationMode=6", "--proverSaturationTimeout=0", "--parallelizeBranches")
+# The contracts of rules and callees are generated, and an ill-formed one fails at its call anyway.
+_QUICK_METHODS = f"--includeMethods={METHOD_STEM}*"
 
-OPTIONS_KEY = " ".join((*_THOROUGH, *_QUICK))
+OPTIONS_KEY = " ".join((*_THOROUGH, *_QUICK, _QUICK_METHODS))
 """Part of the key of each cached verdict."""
 
 JAVA_OPTIONS = (
@@ -61,5 +64,5 @@ def plan(tools: Tools, *options: str) -> Plan:
     axioms = (f"--{kind}AxiomatizationFile={_NO_COLLECTIONS}" for kind in kinds)
     thorough = (*stock, *_THOROUGH, *axioms)
     profiles: dict[Profile, tuple[str, ...]]
-    profiles = {"quick": (*thorough, *_QUICK), "thorough": thorough, "stock": stock}
+    profiles = {"quick": (*thorough, *_QUICK, _QUICK_METHODS), "thorough": thorough, "stock": stock}
     return Plan(str(tools.java.library), str(tools.jar), options, profiles)
