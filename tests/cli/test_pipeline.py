@@ -83,7 +83,8 @@ def test_a_translating_process_that_dies_costs_one_function(functions):
     with translate_all(functions[:1] * 100) as translations:
         for index, translation in translations:
             if not found:
-                mine = (p for p in processes() if p[1] == os.getpid() and "parallel" in p[3])
+                children = (p for p in processes() if p[1] == os.getpid())
+                mine = (p for p in children if "pipeline.parallel" in p[3])
                 os.kill(next(mine)[0], signal.SIGKILL)
             found[index] = translation
     assert sorted(found) == list(range(100))
