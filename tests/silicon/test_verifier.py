@@ -95,9 +95,13 @@ def test_an_exception_in_the_stream_reaches_the_caller():
 
 def test_a_file_gets_a_verdict_for_each_member(verifier):
     found = {m.name: m for m in verifier.verify_file(launch.REHEARSAL)}
-    assert [name for name, member in found.items() if member.is_proof] == ["pass", "walk", "lose"]
-    assert [name for name, m in found.items() if m.verdict.status != "verified"] == ["lose"]
-    (failure,) = found["lose"].verdict.failures
+    assert [name for name, member in found.items() if member.is_proof] == [
+        "method$pass",
+        "method$walk",
+        "method$lose",
+    ]
+    assert [name for name, m in found.items() if m.verdict.status != "verified"] == ["method$lose"]
+    (failure,) = found["method$lose"].verdict.failures
     assert launch.REHEARSAL.read_text().split("\n")[failure.line] == "  assert Cell(other)"
 
 
