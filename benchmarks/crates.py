@@ -7,7 +7,7 @@ import json
 from attrs import frozen
 
 from pcg.rustc import Crate, Options, load
-from pcg.rustc.cache import cache_folder
+from pcg.rustc.tools.cache import cache_folder
 
 
 @frozen

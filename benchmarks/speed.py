@@ -24,7 +24,7 @@ from typing import Any
 from attrs import frozen
 
 from benchmarks.crates import CORPUS, load_release
-from pcg.rustc.cache import cache_folder
+from pcg.rustc.tools.cache import cache_folder
 from viper_encoder.silicon import Settings
 from viper_encoder.silicon.settings import cores
 from viper_encoder.silicon.tools import find_tools

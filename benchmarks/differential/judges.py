@@ -14,7 +14,7 @@ from attrs import evolve, frozen
 from benchmarks.differential.printer import lines_of, prelude
 from benchmarks.differential.syntax import Function, Statement
 from pcg import rustc
-from pcg.rustc.compiler import Invocation
+from pcg.rustc.tools.process import Invocation
 from viper_encoder.pipeline import translate_all, verify
 from viper_encoder.report.rows import Row
 from viper_encoder.silicon import Verifier

@@ -11,9 +11,9 @@ from typing import Self
 from attrs import field, frozen
 
 from pcg.mir.body import Body, Span
-from pcg.rustc.cache import Scratch
-from pcg.rustc.context import Context, Origin
+from pcg.rustc.dumps.context import Context, Origin
 from pcg.rustc.selection import select_names
+from pcg.rustc.tools.cache import Scratch
 
 
 @frozen
@@ -27,7 +27,7 @@ class Function:
 
     def body(self) -> Body:
         """Parse the body, which needs the crate to be open still. Raises `UnsupportedError`."""
-        from pcg.rustc.bodies import read_body  # lark is slow to import.
+        from pcg.rustc.dumps.bodies import read_body  # lark is slow to import.
 
         if not self._context.exists():
             raise ValueError(f"the crate of `{self.name}` has been closed")

@@ -3,35 +3,22 @@
 from __future__ import annotations
 
 import os
-import pickle
 import re
 from pathlib import Path
-from tempfile import mkdtemp
 
-from attrs import evolve, frozen
+from attrs import evolve
 
 from pcg.errors import InputError
-from pcg.rustc import prusti
-from pcg.rustc.cache import Scratch
-from pcg.rustc.compiler import Invocation, compile_crate
-from pcg.rustc.context import Context
-from pcg.rustc.crate import Crate, Function
-from pcg.rustc.definitions import collect_definitions
-from pcg.rustc.inventory import list_bodies
-from pcg.rustc.items import outline
+from pcg.rustc.compilation import Loaded, from_here, load_crate
+from pcg.rustc.crate import Crate
 from pcg.rustc.options import Options
 from pcg.rustc.source import read_source
+from pcg.rustc.tools import prusti
+from pcg.rustc.tools.cache import Scratch
+from pcg.rustc.tools.process import Invocation
 
 _DEFAULTS = Options()
 _USES_PRUSTI = re.compile(rf"^(?:(?!//).)*?\b(?:crate {prusti.CRATE}\b|{prusti.CRATE}::)", re.M)
-
-
-@frozen
-class _Loaded:
-    functions: list[Function]
-    files: list[Path]
-    compiler: str
-    notes: list[str]
 
 
 def load(path: str | Path, options: Options = _DEFAULTS) -> Crate:
@@ -59,7 +46,7 @@ def load(path: str | Path, options: Options = _DEFAULTS) -> Crate:
     return Crate(tuple(loaded.functions), files, loaded.compiler, notes, scratch)
 
 
-def _load_file(path: Path, options: Options, scratch: Path) -> _Loaded:
+def _load_file(path: Path, options: Options, scratch: Path) -> Loaded:
     """A file with a `main` compiles as a library just as well."""
     if not re.fullmatch(r"20\d\d", options.edition):
         raise InputError(f"`{options.edition}` is no edition. Use 2015, 2018, 2021 or 2024.")
@@ -79,15 +66,15 @@ def _load_file(path: Path, options: Options, scratch: Path) -> _Loaded:
     invocation = Invocation(options.rustc or os.environ.get("RUSTC") or "rustc", arguments, Path())
     if not (prusti.CRATE in text and _USES_PRUSTI.search(text)):
         try:
-            return _load_crate(invocation, "", options, scratch)
+            return load_crate(invocation, "", options, scratch)
         except InputError as error:  # Only a module beside the root may be using Prusti.
             if prusti.CRATE not in str(error):
                 raise
-    return _load_crate(prusti.with_stand_in(invocation), "", options, scratch)
+    return load_crate(prusti.with_stand_in(invocation), "", options, scratch)
 
 
-def _load_project(manifest: Path, options: Options, scratch: Path) -> _Loaded:
-    from pcg.rustc.cargo import cargo_invocation, open_project  # A single file starts sooner.
+def _load_project(manifest: Path, options: Options, scratch: Path) -> Loaded:
+    from pcg.rustc.tools.cargo import cargo_invocation, open_project  # A single file starts sooner.
 
     project = open_project(manifest, options, scratch)
     libraries = {target.name for target in project.targets if not target.is_binary}
@@ -101,41 +88,14 @@ def _load_project(manifest: Path, options: Options, scratch: Path) -> _Loaded:
         prefixes.add(prefix)
         if invocation := cargo_invocation(project, target):
             prefix = f"{prefix}::" if len(project.targets) > 1 else ""
-            crates.append(_load_crate(invocation, prefix, options, scratch))
+            crates.append(load_crate(invocation, prefix, options, scratch))
         else:
             notes.append(f"The binary `{target.name}` was left out: it needs more features.")
     if not crates:
         raise InputError(f"{' '.join(notes)} Turn them on with --features or --all-features.")
-    return _Loaded(
+    return Loaded(
         [function for crate in crates for function in crate.functions],
-        [*(file for crate in crates for file in crate.files), *map(_from_here, project.files)],
+        [*(file for crate in crates for file in crate.files), *map(from_here, project.files)],
         crates[0].compiler,
         [*(note for crate in crates for note in crate.notes), *notes],
     )
-
-
-def _load_crate(invocation: Invocation, prefix: str, options: Options, scratch: Path) -> _Loaded:
-    folder = Path(mkdtemp(dir=scratch))
-    compiled = compile_crate(invocation, folder, options.despite_borrow_errors)
-    is_elsewhere = invocation.folder != Path()
-    files = {
-        file: str(_from_here(invocation.folder / file)) if is_elsewhere else file
-        for file in compiled.files
-    }
-    crate = outline(compiled.expanded)
-    context = Context(compiled.compiler, files, collect_definitions(crate), compiled.pointer_bits)
-    entries, impl_names = list_bodies(compiled.dumps, crate, context)
-    # Worker processes read the context from this file, which keeps each `Function` small.
-    shared = folder / "context.pickle"
-    shared.write_bytes(pickle.dumps(evolve(context, impl_names=impl_names)))
-    uses_prusti = any(re.match(rf"(--extern=)?{prusti.CRATE}\b", a) for a in invocation.arguments)
-    return _Loaded(
-        [Function(prefix + entry.name, entry.span, entry.origin, shared) for entry in entries],
-        [Path(file) for file in files.values()],
-        compiled.compiler,
-        [prusti.NOTE] if uses_prusti else [],
-    )
-
-
-def _from_here(path: Path) -> Path:
-    return path.relative_to(Path.cwd()) if path.is_relative_to(Path.cwd()) else path

@@ -17,10 +17,10 @@ from attrs import evolve, frozen
 
 from pcg.errors import InputError
 from pcg.mir.body import Span
-from pcg.rustc.context import Context, Origin
-from pcg.rustc.dump import SUFFIX, is_function, read_text
-from pcg.rustc.items import Item
-from pcg.rustc.names import Namer, Route, split_segment
+from pcg.rustc.definitions.items import Item
+from pcg.rustc.definitions.names import Namer, Route, split_segment
+from pcg.rustc.dumps.context import Context, Origin
+from pcg.rustc.dumps.dump import SUFFIX, is_function, read_text
 from pcg.rustc.source import read_source
 
 Segments = tuple[str, ...]

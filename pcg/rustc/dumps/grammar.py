@@ -20,8 +20,8 @@ import lark
 
 from pcg.errors import InputError
 from pcg.mir.types import Kind, Type
-from pcg.rustc.cache import cache_folder
-from pcg.rustc.text import erase_regions, remove_ids
+from pcg.rustc.dumps.text import erase_regions, remove_ids
+from pcg.rustc.tools.cache import cache_folder
 
 Numbers = Sequence[int]
 

@@ -19,13 +19,13 @@ from pcg.mir import statements as mir
 from pcg.mir.body import Block, Body
 from pcg.mir.places import Field, Local, Place, Projection
 from pcg.mir.types import Kind, Region, Type
-from pcg.rustc.assumptions import accessed_places
-from pcg.rustc.context import Context
-from pcg.rustc.dump import SUFFIX, Declaration, Dump, Line, argument_types, open_dump
-from pcg.rustc.grammar import parse, parse_type, renumber
-from pcg.rustc.operands import OperandBuilder
-from pcg.rustc.spelling import resolve_spelling
-from pcg.rustc.text import remove_ids
+from pcg.rustc.definitions.spelling import resolve_spelling
+from pcg.rustc.dumps.assumptions import accessed_places
+from pcg.rustc.dumps.context import Context
+from pcg.rustc.dumps.dump import SUFFIX, Declaration, Dump, Line, argument_types, open_dump
+from pcg.rustc.dumps.grammar import parse, parse_type, renumber
+from pcg.rustc.dumps.operands import OperandBuilder
+from pcg.rustc.dumps.text import remove_ids
 
 _CAPTURE = re.compile(r"(\(\*)?\((?:_1|\(\*_1\))\.(\d+): ")
 _ALWAYS_COPY = (

@@ -13,10 +13,10 @@ from pcg.errors import UnsupportedError
 from pcg.mir.places import ConstantIndex, Deref, Field, Index, Local, Place, Projection, Subslice
 from pcg.mir.statements import Constant, Copy, Move, Operand
 from pcg.mir.types import Kind, Type
-from pcg.rustc.context import Context
-from pcg.rustc.dump import closing_bracket
-from pcg.rustc.grammar import Node, Numbers, parse_type, renumber
-from pcg.rustc.text import erase_regions, remove_ids, scalar_text, shorten, signed
+from pcg.rustc.dumps.context import Context
+from pcg.rustc.dumps.dump import closing_bracket
+from pcg.rustc.dumps.grammar import Node, Numbers, parse_type, renumber
+from pcg.rustc.dumps.text import erase_regions, remove_ids, scalar_text, shorten, signed
 
 _FUNCTION_ITEM = re.compile(
     r"ConstValue\(ZeroSized: (?=(?:for<[^<>]*> |#\[\w+\] |unsafe |extern \"[^\"]*\" )*fn\()"

@@ -8,7 +8,7 @@ from pathlib import Path
 from attrs import field, frozen
 
 from pcg.mir.body import Span
-from pcg.rustc.definitions import Definitions
+from pcg.rustc.definitions.table import Definitions
 
 TESTED_COMPILERS = "1.95, 1.96 and the 1.97 nightly"
 

@@ -19,10 +19,10 @@ from typing import Any
 from attrs import frozen
 
 from pcg.errors import InputError
-from pcg.rustc.cache import cache_folder
-from pcg.rustc.compiler import Invocation, run_tool
 from pcg.rustc.options import Options
-from pcg.rustc.targets import Target, choose_targets
+from pcg.rustc.tools.cache import cache_folder
+from pcg.rustc.tools.process import Invocation, run_tool
+from pcg.rustc.tools.targets import Target, choose_targets
 
 _MARKER = "--cfg=pcg_viper_record"
 _WRAPPER = f"""#!/bin/sh

@@ -10,8 +10,8 @@ from tempfile import TemporaryDirectory
 from attrs import evolve
 
 from pcg.errors import InputError
-from pcg.rustc.cache import cache_folder
-from pcg.rustc.compiler import Invocation
+from pcg.rustc.tools.cache import cache_folder
+from pcg.rustc.tools.process import Invocation
 
 CRATE = "prusti_contracts"
 NOTE = "Prusti specifications were not checked: the proof covers memory safety only."

@@ -8,8 +8,8 @@ from functools import cache
 
 from attrs import define, field
 
-from pcg.rustc.items import Item, impl_parts, split_tokens
-from pcg.rustc.text import erase_regions
+from pcg.rustc.definitions.items import Item, impl_parts, split_tokens
+from pcg.rustc.dumps.text import erase_regions
 
 _SEGMENT = re.compile(r"(?:r#)?(\{?\w+)(?:#(\d+))?\}?")
 _MODULES = re.compile(r"(?<![\w>])(?:::)?(?:\$?(?:r#)?\w+::)+")

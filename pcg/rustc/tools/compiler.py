@@ -6,16 +6,16 @@ import json
 import os
 import re
 import subprocess
-from collections.abc import Mapping
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import Any
 
-from attrs import field, frozen
+from attrs import frozen
 
 from pcg.errors import InputError
-from pcg.rustc.context import TESTED_COMPILERS
+from pcg.rustc.dumps.context import TESTED_COMPILERS
 from pcg.rustc.source import read_source
+from pcg.rustc.tools.process import Invocation
 
 _DUMP_FLAGS = (
     "-Zdump-mir=nll",
@@ -33,21 +33,6 @@ _UNCODED_BORROW_ERROR = re.compile(
 
 
 @frozen
-class Invocation:
-    """A command that compiles one crate, but says nothing about output."""
-
-    rustc: str
-    arguments: tuple[str, ...]
-    folder: Path
-    environment: Mapping[str, str] = field(factory=lambda: dict(os.environ))
-
-    def run(self, *flags: str) -> subprocess.CompletedProcess[str]:
-        # The first lets a stable compiler take -Z flags. The second keeps crash reports off disk.
-        environment = {**self.environment, "RUSTC_BOOTSTRAP": "1", "RUSTC_ICE": "0"}
-        return run_tool([self.rustc, *self.arguments, *flags], self.folder, environment)
-
-
-@frozen
 class Compilation:
     dumps: Path
     files: tuple[str, ...]
@@ -55,27 +40,6 @@ class Compilation:
     expanded: str
     compiler: str
     pointer_bits: int
-
-
-def run_tool(
-    command: list[str], folder: Path, environment: Mapping[str, str] | None = None
-) -> subprocess.CompletedProcess[str]:
-    try:
-        return subprocess.run(
-            command,
-            cwd=folder,
-            env=environment,
-            stdin=subprocess.DEVNULL,
-            capture_output=True,
-            encoding="utf-8",
-            errors="replace",
-            check=False,
-        )
-    except OSError as error:
-        raise InputError(
-            f"cannot run {command[0]}: {error.strerror}. "
-            "Install Rust with rustup (https://rustup.rs), and put it on the PATH."
-        ) from error
 
 
 def compile_crate(

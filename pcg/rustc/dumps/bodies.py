@@ -15,13 +15,13 @@ from pcg.mir.body import Block, Body, Span, Variable
 from pcg.mir.places import Local, Place
 from pcg.mir.statements import BlockId, Call, Return, Statement
 from pcg.mir.types import Type
-from pcg.rustc.assumptions import find_assumptions
-from pcg.rustc.captures import declared_place, restore_captures
-from pcg.rustc.context import TESTED_COMPILERS, Context, Origin
-from pcg.rustc.dump import Dump, Line, argument_types, open_dump
-from pcg.rustc.grammar import parse_type
-from pcg.rustc.regions import read_region_facts
-from pcg.rustc.statements import TAIL_RETURN, StatementReader, successors
+from pcg.rustc.dumps.assumptions import find_assumptions
+from pcg.rustc.dumps.captures import declared_place, restore_captures
+from pcg.rustc.dumps.context import TESTED_COMPILERS, Context, Origin
+from pcg.rustc.dumps.dump import Dump, Line, argument_types, open_dump
+from pcg.rustc.dumps.grammar import parse_type
+from pcg.rustc.dumps.regions import read_region_facts
+from pcg.rustc.dumps.statements import TAIL_RETURN, StatementReader, successors
 
 
 def read_body(origin: Origin, name: str, span: Span, context: Context) -> Body:

@@ -11,10 +11,10 @@ from pcg.errors import UnsupportedError
 from pcg.mir import statements as mir
 from pcg.mir.places import RETURN_PLACE, Local, Place
 from pcg.mir.types import Kind, Type
-from pcg.rustc.context import Context
-from pcg.rustc.grammar import Node, parse
-from pcg.rustc.operands import OperandBuilder, cut_functions
-from pcg.rustc.text import bare_path, erase_regions, remove_ids, shorten, signed
+from pcg.rustc.dumps.context import Context
+from pcg.rustc.dumps.grammar import Node, parse
+from pcg.rustc.dumps.operands import OperandBuilder, cut_functions
+from pcg.rustc.dumps.text import bare_path, erase_regions, remove_ids, shorten, signed
 
 TAIL_RETURN: mir.BlockId = -1
 """Stands for the block, yet to be added, that returns after a tail call."""

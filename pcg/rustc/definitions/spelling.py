@@ -7,8 +7,8 @@ from collections.abc import Sequence
 from itertools import count
 
 from pcg.mir.types import Type
-from pcg.rustc.definitions import Definitions
-from pcg.rustc.grammar import parse_type
+from pcg.rustc.definitions.table import Definitions
+from pcg.rustc.dumps.grammar import parse_type
 
 _PRELUDE = (
     "std::string::String std::vec::Vec std::boxed::Box std::option::Option std::result::Result"

@@ -10,8 +10,8 @@ from itertools import takewhile
 from attrs import field, frozen
 
 from pcg.mir.types import Type
-from pcg.rustc.items import Item, after_group, impl_parts, split_tokens
-from pcg.rustc.text import bare_path
+from pcg.rustc.definitions.items import Item, after_group, impl_parts, split_tokens
+from pcg.rustc.dumps.text import bare_path
 
 
 @frozen

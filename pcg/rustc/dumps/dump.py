@@ -9,7 +9,7 @@ from typing import NamedTuple
 from attrs import frozen
 
 from pcg.mir.statements import BlockId
-from pcg.rustc.context import Context
+from pcg.rustc.dumps.context import Context
 
 SUFFIX = ".nll.0.mir"
 

@@ -12,10 +12,10 @@ from pcg.mir.body import Assumption, Body
 from pcg.mir.places import Deref, Field, Local, Place
 from pcg.mir.printer import show_place
 from pcg.mir.types import Kind, Type
-from pcg.rustc.context import Context, Origin
-from pcg.rustc.definitions import is_standard
-from pcg.rustc.dump import Line
-from pcg.rustc.text import bare_path
+from pcg.rustc.definitions.table import is_standard
+from pcg.rustc.dumps.context import Context, Origin
+from pcg.rustc.dumps.dump import Line
+from pcg.rustc.dumps.text import bare_path
 
 _STANDARD_SOURCE = re.compile(r"[/\\]library[/\\](?:core|alloc|std|proc_macro)[/\\]src[/\\]")
 _STANDARD_CALLEE = re.compile(r"unsafe fn \{<?(?:\w+::)*?(?:std|core|alloc)::")

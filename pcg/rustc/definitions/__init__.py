@@ -1,0 +1,1 @@
+"""What the compiler knows of types, impls and constants, which no dump states."""

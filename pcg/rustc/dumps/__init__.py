@@ -1,0 +1,1 @@
+"""Reads what rustc dumps of each body, and turns it into MIR."""

@@ -1,0 +1,1 @@
+"""Runs rustc and cargo. No other package starts a compiler."""
