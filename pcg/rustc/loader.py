@@ -6,8 +6,6 @@ import os
 import re
 from pathlib import Path
 
-from attrs import evolve
-
 from pcg.errors import InputError
 from pcg.rustc.compilation import Loaded, from_here, load_crate
 from pcg.rustc.crate import Crate
@@ -50,7 +48,7 @@ def _load_file(path: Path, options: Options, scratch: Path) -> Loaded:
     """A file with a `main` compiles as a library just as well."""
     if not re.fullmatch(r"20\d\d", options.edition):
         raise InputError(f"`{options.edition}` is no edition. Use 2015, 2018, 2021 or 2024.")
-    if evolve(options, edition="2021", despite_borrow_errors=False, rustc=None) != _DEFAULTS:
+    if options.needs_cargo:
         raise InputError(
             f"packages, targets and features belong to a cargo project, but {path} is a single "
             "file. Give the project's folder, or leave those options out."

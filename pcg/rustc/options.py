@@ -20,3 +20,19 @@ class Options:
     workspace: bool = False
     rustc: str | None = None
     """The compiler to run. By default that of `$RUSTC`, or else the one on the path."""
+    polonius: bool = False
+    """Have rustc check borrows with Polonius, which accepts more programs."""
+    unwind: bool = False
+    """Keep the cleanup that runs after a panic, or when a suspended future is dropped."""
+
+    @property
+    def needs_cargo(self) -> bool:
+        """Whether any option is set that means nothing to a single file."""
+        plain = Options(
+            edition=self.edition,
+            despite_borrow_errors=self.despite_borrow_errors,
+            rustc=self.rustc,
+            polonius=self.polonius,
+            unwind=self.unwind,
+        )
+        return self != plain
