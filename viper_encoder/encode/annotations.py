@@ -12,7 +12,7 @@ from pcg.graph.nodes import Node, PlaceNode, is_current, memory_type
 from viper_encoder.encode.proof import Origin
 from viper_encoder.encode.scope import Scope
 from viper_encoder.encode.variables import has_variable
-from viper_encoder.silver import syntax as silver
+from viper_encoder.silver import text_syntax as silver
 
 Code = list[silver.Statement[Origin]]
 

@@ -23,7 +23,7 @@ from pcg.graph.graph import Graph, State
 from pcg.graph.nodes import Node, PlaceNode, StepKind, memory_type, node_order
 from pcg.mir.statements import BlockId
 from viper_encoder.encode.declarations import Declarations, access
-from viper_encoder.silver.syntax import conjoin, wand
+from viper_encoder.silver.text_syntax import conjoin, wand
 
 
 def has_known_value(node: Node) -> bool:

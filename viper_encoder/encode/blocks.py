@@ -22,8 +22,8 @@ from viper_encoder.encode.proof import Origin
 from viper_encoder.encode.rules import Value
 from viper_encoder.encode.scope import Scope
 from viper_encoder.encode.statements import StatementEncoder
-from viper_encoder.silver import syntax as silver
-from viper_encoder.silver.printer import walk
+from viper_encoder.silver import text_syntax as silver
+from viper_encoder.silver.text_printer import walk
 
 SMOKE_POINT = "smoke point"
 """A line that marks a return or a back edge. It is not printed."""

@@ -15,7 +15,7 @@ from pcg.mir.types import Kind, Type
 from silver_templates import rule
 from viper_encoder.encode.names import Names, identifier, type_name
 from viper_encoder.silver.link import identifiers
-from viper_encoder.silver.syntax import comment
+from viper_encoder.silver.text_syntax import comment
 from viper_encoder.silver.unit import Declaration
 
 _FIXED = (

@@ -15,10 +15,10 @@ from viper_encoder.encode.cuts import plan_cuts, point_name, state_before
 from viper_encoder.encode.names import identifier
 from viper_encoder.encode.proof import Origin, Proof
 from viper_encoder.encode.scope import Scope, scope_of
-from viper_encoder.silver import syntax as silver
+from viper_encoder.silver import text_syntax as silver
 from viper_encoder.silver.link import identifiers, rename
-from viper_encoder.silver.printer import print_method, print_statements, walk
 from viper_encoder.silver.simplify import inline_temporaries
+from viper_encoder.silver.text_printer import print_method, print_statements, walk
 from viper_encoder.silver.unit import Declaration, Unit
 
 

@@ -17,7 +17,7 @@ from viper_encoder.encode.declarations import field_of, sort_of
 from viper_encoder.encode.proof import Origin
 from viper_encoder.encode.rules import Value
 from viper_encoder.encode.scope import Scope
-from viper_encoder.silver.syntax import Line
+from viper_encoder.silver.text_syntax import Line
 
 
 class Operands:

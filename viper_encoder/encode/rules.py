@@ -14,7 +14,7 @@ from pcg.graph.nodes import Node, memory_type
 from pcg.mir.types import Type
 from viper_encoder.encode.assertions import Assertions
 from viper_encoder.encode.declarations import Declarations, sort_of
-from viper_encoder.silver.syntax import Variable, call, conjoin, declare
+from viper_encoder.silver.text_syntax import Variable, call, conjoin, declare
 
 
 @frozen

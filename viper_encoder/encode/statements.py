@@ -19,7 +19,7 @@ from viper_encoder.encode.operands import Operands, is_alike
 from viper_encoder.encode.proof import Origin
 from viper_encoder.encode.rules import Value
 from viper_encoder.encode.scope import Scope
-from viper_encoder.silver.syntax import Line
+from viper_encoder.silver.text_syntax import Line
 
 
 def _has_value(type_: Type) -> bool:

@@ -13,8 +13,8 @@ from typing import TypeVar
 
 from attrs import evolve
 
-from viper_encoder.silver import syntax as s
-from viper_encoder.silver.printer import print_statements, walk
+from viper_encoder.silver import text_syntax as s
+from viper_encoder.silver.text_printer import print_statements, walk
 
 T = TypeVar("T")
 _WORD = re.compile(r"[A-Za-z_$][\w$]*")

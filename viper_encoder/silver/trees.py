@@ -1,0 +1,197 @@
+"""Walks and rewrites Silver trees."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Iterator, Mapping
+
+from attrs import evolve
+
+from viper_encoder import silver as v
+
+Rewrite = Callable[[v.Expression], v.Expression]
+
+
+def children(expression: v.Expression) -> tuple[v.Expression, ...]:
+    match expression:
+        case v.Variable() | v.Integer():
+            return ()
+        case v.Application():
+            return expression.arguments
+        case v.Operation():
+            return expression.operands
+        case v.FieldAccess() | v.Destructor() | v.Discriminator():
+            return (expression.receiver,)
+        case v.Collection():
+            return expression.elements
+        case v.Old():
+            return (expression.operand,)
+        case v.Let():
+            return (expression.value, expression.body)
+        case v.Quantifier():
+            return (*(term for trigger in expression.triggers for term in trigger), expression.body)
+
+
+def subexpressions(roots: Iterable[v.Expression]) -> Iterator[v.Expression]:
+    """The roots and all below them, in the order in which they are written."""
+    pending = list(roots)[::-1]
+    while pending:
+        yield (expression := pending.pop())
+        pending += children(expression)[::-1]
+
+
+def variables_in(roots: Iterable[v.Expression]) -> list[str]:
+    """Each occurrence, those of bound variables included."""
+    return [each.name for each in subexpressions(roots) if isinstance(each, v.Variable)]
+
+
+def map_children(expression: v.Expression, rewrite: Rewrite) -> v.Expression:
+    match expression:
+        case v.Variable() | v.Integer():
+            return expression
+        case v.Application(name, arguments, sort):
+            return v.Application(name, tuple(map(rewrite, arguments)), sort)
+        case v.Operation(operator, operands):
+            return v.Operation(operator, tuple(map(rewrite, operands)))
+        case v.FieldAccess() | v.Destructor() | v.Discriminator():
+            return evolve(expression, receiver=rewrite(expression.receiver))
+        case v.Collection(sort, elements):
+            return v.Collection(sort, tuple(map(rewrite, elements)))
+        case v.Old(operand, label):
+            return v.Old(rewrite(operand), label)
+        case v.Let(name, value, body):
+            return v.Let(name, rewrite(value), rewrite(body))
+        case v.Quantifier(is_universal, bindings, triggers, body):
+            triggers = tuple(tuple(map(rewrite, trigger)) for trigger in triggers)
+            return v.Quantifier(is_universal, bindings, triggers, rewrite(body))
+
+
+def substitute(expression: v.Expression, values: Mapping[str, v.Expression]) -> v.Expression:
+    """Replaces variables, all at once. No value may mention a name that the expression binds."""
+
+    def rewrite(each: v.Expression) -> v.Expression:
+        if isinstance(each, v.Variable):
+            return values.get(each.name, each)
+        return map_children(each, rewrite)
+
+    return rewrite(expression)
+
+
+def walk(body: Iterable[v.Statement]) -> Iterator[v.Statement]:
+    """Each statement, followed by those inside it."""
+    for statement in body:
+        yield statement
+        if isinstance(statement, v.If):
+            yield from walk(statement.body + statement.otherwise)
+        elif isinstance(statement, v.Package):
+            yield from walk(statement.body)
+
+
+def expressions_of(statement: v.Statement) -> tuple[v.Expression, ...]:
+    """Its own, with the variables that it assigns, but not those of the statements inside it."""
+    match statement:
+        case v.Call():
+            return statement.targets + statement.arguments
+        case v.OnAssertion():
+            return (statement.assertion,)
+        case v.Assign():
+            return (statement.target, statement.value)
+        case v.If():
+            return (statement.condition,)
+        case v.Package():
+            return (statement.wand,)
+        case v.Label():
+            return tuple(clause.assertion for clause in statement.invariants)
+        case v.Declare(_, value) if value is not None:
+            return (value,)
+    return ()
+
+
+def assigned_by(statement: v.Statement) -> tuple[str, ...]:
+    """The variables that it assigns itself."""
+    match statement:
+        case v.Call():
+            return tuple(target.name for target in statement.targets)
+        case v.Assign(v.Variable(name)):
+            return (name,)
+    return ()
+
+
+def map_statements(
+    body: Iterable[v.Statement], rewrite: Callable[[v.Statement], Iterable[v.Statement]]
+) -> tuple[v.Statement, ...]:
+    """Replaces each statement by any number of them, the inner ones first."""
+    result: list[v.Statement] = []
+    for statement in body:
+        if isinstance(statement, v.If):
+            inner = map_statements(statement.body, rewrite)
+            otherwise = map_statements(statement.otherwise, rewrite)
+            statement = evolve(statement, body=inner, otherwise=otherwise)
+        elif isinstance(statement, v.Package):
+            statement = evolve(statement, body=map_statements(statement.body, rewrite))
+        result += rewrite(statement)
+    return tuple(result)
+
+
+def map_expressions(statement: v.Statement, rewrite: Rewrite) -> v.Statement:
+    """Rewrites each expression that the statement, or one inside it, reads."""
+
+    def block(body: tuple[v.Statement, ...]) -> tuple[v.Statement, ...]:
+        return tuple(map_expressions(each, rewrite) for each in body)
+
+    match statement:
+        case v.Call():
+            return evolve(statement, arguments=tuple(map(rewrite, statement.arguments)))
+        case v.OnAssertion():
+            return evolve(statement, assertion=rewrite(statement.assertion))
+        case v.Assign(v.FieldAccess(receiver, field), value):
+            target = v.FieldAccess(rewrite(receiver), field)
+            return evolve(statement, target=target, value=rewrite(value))
+        case v.Assign(_, value):
+            return evolve(statement, value=rewrite(value))
+        case v.Declare(_, initial) if initial is not None:
+            return evolve(statement, value=rewrite(initial))
+        case v.If(condition, body, otherwise):
+            condition = rewrite(condition)
+            return evolve(
+                statement, condition=condition, body=block(body), otherwise=block(otherwise)
+            )
+        case v.Package(wand, body):
+            return evolve(statement, wand=rewrite(wand), body=block(body))
+        case v.Label():
+            return evolve(statement, invariants=map_clauses(statement.invariants, rewrite))
+    return statement
+
+
+def map_clauses(clauses: Iterable[v.Clause], rewrite: Rewrite) -> tuple[v.Clause, ...]:
+    return tuple(evolve(clause, assertion=rewrite(clause.assertion)) for clause in clauses)
+
+
+def map_declaration(declaration: v.Declaration, rewrite: Rewrite) -> v.Declaration:
+    """Rewrites each expression that the declaration reads."""
+    match declaration:
+        case v.Method() | v.Function():
+            requires = map_clauses(declaration.requires, rewrite)
+            ensures = map_clauses(declaration.ensures, rewrite)
+            declaration = evolve(declaration, requires=requires, ensures=ensures)
+    match declaration:
+        case v.Method(body=body) if body:
+            return evolve(declaration, body=tuple(map_expressions(each, rewrite) for each in body))
+        case v.Function(body=value, decreases=measure):
+            measure = measure and tuple(map(rewrite, measure))
+            return evolve(declaration, body=value and rewrite(value), decreases=measure)
+        case v.Predicate(body=value) | v.Macro(body=value) if value is not None:
+            return evolve(declaration, body=rewrite(value))
+        case v.Domain(axioms=axioms):
+            axioms = tuple(evolve(axiom, fact=rewrite(axiom.fact)) for axiom in axioms)
+            return evolve(declaration, axioms=axioms)
+    return declaration
+
+
+def names_declared(declaration: v.Declaration) -> tuple[str, ...]:
+    """Its own name, then those of its functions or constructors."""
+    match declaration:
+        case v.Domain():
+            return (declaration.name, *(function.name for function in declaration.functions))
+        case v.Adt():
+            return (declaration.name, *(each.name for each in declaration.constructors))
+    return (declaration.name,)
