@@ -17,13 +17,14 @@ from itertools import count
 
 from attrs import frozen
 
-from pcg.analysis.borrow_flow import Hold, Source, connect, renamed
+from pcg.analysis.borrow_flow import Hold, Inflow, connect, renamed
 from pcg.analysis.coupling import Abstraction, abstract
 from pcg.analysis.editor import Editor
 from pcg.analysis.expiry import expire
 from pcg.analysis.packaging import origins, package
 from pcg.analysis.repack import pack, readable
-from pcg.graph.conditions import ALWAYS, NEVER, Condition
+from pcg.graph import annotations as a
+from pcg.graph.conditions import ALWAYS, NEVER, Condition, unless
 from pcg.graph.edges import Edge, EdgeKind, Share
 from pcg.graph.faults import Need
 from pcg.graph.graph import Graph, State
@@ -45,7 +46,7 @@ class _Frame:
 
 
 def compact(editor: Editor) -> None:
-    """Abstracts a long trail of spent nodes, so that the graph stays small in long code."""
+    """Abstracts a long trail of dead nodes, so that the graph stays small in long code."""
     graph = editor.graph
     if len(graph.edges) <= _LONGEST_TRAIL:
         return
@@ -61,7 +62,7 @@ def compact(editor: Editor) -> None:
     ]
     if len(trail) > _LONGEST_TRAIL:
         expire(editor)
-        editor.graph = Graph(unify([editor], EdgeKind.JOIN, editor.location, kept.__contains__))
+        unify([editor], EdgeKind.JOIN, editor.location, kept.__contains__)
 
 
 def unify(
@@ -109,15 +110,34 @@ def unify(
     for editor in editors:
         _establish(editor, frame, abstraction, unset)
 
-    common = frame.graph
-    for root in unset:
-        common.set_initialised(root, common.exists(root), False)
-    for edge in reversed(list(abstraction.edges.values())):
-        common.add(edge, ALWAYS)
-    for output in outputs:
-        if output not in abstraction.group_of:
-            common.set_root(output, ALWAYS, present=True)
-    return common.state
+    common = _common_state(frame, abstraction, outputs, unset)
+    for editor in editors:
+        _forget_the_rest(editor, common)
+    return common
+
+
+def _common_state(
+    frame: _Frame, abstraction: Abstraction, outputs: Sequence[Node], unset: Sequence[Node]
+) -> State:
+    kept = frame.graph.state
+    new_edges = dict.fromkeys(reversed(list(abstraction.edges.values())), ALWAYS)
+    new_roots = {output: ALWAYS for output in outputs if output not in abstraction.group_of}
+    return State(
+        {**kept.edges, **new_edges},
+        {**kept.roots, **new_roots},
+        {**kept.uninitialised, **{root: frame.graph.exists(root) for root in unset}},
+    )
+
+
+def _forget_the_rest(editor: Editor, common: State) -> None:
+    """What no package took leads back to constants alone, and nothing waits for those."""
+    graph = editor.graph
+    for edge, paths in list(graph.edges.items()):
+        if edge not in common.edges:
+            kept = tuple(node for node in edge.targets if node in common.roots)
+            editor.emit(a.ForgetEdge(edge, kept, condition=paths))
+    for root, paths in list(graph.roots.items()):
+        editor.emit(a.ForgetRoot(root, condition=unless(paths, common.roots.get(root, NEVER))))
 
 
 def _find_frame(editors: Sequence[Editor], may_keep: Callable[[Edge], bool]) -> _Frame:
@@ -127,7 +147,7 @@ def _find_frame(editors: Sequence[Editor], may_keep: Callable[[Edge], bool]) -> 
 
     def is_target(node: Node) -> bool:
         """The target of a live `&mut` keeps its name, wherever it points."""
-        if node in editors[0].memory.movable.values():
+        if node in editors[0].learned.movable.values():
             return all(graph.exists(node) == ALWAYS for graph in graphs)
         return (
             isinstance(node, PlaceNode)
@@ -201,14 +221,14 @@ def make_leaf(editor: Editor, node: Node) -> None:
     """Makes a set of borrows whole on every path, as the end of a wand must be."""
     if editor.graph.whole(node) != ALWAYS:
         old = editor.label([node]).get(node)
-        connect(editor, [] if old is None else [Source(0, old)], node)
+        connect(editor, [] if old is None else [Inflow(0, old)], node)
 
 
 def _pool_readers(editor: Editor, root: Node, paths: Condition) -> None:
     readers = ReadersNode(root)
     if editor.graph.whole(readers) != ALWAYS:
         parts, _ = readable(editor.graph, root, paths)
-        sources = [Source(0, node, Hold.SHARED, condition) for node, condition in parts]
+        sources = [Inflow(0, node, Hold.SHARED, condition) for node, condition in parts]
         connect(editor, renamed(sources, editor.label([readers])), readers)
 
 
@@ -220,10 +240,10 @@ def _note_coarsening(editor: Editor, frame: _Frame, roots: Sequence[Node]) -> No
         if expanded and isinstance(root, PlaceNode) and root.label is None:
             for part in graph.below(root):
                 if any(edge.kind is EdgeKind.DEREF for edge in graph.expansions(part)):
-                    editor.memory.wanted_movable[part] = None
+                    editor.learned.wanted_movable[part] = None
             for part in list(graph.below(root))[1:]:
                 if graph.outgoing(part) or graph.unset(part) != NEVER:
-                    editor.memory.wanted_apart[part] = None
+                    editor.learned.wanted_apart[part] = None
                 if graph.unset(part) != NEVER:
                     editor.fault(part, Need.GIVE_BACK)
 

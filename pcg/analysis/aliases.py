@@ -10,12 +10,20 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from pcg.analysis.context import Context
+from pcg.analysis.context import BodyContext
 from pcg.errors import UnsupportedError
 from pcg.graph.conditions import NEVER
 from pcg.graph.edges import Edge, EdgeKind
 from pcg.graph.graph import Graph
-from pcg.graph.nodes import Node, PlaceNode, ProjectionNode, RemoteNode, Step, StepKind, memory_type
+from pcg.graph.nodes import (
+    Node,
+    PathStep,
+    PlaceNode,
+    ProjectionNode,
+    RemoteNode,
+    StepKind,
+    memory_type,
+)
 from pcg.mir.places import Deref, Field, Place
 from pcg.mir.types import Kind
 from pcg.mir.uses import pointers_of
@@ -28,7 +36,7 @@ class Extent(NamedTuple):
     """What lies at `steps` below a node that is a whole local, or is not a place."""
 
     base: Node
-    steps: tuple[Step, ...]
+    steps: tuple[PathStep, ...]
 
     def overlaps(self, other: Extent) -> bool:
         """A reference does not overlap its target."""
@@ -62,16 +70,18 @@ def extent_of(place: Place) -> Extent:
     for position, step in enumerate(place.projections):
         if isinstance(step, Field):
             key = f"{step.variant}.{step.index}"
-            steps.append(Step(StepKind.FIELD, key, step.type, step.name, step.variant, step.index))
+            steps.append(
+                PathStep(StepKind.FIELD, key, step.type, step.name, step.variant, step.index)
+            )
         elif isinstance(step, Deref):
             kind = StepKind.DEREF if position in pointers else StepKind.CONTENT
-            steps.append(Step(kind, "", step.type))
+            steps.append(PathStep(kind, "", step.type))
         else:
-            steps.append(Step(StepKind.ELEMENTS, "_", step.type, "_"))
+            steps.append(PathStep(StepKind.ELEMENTS, "_", step.type, "_"))
     return Extent(PlaceNode(place.local, (), place.local_type), tuple(steps))
 
 
-def trace(context: Context, graph: Graph, place: Place) -> list[Extent]:
+def trace(context: BodyContext, graph: Graph, place: Place) -> list[Extent]:
     """The place's own memory first, and then all that it may be or be a part of."""
     own = extent_of(place)
     found = {own: None}
@@ -91,7 +101,7 @@ def trace(context: Context, graph: Graph, place: Place) -> list[Extent]:
     return list(found)
 
 
-def may_alias(context: Context, graph: Graph, one: Place, other: Place) -> bool:
+def may_alias(context: BodyContext, graph: Graph, one: Place, other: Place) -> bool:
     mine, theirs = trace(context, graph, one), trace(context, graph, other)
     if _may_be_shared_by_caller(one, mine) and _may_be_shared_by_caller(other, theirs):
         return True
@@ -106,8 +116,8 @@ def _may_be_shared_by_caller(place: Place, traced: list[Extent]) -> bool:
 
 
 def _starts(
-    context: Context, graph: Graph, place: Place, own: Extent
-) -> Iterator[tuple[Node, tuple[Step, ...]]]:
+    context: BodyContext, graph: Graph, place: Place, own: Extent
+) -> Iterator[tuple[Node, tuple[PathStep, ...]]]:
     """The nodes that hold the borrow of the last reference that the place goes through."""
     pointers = list(pointers_of(place))
     if any(pointer.kind is Kind.RAW_POINTER for _, pointer in pointers):
@@ -143,8 +153,8 @@ def _own_lifetime(reference: Place) -> range:
 
 
 def _sources(
-    graph: Graph, node: Node, steps: tuple[Step, ...]
-) -> Iterator[tuple[Node, tuple[Step, ...]]]:
+    graph: Graph, node: Node, steps: tuple[PathStep, ...]
+) -> Iterator[tuple[Node, tuple[PathStep, ...]]]:
     for edge in graph.incoming(node):
         if edge.kind is EdgeKind.UNPACK and isinstance(node, PlaceNode):
             yield edge.sources[0], (node.path[-1], *steps)[:_DEEPEST]

@@ -29,9 +29,9 @@ def shrink(editor: Editor) -> Editor:
 def prepare_for_loop(editor: Editor, blocks: Iterable[BlockId]) -> None:
     """Labels the nodes that the loop may rename, so that the edges from them stay in its frame."""
     context, graph = editor.context, editor.graph
-    for reference in editor.memory.movable:
-        is_spent = not (editor.live.local(reference.local) or reference.passes(StepKind.DEREF))
-        if is_spent and graph.expansions(reference):
+    for reference in editor.learned.movable:
+        is_dead = not (editor.live.local(reference.local) or reference.passes(StepKind.DEREF))
+        if is_dead and graph.expansions(reference):
             obtain_write(editor, reference, Need.WRITE)
     assigned = {
         place.local

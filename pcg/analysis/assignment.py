@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 
-from pcg.analysis.borrow_flow import Hold, Source, distribute, holders_of, holds_nothing
+from pcg.analysis.borrow_flow import Hold, Inflow, distribute, holders_of, holds_nothing
 from pcg.analysis.borrowing import target_of
 from pcg.analysis.editor import Editor
 from pcg.analysis.obtain import descend, obtain_write, release, route_to
@@ -15,7 +15,7 @@ from pcg.graph import annotations as a
 from pcg.graph.conditions import ALWAYS, NEVER
 from pcg.graph.edges import Share
 from pcg.graph.faults import Need
-from pcg.graph.layout import Beyond
+from pcg.graph.layout import PointerKind
 from pcg.graph.nodes import Node, PlaceNode, ProjectionNode
 from pcg.mir.places import Place
 from pcg.mir.uses import is_owned
@@ -26,9 +26,9 @@ def clear(editor: Editor, place: Place) -> dict[Node, Node]:
     context, graph = editor.context, editor.graph
     route = route_to(editor, place)
     names: dict[Node, Node] = {}
-    if route.beyond is Beyond.SHARED:
+    if route.behind is PointerKind.SHARED:
         forbidden(editor, place, route, Need.WRITE)
-    elif route.beyond is Beyond.RAW:
+    elif route.behind is PointerKind.RAW:
         require_read(editor, place, route)
     elif place.local in context.registers and not place.projections:
         names = release(editor, context.storage(place.local), Need.WRITE)
@@ -49,29 +49,27 @@ def write(editor: Editor, place: Place) -> None:
     """Gives the destination E."""
     graph = editor.graph
     route = editor.context.layout.route(place)
-    for node in () if route.beyond else nodes_on(editor, route):
+    for node in () if route.behind else nodes_on(editor, route):
         if editor.context.is_register(node):
-            graph.set_root(node, ALWAYS, present=True)
-            editor.emit(a.Write(node))
+            editor.emit(a.Write(node, is_register=True))
         else:
             editor.emit(a.Write(node, graph.unset(node) == NEVER, route.exact))
-            graph.set_initialised(node, ALWAYS, True)
 
 
 def bind(
     editor: Editor,
     place: Place,
-    sources: Sequence[Source],
+    sources: Sequence[Inflow],
     *,
     moves_target: bool = False,
-    also: Mapping[Node, list[Source]] | None = None,
+    also: Mapping[Node, list[Inflow]] | None = None,
 ) -> None:
     """Lets the sources flow into the destination, and into all that may alias it."""
     context = editor.context
     if not (place.local_type.regions or sources):
         return
     reach = context.flows.at(editor.location)
-    flows: dict[Node, list[Source]] = dict(also or {})
+    flows: dict[Node, list[Inflow]] = dict(also or {})
     projections = context.projections(place.local)
     if context.is_direct(place.local) and not place.projections:
         region = place.type.regions[0]
@@ -105,7 +103,7 @@ def bind(
     distribute(editor, flows)
 
 
-def _bind_target(editor: Editor, place: Place, sources: list[Source], moves_target: bool) -> None:
+def _bind_target(editor: Editor, place: Place, sources: list[Inflow], moves_target: bool) -> None:
     top = editor.context.top(place.local)
     lent = [source.node for source in sources if source.hold is Hold.EXCLUSIVE]
     old = lent[0] if moves_target and len(lent) == 1 else None

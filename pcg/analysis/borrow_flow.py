@@ -8,7 +8,7 @@ from enum import Enum
 from typing import NamedTuple
 
 from pcg.analysis.editor import Editor
-from pcg.analysis.repack import Part, loan_of, readable, split_by_path
+from pcg.analysis.repack import NodeOnPaths, loan_of, readable, split_by_path
 from pcg.graph.conditions import ALWAYS, NEVER, Condition, both
 from pcg.graph.edges import Edge, EdgeKind, Share
 from pcg.graph.nodes import (
@@ -32,7 +32,7 @@ class Hold(Enum):
     """Memory that is lent whole."""
 
 
-class Source(NamedTuple):
+class Inflow(NamedTuple):
     """A node that the value of an operand or a borrow depends on, under one region."""
 
     region: Region
@@ -41,11 +41,11 @@ class Source(NamedTuple):
     condition: Condition = ALWAYS
 
 
-def renamed(sources: Iterable[Source], names: Mapping[Node, Node]) -> list[Source]:
+def renamed(sources: Iterable[Inflow], names: Mapping[Node, Node]) -> list[Inflow]:
     return [source._replace(node=names.get(source.node, source.node)) for source in sources]
 
 
-def is_free(editor: Editor, source: Source) -> bool:
+def is_free(editor: Editor, source: Inflow) -> bool:
     """Whether the source can be taken whole."""
     return source.hold is Hold.EXCLUSIVE or (
         source.hold is Hold.LAST and editor.graph.whole(source.node) == ALWAYS
@@ -53,12 +53,12 @@ def is_free(editor: Editor, source: Source) -> bool:
 
 
 def connect(
-    editor: Editor, sources: Sequence[Source], target: Node, *, is_alias: bool = False
+    editor: Editor, sources: Sequence[Inflow], target: Node, *, is_alias: bool = False
 ) -> None:
     """Makes `target`, as a node that blocks the sources."""
     graph = editor.graph
     whole = {source.node for source in sources if is_free(editor, source)}
-    parts: list[Part] = []
+    parts: list[NodeOnPaths] = []
     for _, node, _, condition in sources:
         if node in whole or memory_type(node) is not None:
             parts.append((node, condition))
@@ -74,14 +74,14 @@ def connect(
         editor.add(Edge(kind, shares, (target,), editor.location, is_alias), paths)
 
 
-def distribute(editor: Editor, flows: Mapping[Node, Sequence[Source]]) -> None:
+def distribute(editor: Editor, flows: Mapping[Node, Sequence[Inflow]]) -> None:
     """Adds borrows to each target, making those that do not exist."""
     graph = editor.graph
     earlier = editor.label(node for node, sources in flows.items() if sources)
     flows = {target: renamed(sources, earlier) for target, sources in flows.items()}
     for target, old in earlier.items():
         if target in flows:
-            flows[target] = [Source(0, old, Hold.LAST), *flows[target]]
+            flows[target] = [Inflow(0, old, Hold.LAST), *flows[target]]
     uses = Counter(node for sources in flows.values() for node in {s.node for s in sources})
     gathered: dict[Node, Node] = {}
     for target, sources in flows.items():
@@ -138,14 +138,14 @@ def holds_nothing(editor: Editor, node: Node) -> bool:
 
 def side_flows(
     editor: Editor,
-    sources: Sequence[Source],
-    writable: Iterable[Source],
+    sources: Sequence[Inflow],
+    writable: Iterable[Inflow],
     excluded: Collection[Node] = (),
-) -> dict[Node, list[Source]]:
+) -> dict[Node, list[Inflow]]:
     """Where a callee or a closure may put the borrows that it is given, besides in its result."""
     reach = editor.context.flows.at(editor.location)
     universal = editor.context.body.regions.universal
-    flows: dict[Node, dict[Source, None]] = {}
+    flows: dict[Node, dict[Inflow, None]] = {}
     for slot in writable:
         stored = [s for s in sources if s.node != slot.node and slot.region in reach.of(s.region)]
         stored = [source for source in stored if not holds_nothing(editor, source.node)]

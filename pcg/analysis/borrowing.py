@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from pcg.analysis.borrow_flow import Hold, Source, connect
+from pcg.analysis.borrow_flow import Hold, Inflow, connect
 from pcg.analysis.editor import Editor
 from pcg.analysis.obtain import keep_apart, obtain_exclusive, obtain_read, route_to
 from pcg.analysis.operands import borrows_in, forbidden, nodes_on, require_read
 from pcg.graph.edges import Share
 from pcg.graph.faults import Need
-from pcg.graph.layout import Beyond
+from pcg.graph.layout import PointerKind
 from pcg.graph.nodes import Node, PlaceNode, memory_type
 from pcg.mir import statements as s
 from pcg.mir.body import Location
@@ -17,28 +17,32 @@ from pcg.mir.types import STATIC, Region
 from pcg.mir.uses import pointers_of
 
 
-def share(editor: Editor, place: Place, region: Region) -> list[Source]:
+def share(editor: Editor, place: Place, region: Region) -> list[Inflow]:
     route = route_to(editor, place)
     sources = []
-    if route.beyond:
+    if route.behind:
         # The loan is of the pointer's borrows. The pointer itself is only read.
-        if nodes_on(editor, route) or route.beyond is Beyond.RAW or len([*pointers_of(place)]) > 1:
+        if (
+            nodes_on(editor, route)
+            or route.behind is PointerKind.RAW
+            or len([*pointers_of(place)]) > 1
+        ):
             require_read(editor, place, route)
     else:
         for node in route.nodes:
-            editor.memory.borrowed_at[node] = editor.location
+            editor.learned.borrowed_at[node] = editor.location
             parts = obtain_read(editor, node, Need.SHARE)
-            sources += [Source(region, part, Hold.SHARED, paths) for part, paths in parts]
+            sources += [Inflow(region, part, Hold.SHARED, paths) for part, paths in parts]
     return sources
 
 
-def lend(editor: Editor, place: Place, region: Region, location: Location) -> list[Source]:
+def lend(editor: Editor, place: Place, region: Region, location: Location) -> list[Inflow]:
     route = route_to(editor, place, location)
-    if route.beyond is Beyond.RAW:
+    if route.behind is PointerKind.RAW:
         require_read(editor, place, route)
         return []
-    if route.beyond is Beyond.SHARED:
-        return [Source(region, forbidden(editor, place, route, Need.LEND), Hold.EXCLUSIVE)]
+    if route.behind is PointerKind.SHARED:
+        return [Inflow(region, forbidden(editor, place, route, Need.LEND), Hold.EXCLUSIVE)]
     graph = editor.graph
     leaves: list[PlaceNode] = []
     for node in route.nodes:
@@ -47,11 +51,11 @@ def lend(editor: Editor, place: Place, region: Region, location: Location) -> li
             leaves += [part for part in graph.below(node) if not graph.expansions(part)]
         else:
             leaves.append(node)
-        editor.memory.borrowed_at[node] = location
-    return [Source(region, leaf, Hold.EXCLUSIVE) for leaf in leaves]
+        editor.learned.borrowed_at[node] = location
+    return [Inflow(region, leaf, Hold.EXCLUSIVE) for leaf in leaves]
 
 
-def borrow(editor: Editor, rvalue: s.Borrow) -> list[Source]:
+def borrow(editor: Editor, rvalue: s.Borrow) -> list[Inflow]:
     place, region = rvalue.place, STATIC if rvalue.region is None else rvalue.region
     route = route_to(editor, place)
     sources = []
@@ -67,12 +71,12 @@ def borrow(editor: Editor, rvalue: s.Borrow) -> list[Source]:
                 editor.require(Share(source.node))
         case s.BorrowKind.RAW_CONST:
             require_read(editor, place, route)
-        case s.BorrowKind.RAW_FAKE if route.beyond:
+        case s.BorrowKind.RAW_FAKE if route.behind:
             require_read(editor, place, route)
     return sources + borrows_in(editor, place)
 
 
-def target_of(editor: Editor, sources: list[Source], region: Region, node: Node) -> None:
+def target_of(editor: Editor, sources: list[Inflow], region: Region, node: Node) -> None:
     """Makes `node` the target of a new `&mut` under `region`."""
     lent = [source for source in sources if source.hold is Hold.EXCLUSIVE]
     reach = editor.context.flows.at(editor.location)

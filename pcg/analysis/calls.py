@@ -10,12 +10,11 @@ from collections import Counter
 from collections.abc import Sequence
 
 from pcg.analysis.assignment import bind, write
-from pcg.analysis.borrow_flow import Hold, Source, connect, distribute, is_free, side_flows
+from pcg.analysis.borrow_flow import Hold, Inflow, connect, distribute, is_free, side_flows
 from pcg.analysis.borrowing import target_of
 from pcg.analysis.coupling import abstract
 from pcg.analysis.editor import Editor
 from pcg.graph import annotations as a
-from pcg.graph.conditions import ALWAYS
 from pcg.graph.edges import EdgeKind, Share
 from pcg.graph.nodes import Node, memory_type
 from pcg.mir import statements as s
@@ -24,7 +23,7 @@ from pcg.mir.types import Kind, Region
 from pcg.mir.uses import destinations_of, operands_of
 
 
-def relevant(editor: Editor, operand: s.Operand, sources: list[Source]) -> list[Source]:
+def relevant(editor: Editor, operand: s.Operand, sources: list[Inflow]) -> list[Inflow]:
     """Those of a local's borrows that the part of it named by the operand may hold."""
     if isinstance(operand, s.Constant) or not operand.place.projections:
         return sources
@@ -33,7 +32,7 @@ def relevant(editor: Editor, operand: s.Operand, sources: list[Source]) -> list[
     return [source for source in sources if regions & reach.of(source.region)]
 
 
-def writable(operands: Sequence[s.Operand], sources: Sequence[list[Source]]) -> list[Source]:
+def writable(operands: Sequence[s.Operand], sources: Sequence[list[Inflow]]) -> list[Inflow]:
     """The borrows that a callee could replace: all but those that a reference itself is."""
     return [
         source
@@ -44,7 +43,7 @@ def writable(operands: Sequence[s.Operand], sources: Sequence[list[Source]]) -> 
     ]
 
 
-def call(editor: Editor, statement: s.Statement, operand_sources: list[list[Source]]) -> None:
+def call(editor: Editor, statement: s.Statement, operand_sources: list[list[Inflow]]) -> None:
     """Also serves a yield and inline assembly, which hand their operands to unknown code."""
     operands = operands_of(statement)
     given = [relevant(editor, *pair) for pair in zip(operands, operand_sources, strict=True)]
@@ -58,8 +57,8 @@ def call(editor: Editor, statement: s.Statement, operand_sources: list[list[Sour
         for source in inputs
     }
 
-    posts: dict[tuple[Source, ...], Node] = {}
-    stores: dict[Node, list[Source]] = {}
+    posts: dict[tuple[Inflow, ...], Node] = {}
+    stores: dict[Node, list[Inflow]] = {}
     if not (isinstance(statement, s.Call) and statement.target is None):
         excluded = [node for _, node in results]
         flows = side_flows(editor, inputs, writable(operands, given), excluded)
@@ -69,17 +68,12 @@ def call(editor: Editor, statement: s.Statement, operand_sources: list[list[Sour
                 posts[key] = editor.ghost("post")
                 for source in key:
                     shape[Share(source.node)].append(posts[key])
-            stores[holder] = [Source(0, posts[key], Hold.LAST)]
+            stores[holder] = [Inflow(0, posts[key], Hold.LAST)]
 
     outputs = (*(node for _, node in results), *posts.values())
     abstraction = abstract(EdgeKind.CALL, shape, lambda: editor.ghost("via"), editor.location)
     edges = tuple(abstraction.edges.values())
     editor.emit(a.Evaluate(a.Contract(tuple(source.node for source in inputs), outputs, edges)))
-    for edge in reversed(edges):
-        editor.graph.add(edge, ALWAYS)
-    for output in outputs:
-        if output not in abstraction.group_of:
-            editor.graph.set_root(output, ALWAYS, present=True)
 
     distribute(editor, stores)
     for place in destinations:
@@ -88,13 +82,13 @@ def call(editor: Editor, statement: s.Statement, operand_sources: list[list[Sour
             bind(editor, place, [_handed_over(*result) for result in results])
 
 
-def _handed_over(region: Region, node: Node) -> Source:
-    return Source(region, node, Hold.EXCLUSIVE if memory_type(node) else Hold.LAST)
+def _handed_over(region: Region, node: Node) -> Inflow:
+    return Inflow(region, node, Hold.EXCLUSIVE if memory_type(node) else Hold.LAST)
 
 
 def _arguments(
-    editor: Editor, operands: Sequence[s.Operand], given: list[list[Source]]
-) -> list[list[Source]]:
+    editor: Editor, operands: Sequence[s.Operand], given: list[list[Inflow]]
+) -> list[list[Inflow]]:
     """A callee takes each node whole, so one that the caller still needs gets a stand-in."""
     uses = Counter(source.node for own in given for source in own)
     arguments = []
@@ -108,12 +102,12 @@ def _arguments(
         ):
             target = editor.ghost("argument", moved.target)
             target_of(editor, sources, moved.regions[0], target)
-            own.append(Source(moved.regions[0], target, Hold.EXCLUSIVE))
+            own.append(Inflow(moved.regions[0], target, Hold.EXCLUSIVE))
         for source in sources:
             if uses[source.node] > 1 or not is_free(editor, source):
                 copy = editor.ghost("argument")
                 connect(editor, [source._replace(hold=Hold.SHARED)], copy)
-                source = Source(source.region, copy, Hold.LAST)
+                source = Inflow(source.region, copy, Hold.LAST)
             own.append(source)
         arguments.append(own)
     return arguments

@@ -10,7 +10,7 @@ from pcg.borrowck.liveness import Live, Liveness, liveness
 from pcg.borrowck.outlives import Flows
 from pcg.borrowck.registers import find_checked_results, find_passed_on, find_registers, is_compound
 from pcg.borrowck.two_phase import Reservation, two_phase_borrows
-from pcg.graph.layout import Layout, deref_step
+from pcg.graph.layout import TypeLayout, deref_step
 from pcg.graph.nodes import (
     FutureNode,
     GhostNode,
@@ -27,12 +27,12 @@ from pcg.mir.types import Kind, Region
 
 
 @frozen(eq=False)
-class Context:
+class BodyContext:
     body: Body
     cfg: ControlFlow
     flows: Flows
     liveness: Liveness
-    layout: Layout
+    layout: TypeLayout
     activations: Mapping[Location, list[Reservation]]
     reservations: frozenset[Location]
     registers: frozenset[Local]
@@ -100,7 +100,7 @@ class Context:
 
 
 @define
-class Memory:
+class Learned:
     """Facts that outlast one pass over the body."""
 
     lenders: dict[PlaceNode, tuple[int, ...]] = Factory(dict)
@@ -117,7 +117,7 @@ class Memory:
     moved_at: dict[PlaceNode, Location] = Factory(dict)
 
 
-def context_of(body: Body) -> Context:
+def context_of(body: Body) -> BodyContext:
     cfg = control_flow(body)
     flows = Flows(body)
     activations = two_phase_borrows(body, cfg)
@@ -129,12 +129,12 @@ def context_of(body: Body) -> Context:
     }
     reservations = frozenset(r.location for group in activations.values() for r in group)
     checked = find_checked_results(body, registers)
-    return Context(
+    return BodyContext(
         body,
         cfg,
         flows,
         live,
-        Layout(body),
+        TypeLayout(body),
         activations,
         reservations,
         registers,

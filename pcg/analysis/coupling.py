@@ -23,7 +23,7 @@ from pcg.mir.body import Location
 S = TypeVar("S", bound=Hashable)
 T = TypeVar("T", bound=Hashable)
 
-Group = frozenset[Node]
+OutputGroup = frozenset[Node]
 """A set of outputs whose expiry gives something back."""
 
 
@@ -38,16 +38,16 @@ def couple(shape: Mapping[S, Sequence[T]]) -> list[tuple[tuple[S, ...], tuple[T,
 
 @frozen
 class Abstraction:
-    edges: Mapping[Group, Edge]
+    edges: Mapping[OutputGroup, Edge]
     """Smaller groups first."""
-    vias: Mapping[tuple[Group, Group], Node]
+    vias: Mapping[tuple[OutputGroup, OutputGroup], Node]
     """The ghost node from each group to each next larger one."""
-    blockers: Mapping[Node, Group]
+    blockers: Mapping[Node, OutputGroup]
     """The outputs that block each input."""
-    group_of: Mapping[Node, Group]
+    group_of: Mapping[Node, OutputGroup]
     """The group whose edge ends in each output."""
 
-    def route(self, start: Group, end: Group) -> list[Node]:
+    def route(self, start: OutputGroup, end: OutputGroup) -> list[Node]:
         """The ghost nodes through which one group's edge passes something on to a larger one's."""
         for (small, large), via in self.vias.items():
             if small == start and large <= end:
@@ -63,7 +63,7 @@ def abstract(
 ) -> Abstraction:
     blockers = {share.node: frozenset(targets) for share, targets in shape.items() if targets}
     outputs = list(dict.fromkeys(target for targets in shape.values() for target in targets))
-    found: set[Group] = set()
+    found: set[OutputGroup] = set()
     for group in blockers.values():
         found |= {group, *(group & other for other in found if group & other)}
     groups = sorted(found, key=lambda group: (len(group), sorted(map(outputs.index, group))))

@@ -1,4 +1,4 @@
-"""Changes a graph, and records each change as an annotation."""
+"""Changes a graph by annotations, and keeps them. The rules have no other way to change it."""
 
 from __future__ import annotations
 
@@ -6,10 +6,11 @@ from collections.abc import Iterable, Mapping
 
 from attrs import evolve
 
-from pcg.analysis.context import Context, Memory
+from pcg.analysis.context import BodyContext, Learned
 from pcg.graph import annotations as a
 from pcg.graph.conditions import ALWAYS, NEVER, Condition
 from pcg.graph.edges import Edge, EdgeKind, Share
+from pcg.graph.effects import apply
 from pcg.graph.faults import Cause, Fault, Need
 from pcg.graph.graph import Graph, State
 from pcg.graph.nodes import GhostNode, Label, Node, PlaceNode, RemoteNode
@@ -18,9 +19,11 @@ from pcg.mir.types import Type
 
 
 class Editor:
-    def __init__(self, context: Context, memory: Memory, state: State, location: Location) -> None:
+    def __init__(
+        self, context: BodyContext, learned: Learned, state: State, location: Location
+    ) -> None:
         self.context = context
-        self.memory = memory
+        self.learned = learned
         self.graph = Graph(state)
         self.faults: list[Fault] = []
         # The graph and the live set at the last expiry: while both stand, another finds nothing.
@@ -39,6 +42,7 @@ class Editor:
 
     def emit(self, annotation: a.Annotation) -> None:
         if annotation.condition != NEVER:
+            apply(self.graph, annotation)
             self._annotations.append(annotation)
 
     def take_annotations(self) -> tuple[a.Annotation, ...]:
@@ -54,18 +58,12 @@ class Editor:
         return GhostNode(role, self.fresh_label(), type_)
 
     def add(self, edge: Edge, condition: Condition = ALWAYS, initialised: bool = True) -> None:
-        if condition != NEVER:
-            self.graph.add(edge, condition)
-            self.emit(a.AddEdge(edge, initialised, condition=condition))
+        self.emit(a.AddEdge(edge, initialised, condition=condition))
 
     def remove(self, edge: Edge, condition: Condition, initialised: bool = True) -> None:
-        if condition != NEVER:
-            self.graph.remove(edge, condition)
-            self.emit(a.RemoveEdge(edge, initialised, condition=condition))
+        self.emit(a.RemoveEdge(edge, initialised, condition=condition))
 
     def create(self, node: Node, condition: Condition = ALWAYS, initialised: bool = True) -> None:
-        self.graph.set_root(node, condition, present=True)
-        self.graph.set_initialised(node, condition, initialised)
         self.emit(a.Create(node, initialised, condition=condition))
 
     def require(self, share: Share, condition: Condition = ALWAYS) -> None:
@@ -74,7 +72,7 @@ class Editor:
     def rename(self, names: Mapping[Node, Node]) -> dict[Node, Node]:
         if not names:
             return {}
-        renamed = self.graph.rename(names)
+        renamed = self.graph.with_readers(names)
         self.emit(a.Rename(tuple(renamed.items())))
         return renamed
 
@@ -115,13 +113,13 @@ class Editor:
             holders = [other for other in graph.descendants(edge.targets) if self.is_live(other)]
             named = [other for other in holders if self._has_source_name(other)]
             culprit = edge.location if edge.kind is EdgeKind.BORROW else None
-            culprit = culprit or self.memory.borrowed_at.get(lender)
+            culprit = culprit or self.learned.borrowed_at.get(lender)
             return Cause.BORROWED, culprit, next(iter(named + holders), None)
         if not related:
             return Cause.UNALLOCATED, None, None
         moves = [
             location
-            for moved, location in self.memory.moved_at.items()
+            for moved, location in self.learned.moved_at.items()
             if isinstance(node, PlaceNode) and (moved.is_within(node) or node.is_within(moved))
         ]
         return Cause.UNINITIALISED, moves[-1] if moves else None, None

@@ -8,12 +8,12 @@ from attrs import frozen
 
 from pcg.analysis.abstraction import compact, unify
 from pcg.analysis.arrival import prepare_for_loop, shrink
-from pcg.analysis.context import Context, Memory, context_of
+from pcg.analysis.context import BodyContext, Learned, context_of
 from pcg.analysis.editor import Editor
 from pcg.analysis.expiry import expire
 from pcg.analysis.join import align, joins_in, superimpose
 from pcg.analysis.signature import ENTRY, contract_of, enter, initial_state, leave, store_later
-from pcg.analysis.statement_rules import Phase, apply_statement
+from pcg.analysis.statement_rules import Transition, apply_statement
 from pcg.errors import UnsupportedError
 from pcg.graph.annotations import Annotation, Contract
 from pcg.graph.conditions import ALWAYS
@@ -34,14 +34,14 @@ CfgEdge = tuple[BlockId, BlockId]
 
 @frozen(eq=False)
 class Analysis:
-    context: Context
+    context: BodyContext
     contract: Contract
     prologue: tuple[Annotation, ...]
     """From the precondition to the state at block 0."""
     block_states: Mapping[BlockId, State]
     """The state at the start of each block. At a loop head, it is the invariant."""
-    phases: Mapping[Location, tuple[Phase, ...]]
-    on_edges: Mapping[CfgEdge, Phase]
+    phases: Mapping[Location, tuple[Transition, ...]]
+    on_edges: Mapping[CfgEdge, Transition]
     """For each edge into a join or a loop head, the way to that block's state."""
     loop_entries: Mapping[BlockId, tuple[Annotation, ...]]
     """For each loop head, the way from the join of its entries to the invariant."""
@@ -54,38 +54,38 @@ class Analysis:
 
 def analyse(body: Body) -> Analysis:
     context = context_of(body)
-    memory = Memory()
-    analysis = _Pass(context, memory).run()
+    learned = Learned()
+    analysis = _Pass(context, learned).run()
     for _ in range(_MOST_RETRIES):
         # A fault may only mean that a loan covered more than the borrow that made it.
-        if not analysis.faults or len(memory.wanted_apart) == len(memory.kept_apart):
+        if not analysis.faults or len(learned.wanted_apart) == len(learned.kept_apart):
             break
-        memory.kept_apart = tuple(memory.wanted_apart)
-        analysis = _Pass(context, memory).run()
-    if analysis.faults and memory.wanted_movable:
+        learned.kept_apart = tuple(learned.wanted_apart)
+        analysis = _Pass(context, learned).run()
+    if analysis.faults and learned.wanted_movable:
         # Or that a loop blocked a stored reference, where only its target was lent.
-        for serial, reference in enumerate(memory.wanted_movable):
+        for serial, reference in enumerate(learned.wanted_movable):
             label = Label(Moment.EVERYWHERE.of(0), serial)
-            memory.movable[reference] = GhostNode("target", label, reference.type.target)
-        analysis = _Pass(context, memory).run()
+            learned.movable[reference] = GhostNode("target", label, reference.type.target)
+        analysis = _Pass(context, learned).run()
     return analysis
 
 
 class _Pass:
-    def __init__(self, context: Context, memory: Memory) -> None:
+    def __init__(self, context: BodyContext, learned: Learned) -> None:
         self.context = context
-        self.memory = memory
+        self.learned = learned
         self.cfg = context.cfg
         self.block_states: dict[BlockId, State] = {}
         self.exit_states: dict[BlockId, State] = {}
-        self.phases: dict[Location, tuple[Phase, ...]] = {}
-        self.on_edges: dict[CfgEdge, Phase] = {}
+        self.phases: dict[Location, tuple[Transition, ...]] = {}
+        self.on_edges: dict[CfgEdge, Transition] = {}
         self.loop_entries: dict[BlockId, tuple[Annotation, ...]] = {}
         # Keyed by the visit that found them, so that a loop's last pass overwrites the others.
         self.faults: dict[object, list[Fault]] = {}
 
     def run(self) -> Analysis:
-        editor = Editor(self.context, self.memory, initial_state(self.context), ENTRY)
+        editor = Editor(self.context, self.learned, initial_state(self.context), ENTRY)
         enter(editor)
         self.entry_state = editor.graph.state
         self.visit(self.cfg.order)
@@ -115,10 +115,10 @@ class _Pass:
 
     def block(self, block: BlockId, state: State) -> None:
         self.block_states[block] = state
-        editor = Editor(self.context, self.memory, state, Location(block, 0))
+        editor = Editor(self.context, self.learned, state, Location(block, 0))
         for index, statement in enumerate(self.context.body.blocks[block].statements):
             editor.move_to(Location(block, index))
-            if block not in self.cfg.doomed:
+            if block not in self.cfg.diverging:
                 compact(editor)
             self.phases[editor.location] = apply_statement(editor, statement)
         self.exit_states[block] = editor.graph.state
@@ -129,17 +129,17 @@ class _Pass:
 
     def arrive(self, source: BlockId, point: Location) -> Editor:
         """An editor for a CFG edge: its faults are the jump's, and its liveness the target's."""
-        editor = Editor(self.context, self.memory, self.exit_states[source], point)
+        editor = Editor(self.context, self.learned, self.exit_states[source], point)
         editor.location = self.terminator(source)
         return editor
 
     def at_head(self, state: State, point: Location) -> Editor:
-        editor = Editor(self.context, self.memory, state, point)
+        editor = Editor(self.context, self.learned, state, point)
         editor.location = Location(point.block, 0)
         return shrink(editor)
 
     def record(self, source: BlockId, target: BlockId, editor: Editor, state: State) -> None:
-        self.on_edges[source, target] = Phase(editor.take_annotations(), state)
+        self.on_edges[source, target] = Transition(editor.take_annotations(), state)
         self.faults[source, target] = editor.faults
 
     def join(self, block: BlockId) -> State:
@@ -147,13 +147,13 @@ class _Pass:
         if len(sources) < 2:
             return self.exit_states[sources[0]] if sources else self.entry_state
         editors = [self.arrive(source, Moment.ARRIVAL.of(block)) for source in sources]
-        if block not in self.cfg.doomed:
+        if block not in self.cfg.diverging:
             for editor in editors:
                 expire(editor)
             align(editors)
         states = {b: editor.graph.state for b, editor in zip(sources, editors, strict=True)}
         state = superimpose(block, self.cfg.rank[block], states)
-        crowded = block not in self.cfg.doomed and len(joins_in(state)) > _MOST_JOINS
+        crowded = block not in self.cfg.diverging and len(joins_in(state)) > _MOST_JOINS
         if crowded and all(_is_unconditional_storage(s, state) for s in states.values()):
             plain = {edge for edge, paths in state.edges.items() if edge.expands or paths == ALWAYS}
             state = unify(editors, EdgeKind.JOIN, Moment.JOIN.of(block), plain.__contains__)
@@ -192,7 +192,7 @@ class _Pass:
         blocks = self.context.body.blocks
         returns = [b for b in self.cfg.order if isinstance(blocks[b].statements[-1], Return)]
         editors = [
-            Editor(self.context, self.memory, self.exit_states[block], self.terminator(block))
+            Editor(self.context, self.learned, self.exit_states[block], self.terminator(block))
             for block in returns
         ]
         for editor in editors:
@@ -202,7 +202,7 @@ class _Pass:
         futures = sorted(current, key=node_order)
         for editor in editors:
             leave(editor, futures)
-            last = Phase(editor.take_annotations(), editor.graph.state)
+            last = Transition(editor.take_annotations(), editor.graph.state)
             self.phases[editor.location] = (*self.phases[editor.location][:-1], last)
             self.faults[editor.location, "return"] = editor.faults
         return contract_of(self.context, futures)

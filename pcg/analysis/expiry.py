@@ -7,7 +7,7 @@ from pcg.analysis.obtain import release
 from pcg.analysis.unblock import removal_order
 from pcg.graph import annotations as a
 from pcg.graph.conditions import NEVER
-from pcg.graph.edges import Edge, EdgeKind, Share
+from pcg.graph.edges import Edge, Share
 from pcg.graph.faults import Need
 from pcg.graph.nodes import Node, PlaceNode, RemoteNode
 
@@ -22,13 +22,9 @@ def expire(editor: Editor) -> None:
     if dead := _dead_edges(editor):
         for edge, condition in removal_order({edge: graph.edges[edge] for edge in dead}):
             editor.remove(edge, condition)
-            if edge.kind is EdgeKind.UNPACK:
-                for child in edge.targets:
-                    graph.set_initialised(child, condition, True)
     for root, condition in list(graph.roots.items()):
         if not (isinstance(root, RemoteNode) or graph.outgoing(root) or editor.is_live(root)):
             editor.emit(a.Release(Share(root), condition=condition))
-            graph.set_root(root, condition, present=False)
     editor.expired_state, editor.expired_live = graph.state, editor.live.bits
 
 

@@ -9,7 +9,7 @@ from __future__ import annotations
 from itertools import pairwise
 
 from pcg.analysis.editor import Editor
-from pcg.analysis.repack import Part, detach, expand, pack, readable, remove_expansion
+from pcg.analysis.repack import NodeOnPaths, detach, expand, pack, readable, remove_expansion
 from pcg.graph import annotations as a
 from pcg.graph.conditions import ALWAYS, NEVER, Condition, both, unless
 from pcg.graph.edges import Share
@@ -31,9 +31,9 @@ def route_to(editor: Editor, place: Place, location: Location | None = None) -> 
 
 def note_lenders(editor: Editor, reference: PlaceNode, type_: Type, location: Location) -> None:
     """`type_` is the reference's type as the statement at `location` states it."""
-    if reference not in editor.memory.lenders:
+    if reference not in editor.learned.lenders:
         reach = editor.context.flows.at(location)
-        editor.memory.lenders[reference] = tuple(
+        editor.learned.lenders[reference] = tuple(
             node.index
             for region, node in editor.context.projections(reference.local)
             if type_.regions[0] in reach.of(region)
@@ -63,15 +63,15 @@ def descend(editor: Editor, node: PlaceNode) -> list[tuple[PlaceNode, Condition]
     return [*covers, (node, reached)]
 
 
-def obtain_read(editor: Editor, node: PlaceNode, need: Need = Need.READ) -> list[Part]:
+def obtain_read(editor: Editor, node: PlaceNode, need: Need = Need.READ) -> list[NodeOnPaths]:
     """The nodes of which a fraction each grants R to the place."""
-    parts: list[Part] = []
+    parts: list[NodeOnPaths] = []
     for cover, condition in descend(editor, node):
         if cover == node:
             pack(editor, node)
         if need is Need.SHARE:
             if cover != node:
-                editor.memory.wanted_apart[node] = None
+                editor.learned.wanted_apart[node] = None
             keep_apart(editor, cover)
         found, missing = readable(editor.graph, cover, condition)
         parts += found
@@ -91,7 +91,7 @@ def obtain_exclusive(editor: Editor, node: PlaceNode, need: Need) -> bool:
 
 def keep_apart(editor: Editor, node: PlaceNode, *, owned_only: bool = False) -> None:
     """Expands a place that is about to be borrowed, so that its parts can come back singly."""
-    for wanted in editor.memory.kept_apart:
+    for wanted in editor.learned.kept_apart:
         if wanted.is_within(node):
             for parent in chain_to(editor, wanted)[:-1]:
                 if parent.is_within(node):
@@ -127,7 +127,6 @@ def _vacate(editor: Editor, node: PlaceNode, paths: Condition, need: Need) -> di
 
 def weaken(editor: Editor, node: PlaceNode, condition: Condition) -> None:
     editor.emit(a.Weaken(node, condition=unless(condition, editor.graph.unset(node))))
-    editor.graph.set_initialised(node, condition, False)
 
 
 def release(editor: Editor, root: PlaceNode, need: Need) -> dict[Node, Node]:
@@ -137,12 +136,11 @@ def release(editor: Editor, root: PlaceNode, need: Need) -> dict[Node, Node]:
         return {}
     if root.local in editor.context.registers:
         renamed = _release_parts(editor, root, need)
-        graph.set_root(root, allocated, present=False)
+        editor.emit(a.ForgetRoot(root, condition=graph.roots.get(root, NEVER)))
         return renamed
     pack(editor, root)
     renamed = _vacate(editor, root, allocated, need) if graph.expansions(root) else {}
     _give_up(editor, root, allocated, need)
-    graph.set_root(root, allocated, present=False)
     return renamed
 
 
@@ -158,7 +156,7 @@ def _release_parts(editor: Editor, node: PlaceNode, need: Need) -> dict[Node, No
             assert isinstance(child, PlaceNode)
             renamed |= _release_parts(editor, child, need)
         packed = unless(packed, graph.edges[edge])
-        graph.remove(edge, ALWAYS)
+        editor.emit(a.ForgetEdge(edge, condition=graph.edges[edge]))
     _give_up(editor, node, packed, need)
     return renamed
 
@@ -170,4 +168,3 @@ def _give_up(editor: Editor, node: PlaceNode, paths: Condition, need: Need) -> N
     unset = both(paths, graph.unset(node))
     editor.emit(a.Release(Share(node), condition=unless(paths, unset)))
     editor.emit(a.Release(Share(node, initialised=False), condition=unset))
-    graph.set_initialised(node, paths, True)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from pcg.analysis.borrow_flow import Hold, Source, renamed
+from pcg.analysis.borrow_flow import Hold, Inflow, renamed
 from pcg.analysis.editor import Editor
 from pcg.analysis.obtain import (
     chain_to,
@@ -13,13 +13,13 @@ from pcg.analysis.obtain import (
     route_to,
     weaken,
 )
-from pcg.analysis.repack import Part, detach, expand, least_held, readable
+from pcg.analysis.repack import NodeOnPaths, detach, expand, least_held, readable
 from pcg.errors import UnsupportedError
 from pcg.graph import annotations as a
 from pcg.graph.conditions import ALWAYS
 from pcg.graph.edges import Share
 from pcg.graph.faults import Cause, Need
-from pcg.graph.layout import TAG, Beyond, Route, deref_step
+from pcg.graph.layout import TAG, PointerKind, Route, deref_step
 from pcg.graph.nodes import Node, PlaceNode, StepKind
 from pcg.mir import statements as s
 from pcg.mir.places import RETURN_PLACE, Index, Place
@@ -37,7 +37,7 @@ def nodes_on(editor: Editor, route: Route) -> list[PlaceNode]:
     ]
 
 
-def require_parts(editor: Editor, parts: list[Part]) -> None:
+def require_parts(editor: Editor, parts: list[NodeOnPaths]) -> None:
     for node, condition in parts:
         editor.require(Share(node, least_held(editor.graph, node, condition)), condition)
 
@@ -50,7 +50,7 @@ def require_read(editor: Editor, place: Place, route: Route) -> None:
     """A place beyond a pointer is readable if the pointer is, and its borrows have not ended."""
     for node in nodes_on(editor, route):
         require_parts(editor, obtain_read(editor, node))
-    if route.beyond:
+    if route.behind:
         reach = editor.context.flows.at(editor.location)
         pointers = [pointer for _, pointer in pointers_of(place)][len(route.references) :]
         followed = {pointer.regions[0] for pointer in pointers if pointer.is_reference}
@@ -68,7 +68,7 @@ def forbidden(editor: Editor, place: Place, route: Route, need: Need) -> PlaceNo
     return node
 
 
-def borrows_in(editor: Editor, place: Place, *, moved: bool = False) -> list[Source]:
+def borrows_in(editor: Editor, place: Place, *, moved: bool = False) -> list[Inflow]:
     """The lifetime projections of the place's local."""
     projections = editor.context.projections(place.local)
     if not projections:
@@ -78,7 +78,7 @@ def borrows_in(editor: Editor, place: Place, *, moved: bool = False) -> list[Sou
     replaced = body.place(place.local) in destinations_of(body.statement(editor.location))
     given_up = replaced or (moved and not place.projections)
     return [
-        Source(
+        Inflow(
             region,
             node,
             Hold.SHARED if editor.context.is_live(node, live) and not given_up else Hold.LAST,
@@ -93,7 +93,7 @@ def approach(editor: Editor, place: Place) -> None:
         descend(editor, node)
 
 
-def evaluate(editor: Editor, position: int, operand: s.Operand) -> list[Source]:
+def evaluate(editor: Editor, position: int, operand: s.Operand) -> list[Inflow]:
     context = editor.context
     match operand:
         case s.Copy(place) | s.Move(place) if place.local == RETURN_PLACE and context.lacks_result:
@@ -106,7 +106,7 @@ def evaluate(editor: Editor, position: int, operand: s.Operand) -> list[Source]:
     return []
 
 
-def _copy(editor: Editor, position: int, place: Place) -> list[Source]:
+def _copy(editor: Editor, position: int, place: Place) -> list[Inflow]:
     route = route_to(editor, place)
     match editor.context.body.statement(editor.location):
         case s.Assign(_, s.Operation()):
@@ -141,17 +141,17 @@ def read_tag(editor: Editor, place: Place) -> None:
         require_read(editor, place, route)
 
 
-def _move(editor: Editor, position: int, place: Place) -> list[Source]:
+def _move(editor: Editor, position: int, place: Place) -> list[Inflow]:
     context = editor.context
     route = route_to(editor, place)
     sources = borrows_in(editor, place, moved=True)
-    if route.beyond is Beyond.SHARED:
+    if route.behind is PointerKind.SHARED:
         forbidden(editor, place, route, Need.MOVE)
-    elif route.beyond is Beyond.RAW:
+    elif route.behind is PointerKind.RAW:
         require_read(editor, place, route)
     elif context.is_direct(place.local) and not place.projections:
         obtain_exclusive(editor, context.top(place.local), Need.MOVE)
-        return [Source(place.type.regions[0], context.top(place.local), Hold.EXCLUSIVE), *sources]
+        return [Inflow(place.type.regions[0], context.top(place.local), Hold.EXCLUSIVE), *sources]
     else:
         for node in nodes_on(editor, route):
             sources = _move_out(editor, position, node, place, route.exact) + sources
@@ -165,8 +165,7 @@ def _move(editor: Editor, position: int, place: Place) -> list[Source]:
 
 def _move_out(
     editor: Editor, position: int, node: PlaceNode, place: Place, exact: bool
-) -> list[Source]:
-    graph = editor.graph
+) -> list[Inflow]:
     sources = []
     obtained = obtain_exclusive(editor, node, Need.MOVE)
     if exact and obtained and node.type.kind is Kind.MUT_REF:
@@ -174,25 +173,22 @@ def _move_out(
         note_lenders(editor, node, place.type, editor.location)
         expand(editor, node)
         labelled = detach(editor, node, Need.MOVE)[target]
-        sources = [Source(place.type.regions[0], labelled, Hold.EXCLUSIVE)]
+        sources = [Inflow(place.type.regions[0], labelled, Hold.EXCLUSIVE)]
     elif not exact:
         weaken(editor, node, ALWAYS)
     else:
-        editor.emit(a.Take(position, node))
-        if not editor.context.is_register(node):
-            graph.set_initialised(node, graph.exists(node), False)
-        elif obtained:
-            graph.set_root(node, ALWAYS, present=False)
-        else:
+        is_register = editor.context.is_register(node)
+        editor.emit(a.Take(position, node, is_register and obtained))
+        if is_register and not obtained:
             editor.require(Share(node))
     if obtained:
-        editor.memory.moved_at.pop(node, None)
-        editor.memory.moved_at[node] = editor.location
+        editor.learned.moved_at.pop(node, None)
+        editor.learned.moved_at[node] = editor.location
     is_indexed = any(isinstance(step, Index) for step in place.projections)
     if is_indexed or node.passes(StepKind.DEREF):
         # A panic may come at any time, so what a reference points to must stay whole. So must an
         # array, if nothing says which element is gone.
         editor.fault(node, Need.MOVE, Cause.INDEXED if is_indexed else Cause.BEHIND_REFERENCE)
         editor.require(Share(node))
-        graph.set_initialised(node, ALWAYS, True)
+        editor.emit(a.Write(node, exact=False))
     return sources

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Mapping
 
-from pcg.analysis.coupling import Abstraction, Group
+from pcg.analysis.coupling import Abstraction, OutputGroup
 from pcg.analysis.editor import Editor
 from pcg.analysis.unblock import removal_order
 from pcg.graph import annotations as a
@@ -38,7 +38,7 @@ def package(
     abstraction: Abstraction,
     abandoned: Iterable[Node] = (),
 ) -> None:
-    """Records the packages that turn `edges` into the abstraction's. The graph is not changed.
+    """Records the packages that turn `edges` into the abstraction's.
 
     An edge is removed in the package of the largest group that all its inputs wait for.
     """
@@ -48,6 +48,7 @@ def package(
         for edge, inputs in origins(graph, edges, abstraction.blockers).items()
         if inputs
     }
+    paths_of = {edge: graph.edges[edge] for edge in group_of}
     relays = _relays(graph, group_of, abstraction)
     for relay in relays.values():
         editor.emit(relay)
@@ -58,7 +59,7 @@ def package(
     for abandon in abandons:
         editor.emit(abandon)
     for group, wand in abstraction.edges.items():
-        own = {edge: graph.edges[edge] for edge in group_of if group_of[edge] == group}
+        own = {edge: paths_of[edge] for edge in group_of if group_of[edge] == group}
         body: list[a.Annotation] = [
             *_relay(relays, wand.targets, a.Stage.RECEIVE),
             *(a.RemoveEdge(edge, condition=paths) for edge, paths in removal_order(own)),
@@ -80,18 +81,18 @@ def _relay(
 
 
 def _relays(
-    graph: Graph, group_of: Mapping[Edge, Group], abstraction: Abstraction
+    graph: Graph, group_of: Mapping[Edge, OutputGroup], abstraction: Abstraction
 ) -> dict[Node, a.Annotation]:
     """What each ghost node stands for: all that one package frees and a later one needs."""
     carried: dict[Node, defaultdict[Node, Amount]] = {
         via: defaultdict(int) for via in abstraction.vias.values()
     }
 
-    def carry(node: Node, amount: Amount, start: Group, end: Group) -> None:
+    def carry(node: Node, amount: Amount, start: OutputGroup, end: OutputGroup) -> None:
         for via in abstraction.route(start, end) if amount != NEVER else ():
             carried[via][node] = plus(carried[via][node], amount)
 
-    def consumers(node: Node) -> list[tuple[Condition, Group]]:
+    def consumers(node: Node) -> list[tuple[Condition, OutputGroup]]:
         return [(graph.edges[e], group_of[e]) for e in graph.incoming(node) if e in group_of]
 
     for output, start in abstraction.group_of.items():

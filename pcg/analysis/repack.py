@@ -26,7 +26,7 @@ from pcg.mir.types import Kind
 
 HALF = Fraction(1, 2)
 
-Part = tuple[Node, Condition]
+NodeOnPaths = tuple[Node, Condition]
 """A node that is needed on some paths."""
 
 
@@ -44,9 +44,9 @@ def loan_of(graph: Graph, node: Node, condition: Condition) -> Share:
     return Share(node, amount)
 
 
-def readable(graph: Graph, node: Node, condition: Condition) -> tuple[list[Part], Condition]:
+def readable(graph: Graph, node: Node, condition: Condition) -> tuple[list[NodeOnPaths], Condition]:
     """The nodes that together grant R to a node, and the paths on which they do not suffice."""
-    parts: list[Part] = []
+    parts: list[NodeOnPaths] = []
     missing: Condition = NEVER
     for edge in graph.expansions(node):
         expanded = both(condition, graph.edges[edge])
@@ -66,7 +66,9 @@ def readable(graph: Graph, node: Node, condition: Condition) -> tuple[list[Part]
     return parts, any_of([missing, unless(blocked, pooled)])
 
 
-def split_by_path(parts: list[Part], condition: Condition) -> list[tuple[Condition, list[Node]]]:
+def split_by_path(
+    parts: list[NodeOnPaths], condition: Condition
+) -> list[tuple[Condition, list[Node]]]:
     """Divides the paths into groups that each need the same nodes."""
     groups: list[tuple[Condition, list[Node]]] = [(condition, [])]
     for node, needed in parts:
@@ -95,25 +97,21 @@ def expand(editor: Editor, node: PlaceNode, condition: Condition = ALWAYS) -> No
         return
     if node.type.kind is Kind.MUT_REF:
         _dereference(editor, node, ready)
-        if ready == ALWAYS and node in editor.memory.movable:
-            _make_movable(editor, node, editor.memory.movable[node])
+        if ready == ALWAYS and node in editor.learned.movable:
+            _make_movable(editor, node, editor.learned.movable[node])
         return
     graph = editor.graph
     children = tuple(map(node.child, editor.context.layout.parts(node.type)))
     edge = Edge(EdgeKind.UNPACK, (Share(node),), children, editor.location)
     unset = both(ready, graph.unset(node))
     editor.add(edge, unless(ready, unset))
-    if unset != NEVER:
-        editor.add(edge, unset, initialised=False)
-        graph.set_initialised(node, unset, True)
-        for child in children:
-            graph.set_initialised(child, unset, False)
+    editor.add(edge, unset, initialised=False)
 
 
 def _dereference(editor: Editor, reference: PlaceNode, condition: Condition) -> None:
     graph = editor.graph
-    lenders: list[Part] = []
-    for index in editor.memory.lenders.get(reference, ()):
+    lenders: list[NodeOnPaths] = []
+    for index in editor.learned.lenders.get(reference, ()):
         projection = ProjectionNode(reference.local, index)
         lenders += readable(graph, projection, both(condition, graph.exists(projection)))[0]
     target = reference.child(deref_step(reference.type))
@@ -133,7 +131,6 @@ def _make_movable(editor: Editor, reference: PlaceNode, holder: GhostNode) -> No
     target = reference.child(deref_step(reference.type))
     editor.rename({detach(editor, reference, Need.WRITE)[target]: holder})
     editor.emit(a.Write(reference, exact=False))
-    editor.graph.set_initialised(reference, ALWAYS, True)
     shares = (Share(reference, HALF), Share(holder))
     editor.add(Edge(EdgeKind.DEREF, shares, (target,), editor.location))
 
@@ -147,11 +144,8 @@ def detach(editor: Editor, reference: PlaceNode, need: Need) -> dict[Node, Node]
     for edge in edges:
         condition = graph.edges[edge]
         editor.emit(a.Detach(edge, condition=condition))
-        graph.remove(edge, condition)
-        graph.add(Edge(EdgeKind.FLOW, edge.shares[1:], edge.targets, edge.location), condition)
         if unless(condition, graph.whole(reference)) != NEVER:
             editor.fault(reference, need)
-        graph.set_initialised(reference, condition, False)
     return editor.label(edges[0].targets)
 
 
@@ -195,8 +189,4 @@ def remove_expansion(editor: Editor, edge: Edge, condition: Condition) -> None:
     graph = editor.graph
     unset = both(condition, any_of(map(graph.unset, edge.targets)))
     editor.remove(edge, unless(condition, unset))
-    if unset != NEVER:
-        editor.remove(edge, unset, initialised=False)
-        graph.set_initialised(edge.shares[0].node, unset, False)
-        for child in edge.targets:
-            graph.set_initialised(child, unset, True)
+    editor.remove(edge, unset, initialised=False)

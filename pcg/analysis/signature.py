@@ -6,8 +6,8 @@ from collections.abc import Sequence
 from itertools import count
 
 from pcg.analysis.abstraction import make_leaf
-from pcg.analysis.borrow_flow import Hold, Source, connect, distribute
-from pcg.analysis.context import Context
+from pcg.analysis.borrow_flow import Hold, Inflow, connect, distribute
+from pcg.analysis.context import BodyContext
 from pcg.analysis.coupling import Abstraction, abstract
 from pcg.analysis.editor import Editor
 from pcg.analysis.expiry import expire
@@ -28,7 +28,7 @@ from pcg.mir.uses import statements_of
 ENTRY = Moment.ARRIVAL.of(0)
 
 
-def remote_nodes(context: Context) -> list[tuple[Region, RemoteNode]]:
+def remote_nodes(context: BodyContext) -> list[tuple[Region, RemoteNode]]:
     nodes = []
     for local in context.body.arguments:
         type_ = context.body.variables[local].type
@@ -38,7 +38,7 @@ def remote_nodes(context: Context) -> list[tuple[Region, RemoteNode]]:
     return nodes
 
 
-def later_stores(context: Context) -> list[tuple[Region, RemoteNode, list[FutureNode]]]:
+def later_stores(context: BodyContext) -> list[tuple[Region, RemoteNode, list[FutureNode]]]:
     """What the caller may store after the call, where the body has tied two of its types together.
 
     If the result `&mut &'a T` points at an argument's `&'b T`, then whatever the caller writes
@@ -59,11 +59,11 @@ def later_stores(context: Context) -> list[tuple[Region, RemoteNode, list[Future
     return stores
 
 
-def _inputs(context: Context) -> list[tuple[Region, RemoteNode]]:
+def _inputs(context: BodyContext) -> list[tuple[Region, RemoteNode]]:
     return remote_nodes(context) + [(region, node) for region, node, _ in later_stores(context)]
 
 
-def initial_state(context: Context) -> State:
+def initial_state(context: BodyContext) -> State:
     """What the precondition gives: the arguments, and what they borrow."""
     owned = [context.storage(local) for local in context.body.arguments if context.has_node(local)]
     lent = [node for _, node in _inputs(context)]
@@ -77,14 +77,16 @@ def enter(editor: Editor) -> None:
         if remote.type is None or isinstance(node, PlaceNode):
             editor.add(Edge(EdgeKind.ENTRY, (Share(remote),), (node,)))
         else:
-            connect(editor, [Source(region, remote, Hold.EXCLUSIVE)], node)
+            connect(editor, [Inflow(region, remote, Hold.EXCLUSIVE)], node)
     scoped = {x.local for _, x in statements_of(context.body) if isinstance(x, s.StorageLive)}
     for local in context.body.variables:
         if not (local in context.registers or local in scoped or local in context.body.arguments):
             editor.create(context.storage(local), initialised=False)
 
 
-def signature_shape(context: Context, futures: Sequence[FutureNode] = ()) -> dict[Node, list[Node]]:
+def signature_shape(
+    context: BodyContext, futures: Sequence[FutureNode] = ()
+) -> dict[Node, list[Node]]:
     """The outputs that each input may flow into, by the lifetimes of the signature alone."""
     outputs = [*context.lifetimes(RETURN_PLACE), *((node.region, node) for node in futures)]
     return {
@@ -93,23 +95,23 @@ def signature_shape(context: Context, futures: Sequence[FutureNode] = ()) -> dic
     }
 
 
-def contract_of(context: Context, futures: Sequence[FutureNode] = ()) -> Contract:
+def contract_of(context: BodyContext, futures: Sequence[FutureNode] = ()) -> Contract:
     outputs = (*(node for _, node in context.lifetimes(RETURN_PLACE)), *futures)
     inputs = tuple(node for _, node in _inputs(context))
     return Contract(inputs, outputs, tuple(_abstraction(context, futures).edges.values()))
 
 
-def _abstraction(context: Context, futures: Sequence[FutureNode]) -> Abstraction:
+def _abstraction(context: BodyContext, futures: Sequence[FutureNode]) -> Abstraction:
     shape = {Share(node): outputs for node, outputs in signature_shape(context, futures).items()}
     vias = (GhostNode("via", Label(Moment.SIGNATURE.of(0), serial)) for serial in count())
     return abstract(EdgeKind.SIGNATURE, shape, vias.__next__, Location(0, 0))
 
 
 def store_later(editor: Editor) -> None:
-    flows: dict[Node, list[Source]] = {}
+    flows: dict[Node, list[Inflow]] = {}
     for region, remote, futures in later_stores(editor.context):
         for future in futures:
-            flows.setdefault(future, []).append(Source(region, remote))
+            flows.setdefault(future, []).append(Inflow(region, remote))
     distribute(editor, flows)
 
 

@@ -6,7 +6,7 @@ from attrs import frozen
 
 from pcg.analysis import operands
 from pcg.analysis.assignment import bind, clear, write
-from pcg.analysis.borrow_flow import Source, connect, renamed, side_flows
+from pcg.analysis.borrow_flow import Inflow, connect, renamed, side_flows
 from pcg.analysis.borrowing import borrow, lend
 from pcg.analysis.calls import call, writable
 from pcg.analysis.editor import Editor
@@ -19,7 +19,7 @@ from pcg.graph.conditions import ALWAYS, NEVER, unless
 from pcg.graph.edges import Share
 from pcg.graph.faults import Need
 from pcg.graph.graph import State
-from pcg.graph.layout import Beyond
+from pcg.graph.layout import PointerKind
 from pcg.graph.nodes import Node, PlaceNode, ProjectionNode
 from pcg.mir import statements as s
 from pcg.mir.places import Deref, Local, Place
@@ -30,17 +30,17 @@ PHASES = ("pre_operands", "post_operands", "pre_main", "post_main")
 
 
 @frozen
-class Phase:
+class Transition:
     annotations: tuple[a.Annotation, ...]
     state: State
     """The state after the annotations."""
 
 
-def apply_statement(editor: Editor, statement: s.Statement) -> tuple[Phase, ...]:
+def apply_statement(editor: Editor, statement: s.Statement) -> tuple[Transition, ...]:
     phases = []
 
     def end_phase() -> None:
-        phases.append(Phase(editor.take_annotations(), editor.graph.state))
+        phases.append(Transition(editor.take_annotations(), editor.graph.state))
 
     _prepare(editor, statement)
     end_phase()
@@ -78,7 +78,7 @@ def _prepare(editor: Editor, statement: s.Statement) -> None:
         editor.label(ProjectionNode(reservation.reference, 0) for reservation in activated)
     # On the way to a panic, giving back a borrow that nothing waits for proves nothing.
     if (
-        editor.location.block not in context.cfg.doomed
+        editor.location.block not in context.cfg.diverging
         or activated
         or _meets_loan(editor, statement)
     ):
@@ -109,11 +109,11 @@ def _meets_loan(editor: Editor, statement: s.Statement) -> bool:
     )
 
 
-def _assign(editor: Editor, place: Place, rvalue: s.Rvalue, sources: list[list[Source]]) -> None:
+def _assign(editor: Editor, place: Place, rvalue: s.Rvalue, sources: list[list[Inflow]]) -> None:
     editor.emit(a.Evaluate())
     write(editor, place)
     flat = [source for own in sources for source in own]
-    stores: dict[Node, list[Source]] = {}
+    stores: dict[Node, list[Inflow]] = {}
     if isinstance(rvalue, s.Aggregate) and rvalue.name.startswith("{") and flat:
         # What a closure does with its captures is constrained where it is made, not called.
         stores = side_flows(editor, flat, writable(rvalue.operands, sources))
@@ -121,14 +121,16 @@ def _assign(editor: Editor, place: Place, rvalue: s.Rvalue, sources: list[list[S
 
 
 def _moves_target(editor: Editor, rvalue: s.Rvalue) -> bool:
-    """A move of a `&mut`, or a reborrow of all that a spent temporary points to, adds no edge."""
+    """A move of a `&mut`, or a reborrow of all that a dead temporary points to, adds no edge."""
     match rvalue:
         case s.Use():
             return True
         case s.Borrow(s.BorrowKind.MUTABLE, Place(local, _, (Deref(),))):
             context = editor.context
-            spent = not context.liveness.after(editor.location).local(local)
-            return spent and context.is_direct(local) and not context.body.variables[local].name
+            is_last_use = not context.liveness.after(editor.location).local(local)
+            return (
+                is_last_use and context.is_direct(local) and not context.body.variables[local].name
+            )
     return False
 
 
@@ -146,9 +148,9 @@ def _drop(editor: Editor, place: Place) -> None:
     for index in needed_by_drop(context.body, context.flows, editor.location, place.local):
         operands.require_projection(editor, ProjectionNode(place.local, index))
     route = route_to(editor, place)
-    if route.beyond is Beyond.SHARED:
+    if route.behind is PointerKind.SHARED:
         operands.forbidden(editor, place, route, Need.DROP)
-    elif route.beyond is Beyond.RAW:
+    elif route.behind is PointerKind.RAW:
         operands.require_read(editor, place, route)
     elif place.local in context.registers and not place.projections:
         _require_whole_for_destructors(editor, route.nodes[0])

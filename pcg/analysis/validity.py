@@ -11,7 +11,7 @@ from graphlib import CycleError, TopologicalSorter
 
 from attrs import evolve, frozen
 
-from pcg.analysis.context import Context
+from pcg.analysis.context import BodyContext
 from pcg.analysis.engine import Analysis
 from pcg.analysis.repack import readable
 from pcg.analysis.statement_rules import PHASES
@@ -70,7 +70,7 @@ def check_graph(graph: Graph) -> list[Violation]:
     return [Violation(node, defect, paths) for node, defect, paths in findings if paths != NEVER]
 
 
-def check_projections(context: Context, graph: Graph, live: Live) -> list[Violation]:
+def check_projections(context: BodyContext, graph: Graph, live: Live) -> list[Violation]:
     """Whatever can be read has a node for each of its lifetimes."""
     violations = []
     for local, variable in context.body.variables.items():
@@ -99,7 +99,7 @@ def _states(analysis: Analysis, block_starts_only: bool) -> Iterator[tuple[str, 
         yield f"bb{source}→bb{target}", phase.state, liveness.before(Location(target, 0))
     for location, phases in analysis.phases.items():
         before, after = liveness.before(location), liveness.after(location)
-        # Halfway, the operands may be spent and the destination is not yet written.
+        # Halfway, the operands may be used up and the destination is not yet written.
         bits = before.bits & after.bits
         for place in destinations_of(analysis.body.statement(location)):
             bits &= ~(0 if place.projections else 1 << place.local)

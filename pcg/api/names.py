@@ -77,6 +77,8 @@ def annotation_value(body: Body, annotation: a.Annotation) -> Annotation:
     match annotation:
         case a.AddEdge(edge) | a.RemoveEdge(edge) | a.Detach(edge) | a.Package(edge):
             changed = (edge,)
+        case a.ForgetEdge(edge):
+            changed = (edge,)
         case a.Evaluate(a.Contract() as contract):
             changed = contract.edges
     names = name_nodes(body, [*nodes, *(n for e in changed for n in e.sources + e.targets)])

@@ -9,7 +9,7 @@ from collections.abc import Iterable, Iterator
 from attrs import evolve
 
 from pcg.analysis.aliases import Extent, extent_of, may_alias, trace
-from pcg.analysis.context import Context
+from pcg.analysis.context import BodyContext
 from pcg.api.names import look_up
 from pcg.graph.graph import Graph
 from pcg.graph.nodes import PlaceNode, RemoteNode, StepKind
@@ -73,7 +73,9 @@ def _by_type_alone(place: Place) -> Iterator[Place]:
             yield from _by_type_alone(place.project(Field(item, index, str(index))))
 
 
-def aliases_of(context: Context, graph: Graph, place: Place, usable: Iterable[Place]) -> list[str]:
+def aliases_of(
+    context: BodyContext, graph: Graph, place: Place, usable: Iterable[Place]
+) -> list[str]:
     """What the place was borrowed from, and the targets of the other references that reach it."""
     body = context.body
     traced = [extent for extent in trace(context, graph, place) if _has_name(extent)]

@@ -1,6 +1,7 @@
 """Annotations: the operations that lead from one state to the next.
 
 Each holds under its `condition`. A consumer can replay them one by one, and infer nothing.
+`effects.py` says what each does to the graph.
 """
 
 from __future__ import annotations
@@ -102,6 +103,8 @@ class Take(_Conditional):
 
     position: int
     node: PlaceNode
+    is_register: bool = False
+    """A register has no storage that could be left behind, so its node goes with the value."""
 
 
 @frozen
@@ -119,6 +122,8 @@ class Write(_Conditional):
     overwrites: bool = False
     """Whether the place still has E, which is so only for values without parts."""
     exact: bool = True
+    is_register: bool = False
+    """A register's node comes with its value."""
 
 
 class Stage(Enum):
@@ -147,10 +152,29 @@ class Abandon(_Conditional):
 
 @frozen
 class Package(_Conditional):
-    """An abstraction edge replaces other edges. `body` is the unblock graph of its sources."""
+    """An abstraction edge replaces other edges. `body` is the unblock graph of its sources.
+
+    A signature's edge goes to the caller, and leaves the graph as the body ended with it.
+    """
 
     edge: Edge
     body: tuple[Annotation, ...]
+
+
+@frozen
+class ForgetEdge(_Conditional):
+    """An edge goes, and does not give its sources back. A proof needs no step for it."""
+
+    edge: Edge
+    kept: tuple[Node, ...] = ()
+    """Those of its targets that stay, as roots."""
+
+
+@frozen
+class ForgetRoot(_Conditional):
+    """A root goes of which nothing is held any more. A proof needs no step for it."""
+
+    node: Node
 
 
 Annotation = (
@@ -169,12 +193,14 @@ Annotation = (
     | Relay
     | Abandon
     | Package
+    | ForgetEdge
+    | ForgetRoot
 )
 
 
 def nodes_of(annotation: Annotation) -> tuple[Node, ...]:
     match annotation:
-        case AddEdge(edge) | RemoveEdge(edge) | Detach(edge):
+        case AddEdge(edge) | RemoveEdge(edge) | Detach(edge) | ForgetEdge(edge):
             return edge.sources + edge.targets
         case Package(edge, body):
             return edge.sources + edge.targets + tuple(n for part in body for n in nodes_of(part))
@@ -184,7 +210,7 @@ def nodes_of(annotation: Annotation) -> tuple[Node, ...]:
             return (share.node,)
         case Read(_, node, _, through):
             return (node, *through)
-        case Create() | Weaken() | Take() | Write() | Abandon():
+        case Create() | Weaken() | Take() | Write() | Abandon() | ForgetRoot():
             return (annotation.node,)
         case Relay(_, via, shares):
             return (via, *(share.node for share in shares))

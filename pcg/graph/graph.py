@@ -145,19 +145,24 @@ class Graph:
         self._state = None
 
     def set_root(self, node: Node, condition: Condition, present: bool) -> None:
-        (_widen if present else _narrow)(self.roots, node, condition)
-        self._state = None
+        if present or node in self.roots:
+            (_widen if present else _narrow)(self.roots, node, condition)
+            self._state = None
 
     def set_initialised(self, node: Node, condition: Condition, initialised: bool) -> None:
-        (_narrow if initialised else _widen)(self.uninitialised, node, condition)
-        self._state = None
+        if not initialised or node in self.uninitialised:
+            (_narrow if initialised else _widen)(self.uninitialised, node, condition)
+            self._state = None
 
-    def rename(self, names: Mapping[Node, Node]) -> dict[Node, Node]:
-        """Returns all that was renamed: a node's readers follow it."""
+    def with_readers(self, names: Mapping[Node, Node]) -> dict[Node, Node]:
+        """A node's readers are named after it, so they must be renamed with it."""
         renamed = dict(names)
         for old, new in names.items():
             while (old := ReadersNode(old)) in self._incoming:
                 new = renamed[old] = ReadersNode(new)
+        return renamed
+
+    def rename(self, renamed: Mapping[Node, Node]) -> None:
         touched = {e: self.edges[e] for n in renamed for e in self.outgoing(n) + self.incoming(n)}
         for edge, condition in touched.items():
             self.remove(edge, condition)
@@ -166,7 +171,6 @@ class Graph:
         for table in (self.roots, self.uninitialised):
             table.update({new: table.pop(old) for old, new in renamed.items() if old in table})
         self._state = None
-        return renamed
 
     def _index(self, edge: Edge) -> None:
         # Lists are replaced, never changed, so a caller may edit the graph while it iterates.

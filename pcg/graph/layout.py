@@ -14,21 +14,21 @@ from itertools import combinations
 from attrs import frozen
 
 from pcg.errors import UnsupportedError
-from pcg.graph.nodes import PlaceNode, Step, StepKind
+from pcg.graph.nodes import PathStep, PlaceNode, StepKind
 from pcg.mir import statements as s
 from pcg.mir.body import Body
 from pcg.mir.places import ConstantIndex, Deref, Field, Index, Place, Subslice
 from pcg.mir.types import Kind, Type
 from pcg.mir.uses import places_of, pointers_of, statements_of
 
-TAG = Step(StepKind.TAG, "", Type(Kind.INTEGER, "isize"), "tag")
+TAG = PathStep(StepKind.TAG, "", Type(Kind.INTEGER, "isize"), "tag")
 _UNKNOWN = Type(Kind.NAMED, "Rest")
-_REST = Step(StepKind.REST, "", _UNKNOWN, "rest")
+_REST = PathStep(StepKind.REST, "", _UNKNOWN, "rest")
 
 Selection = Index | ConstantIndex | Subslice
 
 
-class Beyond(Enum):
+class PointerKind(Enum):
     """A pointer whose target has no node."""
 
     SHARED = "a shared reference"
@@ -38,22 +38,22 @@ class Beyond(Enum):
 @frozen
 class Route:
     nodes: tuple[PlaceNode, ...]
-    """The place's own node if `exact`. Else nodes that cover it, or the pointer it is `beyond`."""
+    """The place's own node if `exact`. Else nodes that cover it, or the pointer it is `behind`."""
     exact: bool
-    beyond: Beyond | None = None
+    behind: PointerKind | None = None
     references: tuple[tuple[PlaceNode, Type], ...] = ()
     """The `&mut` references on the way, each with its type as this occurrence states it."""
 
 
-def deref_step(reference: Type) -> Step:
-    return Step(StepKind.DEREF, "", reference.target)
+def deref_step(reference: Type) -> PathStep:
+    return PathStep(StepKind.DEREF, "", reference.target)
 
 
-class Layout:
+class TypeLayout:
     def __init__(self, body: Body) -> None:
-        self._steps: defaultdict[str, dict[str, Step]] = defaultdict(dict)
+        self._steps: defaultdict[str, dict[str, PathStep]] = defaultdict(dict)
         self._selections: defaultdict[str, dict[str, list[Selection]]] = defaultdict(dict)
-        self._parts: dict[str, tuple[Step, ...]] = {}
+        self._parts: dict[str, tuple[PathStep, ...]] = {}
         self._routes: dict[Place, Route] = {}
         for _, statement in statements_of(body):
             for place in places_of(statement):
@@ -69,7 +69,7 @@ class Layout:
     def has_tag(self, type_: Type) -> bool:
         return TAG in self.parts(type_)
 
-    def parts(self, type_: Type) -> tuple[Step, ...]:
+    def parts(self, type_: Type) -> tuple[PathStep, ...]:
         if (parts := self._parts.get(type_.text)) is None:
             steps = dict(self._steps[type_.text])
             if type_.kind is Kind.TUPLE:
@@ -91,14 +91,14 @@ class Layout:
     def _route(self, place: Place) -> Route:
         pointers = dict(pointers_of(place))
         kinds = [pointer.kind for pointer in pointers.values()]
-        beyond = Beyond.SHARED if Kind.SHARED_REF in kinds else None
-        beyond = Beyond.RAW if Kind.RAW_POINTER in kinds else beyond
+        behind = PointerKind.SHARED if Kind.SHARED_REF in kinds else None
+        behind = PointerKind.RAW if Kind.RAW_POINTER in kinds else behind
         node = PlaceNode(place.local, (), place.local_type)
         references: list[tuple[PlaceNode, Type]] = []
         for position, projection in enumerate(place.projections):
             if (pointer := pointers.get(position)) is not None:
                 if pointer.kind is not Kind.MUT_REF:
-                    return Route((node,), False, beyond, tuple(references))
+                    return Route((node,), False, behind, tuple(references))
                 if node.type.kind is not Kind.MUT_REF:
                     raise UnsupportedError(f"dereference of the type `{node.type}`")
                 references.append((node, pointer))
@@ -107,7 +107,7 @@ class Layout:
             step = self._steps[node.type.text][_step(projection).key]
             shared = [_overlap_step(*p) for p in self._overlaps(node.type) if step.key in p]
             if shared:
-                return Route(tuple(map(node.child, [step, *shared])), False, beyond, (*references,))
+                return Route(tuple(map(node.child, [step, *shared])), False, behind, (*references,))
             node = node.child(step)
         return Route((node,), True, None, tuple(references))
 
@@ -137,28 +137,28 @@ class Layout:
         ]
 
 
-def _field_step(field: Field) -> Step:
+def _field_step(field: Field) -> PathStep:
     key = f"{field.variant or ''}{field.index:03}"
-    return Step(StepKind.FIELD, key, field.type, field.name, field.variant, field.index)
+    return PathStep(StepKind.FIELD, key, field.type, field.name, field.variant, field.index)
 
 
-def _overlap_step(a: str, b: str) -> Step:
-    return Step(StepKind.ELEMENTS, f"{a} and {b}", _UNKNOWN, "..")
+def _overlap_step(a: str, b: str) -> PathStep:
+    return PathStep(StepKind.ELEMENTS, f"{a} and {b}", _UNKNOWN, "..")
 
 
-def _step(projection: Deref | Field | Selection) -> Step:
+def _step(projection: Deref | Field | Selection) -> PathStep:
     match projection:
         case Field():
             return _field_step(projection)
         case Deref():
-            return Step(StepKind.CONTENT, "content", projection.type, "content")
+            return PathStep(StepKind.CONTENT, "content", projection.type, "content")
         case Index():
             key = "_"
         case ConstantIndex(_, offset, _, from_end):
             key = f"{'-' * from_end}{offset}"
         case Subslice(_, start, stop, from_end):
             key = f"{start}..{'-' * from_end}{stop}"
-    return Step(StepKind.ELEMENTS, key, projection.type, key)
+    return PathStep(StepKind.ELEMENTS, key, projection.type, key)
 
 
 def _may_overlap(a: Selection, b: Selection) -> bool:

@@ -49,7 +49,7 @@ class StepKind(IntEnum):
 
 
 @frozen(cache_hash=True, order=True)
-class Step:
+class PathStep:
     kind: StepKind
     key: str
     type: Type = field(eq=False, order=False)
@@ -66,11 +66,11 @@ class PlaceNode:
     """
 
     local: Local
-    path: tuple[Step, ...]
+    path: tuple[PathStep, ...]
     type: Type = field(eq=False)
     label: Label | None = None
 
-    def child(self, step: Step) -> PlaceNode:
+    def child(self, step: PathStep) -> PlaceNode:
         return PlaceNode(self.local, (*self.path, step), step.type, self.label)
 
     def is_within(self, other: PlaceNode) -> bool:

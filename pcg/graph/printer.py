@@ -33,7 +33,7 @@ def show_path(body: Body, node: n.PlaceNode) -> str:
     return _with_steps(show_place(body, place), steps)
 
 
-def _with_steps(text: str, steps: Iterable[n.Step]) -> str:
+def _with_steps(text: str, steps: Iterable[n.PathStep]) -> str:
     for step in steps:
         if step.kind in (n.StepKind.DEREF, n.StepKind.CONTENT):
             text = f"*{text}"
@@ -119,6 +119,10 @@ def _describe(body: Body, annotation: a.Annotation) -> str:
             return f"expire {show_edge(body, edge)}"
         case a.Package(edge):
             return f"package {show_edge(body, edge)}"
+        case a.ForgetEdge(edge):
+            return f"forget {show_edge(body, edge)}"
+        case a.ForgetRoot(node):
+            return f"forget {show_node(body, node)}"
         case a.Detach(edge):
             return f"detach {show_node(body, edge.targets[0])}"
         case a.Rename(names):

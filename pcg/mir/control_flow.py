@@ -24,7 +24,7 @@ class ControlFlow:
     """For each loop head, the blocks that jump back to it."""
     loops: Mapping[BlockId, frozenset[BlockId]]
     """For each loop head, the blocks of its loop."""
-    doomed: frozenset[BlockId]
+    diverging: frozenset[BlockId]
     """The blocks from which every path ends in a panic or `unreachable`."""
 
 

@@ -11,13 +11,13 @@ from pcg.analysis.validity import Defect, check_analysis, check_graph
 from pcg.graph.conditions import ALWAYS, NEVER, choose
 from pcg.graph.edges import Edge, EdgeKind, Share
 from pcg.graph.graph import EMPTY, Graph, State
-from pcg.graph.nodes import PlaceNode, Step, StepKind
+from pcg.graph.nodes import PathStep, PlaceNode, StepKind
 from pcg.mir.types import USIZE
 from tests.graphs.conftest import EXAMPLES, analyses
 from tests.proofs.test_cases import ACCEPTED, short
 
 X, A, B = (PlaceNode(local, (), USIZE) for local in (1, 2, 3))
-FIELD = X.child(Step(StepKind.FIELD, "0", USIZE))
+FIELD = X.child(PathStep(StepKind.FIELD, "0", USIZE))
 LEFT = choose(3, 3, ((1, ALWAYS), (2, NEVER)))
 RIGHT = choose(3, 3, ((1, NEVER), (2, ALWAYS)))
 HALF = Fraction(1, 2)

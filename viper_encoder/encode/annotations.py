@@ -74,7 +74,7 @@ def translate(scope: Scope, annotation: a.Annotation, origin: Origin) -> Code:
             )
         case a.AddEdge(Edge(EdgeKind.ENTRY, (remote,), (own,))):
             return bind(own, address(remote.node))
-        case a.RemoveEdge(Edge(EdgeKind.ENTRY)):
+        case a.RemoveEdge(Edge(EdgeKind.ENTRY)) | a.ForgetEdge() | a.ForgetRoot():
             return []
         case a.AddEdge(edge):
             return bind(edge.targets[0], rules.add_edge(edge))

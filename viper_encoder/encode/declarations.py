@@ -9,8 +9,8 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from pcg.borrowck.registers import is_compound, is_scalar
-from pcg.graph.layout import Layout
-from pcg.graph.nodes import Step, StepKind
+from pcg.graph.layout import TypeLayout
+from pcg.graph.nodes import PathStep, StepKind
 from pcg.mir.types import Kind, Type
 from silver_templates import rule
 from viper_encoder.encode.names import Names, identifier, type_name
@@ -51,7 +51,7 @@ def access(resource: str, amount: str | None, *, is_field: bool = False) -> str:
 
 
 class Declarations:
-    def __init__(self, names: Names, layout: Layout, *, follows_values: bool) -> None:
+    def __init__(self, names: Names, layout: TypeLayout, *, follows_values: bool) -> None:
         self._names = names
         self._layout = layout
         self._follows_values = follows_values
@@ -93,14 +93,14 @@ class Declarations:
             return access(f"{address}.{field_of(type_)}", amount, is_field=True)
         return access(f"{self._predicate(type_)}({address})", amount)
 
-    def part(self, type_: Type, step: Step, address: str) -> str:
+    def part(self, type_: Type, step: PathStep, address: str) -> str:
         """The address of a part of a place."""
         name = self._predicate(type_)
         words = [name, step.variant or "", step.name.replace("-", "last ").replace("..", " to ")]
         wish = identifier(" ".join(words[1:])).strip("_") or "element"
         return f"{self._names.claim((type_.text, step), f'{name}_{wish}')}({address})"
 
-    def parts(self, type_: Type, address: str) -> list[tuple[Step, str]]:
+    def parts(self, type_: Type, address: str) -> list[tuple[PathStep, str]]:
         return [(step, self.part(type_, step, address)) for step in self._layout.parts(type_)]
 
     def value(self, type_: Type, address: str) -> str | None:
@@ -141,7 +141,7 @@ class Declarations:
         self._declared.append(Declaration((name,), text))
         return name
 
-    def _valued_steps(self, type_: Type) -> Iterator[Step]:
+    def _valued_steps(self, type_: Type) -> Iterator[PathStep]:
         # One node stands for all the elements of an array, so none of them has a known value.
         if is_compound(type_) and self._layout.is_unpacked(type_):
             yield from (s for s in self._layout.parts(type_) if s.kind is not StepKind.ELEMENTS)

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 from attrs import frozen
 
-from pcg.analysis.context import Context
+from pcg.analysis.context import BodyContext
 from pcg.analysis.engine import Analysis
 from pcg.graph import annotations as a
 from pcg.graph.edges import EdgeKind
@@ -33,7 +33,7 @@ class Scope:
     """False where unsafe code may change a place behind the proof's back."""
 
     @property
-    def context(self) -> Context:
+    def context(self) -> BodyContext:
         return self.analysis.context
 
     @property

@@ -9,7 +9,7 @@ from __future__ import annotations
 
 from collections.abc import Hashable
 
-from pcg.analysis.context import Context
+from pcg.analysis.context import BodyContext
 from pcg.graph import nodes as n
 from pcg.mir.places import RETURN_PLACE, Local
 from pcg.mir.statements import BlockId
@@ -27,7 +27,7 @@ def has_variable(node: n.Node) -> bool:
 class Variables:
     def __init__(
         self,
-        context: Context,
+        context: BodyContext,
         names: Names,
         declarations: Declarations,
         fixed: dict[n.Node, n.Node],

@@ -120,7 +120,7 @@ def _step(subject: Subject, pictures: Pictures, step: Step) -> Json:
         "file": step.span.file,
         "line": step.span.line,
         "noise": is_statement and _is_noise(subject, step),
-        "doomed": step.location.block in subject.analysis.context.cfg.doomed,
+        "diverging": step.location.block in subject.analysis.context.cfg.diverging,
         "story": story(subject.analysis, step),
         "before": pictures.frame(step.before),
         "after": pictures.frame(step.after),

@@ -162,6 +162,10 @@ def _explain(body: Body, annotation: a.Annotation) -> str:
             verb = {a.Stage.PREPARE: "let", a.Stage.SEND: "send", a.Stage.RECEIVE: "receive"}[stage]
             link = "travel as" if stage is a.Stage.PREPARE else "as"
             return f"{verb} {carried} {link} {name(body, via)}"
+        case a.ForgetEdge(edge):
+            return f"nothing waits for {names(body, edge.sources)} any more"
+        case a.ForgetRoot(node):
+            return f"nothing is left of {name(body, node)}"
         case a.Abandon(_, node):
             return f"{name(body, node)} comes back without a value, as another path has none"
 

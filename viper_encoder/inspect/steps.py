@@ -83,7 +83,9 @@ class Step:
 
 
 def is_trivial(annotation: a.Annotation) -> bool:
-    """Every assignment evaluates something, which tells a reader nothing."""
+    """Every assignment evaluates something, and what is forgotten has no step in the proof."""
+    if isinstance(annotation, a.ForgetEdge | a.ForgetRoot):
+        return True
     return isinstance(annotation, a.Evaluate) and annotation.contract is None
 
 

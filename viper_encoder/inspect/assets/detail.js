@@ -46,7 +46,7 @@ function branchesView(fn, step) {
   const choice = (index, position) => {
     const arrival = fn.steps[skipNoise(index)];
     const block = fn.steps[index].target ?? fn.steps[index].block;
-    const fate = fn.steps[index].doomed ? ", which never returns" : "";
+    const fate = fn.steps[index].diverging ? ", which never returns" : "";
     return html("button", { onclick: () => advance(index) },
       html("b", {}, `${position + 1} `), `bb${block}, line ${arrival.line}${fate}`);
   };

@@ -119,7 +119,7 @@ function advance(successor) {
 function forward() {
   const { steps } = state.fn;
   const taken = (index) => state.trail.filter(({ successor }) => successor === index).length;
-  const order = (a, b) => steps[a].doomed - steps[b].doomed || taken(a) - taken(b) || a - b;
+  const order = (a, b) => steps[a].diverging - steps[b].diverging || taken(a) - taken(b) || a - b;
   advance(steps[state.step].next.toSorted(order)[0]);
 }
 
