@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import pickle
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from functools import lru_cache
 from pathlib import Path
 from typing import Self
@@ -13,6 +13,7 @@ from attrs import field, frozen
 from pcg.mir.body import Body, Span
 from pcg.rustc.dumps.context import Context, Origin
 from pcg.rustc.selection import select_names
+from pcg.rustc.target import Target
 from pcg.rustc.tools.cache import Scratch
 
 
@@ -52,6 +53,7 @@ class Crate:
     notes: tuple[str, ...]
     """What a reader of the results should be told."""
     _scratch: Scratch = field(repr=False)
+    _targets: Mapping[str, Target] = field(repr=False)
 
     def select(self, patterns: Iterable[str] = ()) -> tuple[Function, ...]:
         """The functions that match a path, its suffix or a glob, with their closures."""
@@ -66,3 +68,8 @@ class Crate:
 
     def __exit__(self, *_: object) -> None:
         self.close()
+
+
+def function_targets(crate: Crate) -> Mapping[str, Target]:
+    """The cargo target of each function, by its name. It is no part of the library."""
+    return crate._targets

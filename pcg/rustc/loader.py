@@ -7,12 +7,15 @@ import re
 from pathlib import Path
 
 from pcg.errors import InputError
-from pcg.rustc.compilation import Loaded, from_here, load_crate
+from pcg.rustc.compilation import from_here
 from pcg.rustc.crate import Crate
 from pcg.rustc.options import Options
+from pcg.rustc.parts import Part, load_part, only_file
 from pcg.rustc.source import read_source
+from pcg.rustc.target import file_target
 from pcg.rustc.tools import prusti
 from pcg.rustc.tools.cache import Scratch
+from pcg.rustc.tools.errors import BuildError
 from pcg.rustc.tools.process import Invocation
 
 _DEFAULTS = Options()
@@ -33,26 +36,79 @@ def load(path: str | Path, options: Options = _DEFAULTS) -> Crate:
     scratch = Scratch()
     try:
         if path.suffix == ".rs" and not path.is_dir():
-            loaded = _load_file(path, options, scratch.folder)
+            parts = [_load_file(path, options, scratch.folder)]
         else:
+            from pcg.rustc.project import load_project  # A single file starts sooner without it.
+
             manifest = path / "Cargo.toml" if path.is_dir() else path
-            loaded = _load_project(manifest, options, scratch.folder)
+            parts = load_project(manifest, options, scratch.folder)
     except BaseException:
         scratch.remove()
         raise
-    files, notes = tuple(dict.fromkeys(loaded.files)), tuple(dict.fromkeys(loaded.notes))
-    return Crate(tuple(loaded.functions), files, loaded.compiler, notes, scratch)
+    return Crate(
+        tuple(function for part in parts for function in part.functions),
+        tuple(dict.fromkeys(file for part in parts for file in part.files)),
+        parts[0].compiler,
+        tuple(dict.fromkeys(note for part in parts for note in part.notes)),
+        scratch,
+        {function.name: part.target for part in parts for function in part.functions},
+    )
 
 
-def _load_file(path: Path, options: Options, scratch: Path) -> Loaded:
-    """A file with a `main` compiles as a library just as well."""
+def _load_file(path: Path, options: Options, scratch: Path) -> Part:
+    """Alone if it compiles alone, and otherwise as a module of the crate around it."""
     if not re.fullmatch(r"20\d\d", options.edition):
         raise InputError(f"`{options.edition}` is no edition. Use 2015, 2018, 2021 or 2024.")
     if options.needs_cargo:
-        raise InputError(
+        alone = InputError(
             f"packages, targets and features belong to a cargo project, but {path} is a single "
             "file. Give the project's folder, or leave those options out."
         )
+    else:
+        try:
+            return _load_alone(path, options, scratch)
+        except BuildError as error:
+            alone = error
+
+    manifest = _nearest(path, "Cargo.toml")
+    try:
+        if manifest:
+            from pcg.rustc.project import load_module
+
+            part = load_module(path, manifest, options, scratch)
+        else:
+            part = None if options.needs_cargo else _load_beside_root(path, options, scratch)
+    except InputError as error:
+        # A stray file near a broken crate has errors of its own, which say more.
+        in_sources = manifest and path.resolve().is_relative_to(manifest.with_name("src"))
+        if in_sources or options.needs_cargo or path.name in str(error):
+            raise
+        raise alone from None
+    if part is None and manifest:
+        alone.args = (
+            f"{alone}\n\nNo crate of {from_here(manifest)} has this file as a module. "
+            "If it is behind a feature, enable that with --features.",
+        )
+    if part is None:
+        raise alone
+    return part
+
+
+def _load_beside_root(path: Path, options: Options, scratch: Path) -> Part | None:
+    """Without cargo, a crate's root is known only by its usual names."""
+    root = _nearest(path, "lib.rs", "main.rs")
+    if root is None or root == path.resolve():
+        return None
+    return only_file(_load_alone(from_here(root), options, scratch), path)
+
+
+def _nearest(path: Path, *names: str) -> Path | None:
+    candidates = (folder / name for folder in path.resolve().parents for name in names)
+    return next(filter(os.path.isfile, candidates), None)
+
+
+def _load_alone(path: Path, options: Options, scratch: Path) -> Part:
+    """A file with a `main` compiles as a library just as well."""
     text = "\n".join(read_source(path))
     arguments = (
         os.path.join(".", path) if str(path).startswith(("-", "@")) else str(path),
@@ -62,38 +118,11 @@ def _load_file(path: Path, options: Options, scratch: Path) -> Loaded:
         *(() if re.search(r"^\s*#!\[crate_name", text, re.M) else ("--crate-name=main",)),
     )
     invocation = Invocation(options.rustc or os.environ.get("RUSTC") or "rustc", arguments, Path())
+    target = file_target(path, options.edition)
     if not (prusti.CRATE in text and _USES_PRUSTI.search(text)):
         try:
-            return load_crate(invocation, "", options, scratch)
+            return load_part(invocation, target, "", options, scratch)
         except InputError as error:  # Only a module beside the root may be using Prusti.
             if prusti.CRATE not in str(error):
                 raise
-    return load_crate(prusti.with_stand_in(invocation), "", options, scratch)
-
-
-def _load_project(manifest: Path, options: Options, scratch: Path) -> Loaded:
-    from pcg.rustc.tools.cargo import cargo_invocation, open_project  # A single file starts sooner.
-
-    project = open_project(manifest, options, scratch)
-    libraries = {target.name for target in project.targets if not target.is_binary}
-    crates, notes, prefixes = [], [], set()
-    for target in project.targets:
-        prefix = (
-            f"{target.name}(bin)" if target.is_binary and target.name in libraries else target.name
-        )
-        while prefix in prefixes:  # Binaries of different packages may share a name.
-            prefix += "'"
-        prefixes.add(prefix)
-        if invocation := cargo_invocation(project, target):
-            prefix = f"{prefix}::" if len(project.targets) > 1 else ""
-            crates.append(load_crate(invocation, prefix, options, scratch))
-        else:
-            notes.append(f"The binary `{target.name}` was left out: it needs more features.")
-    if not crates:
-        raise InputError(f"{' '.join(notes)} Turn them on with --features or --all-features.")
-    return Loaded(
-        [function for crate in crates for function in crate.functions],
-        [*(file for crate in crates for file in crate.files), *map(from_here, project.files)],
-        crates[0].compiler,
-        [*(note for crate in crates for note in crate.notes), *notes],
-    )
+    return load_part(prusti.with_stand_in(invocation), target, "", options, scratch)

@@ -1,9 +1,14 @@
 """Small cargo projects of each shape. None needs the network."""
 
+import re
+import subprocess
+import sys
+
 import pytest
 
 from pcg.errors import InputError
 from pcg.rustc import Options, load
+from pcg.rustc.tools.cache import cache_folder
 
 
 @pytest.fixture(autouse=True)
@@ -148,3 +153,134 @@ def test_a_project_that_depends_on_prusti_contracts(write):
     )
     with load(folder) as crate:
         assert "Prusti specifications were not checked" in crate.notes[0]
+
+
+def test_a_member_with_only_a_binary_and_features_that_a_sibling_enables(write):
+    folder = write(
+        {
+            "Cargo.toml": '[workspace]\nresolver = "2"\nmembers = ["base", "app"]',
+            "base/Cargo.toml": manifest("base", "[features]\nraw = []"),
+            "base/src/lib.rs": '#![deny(warnings)] fn a() {} #[cfg(feature = "raw")] pub fn b() {}',
+            "app/Cargo.toml": manifest("app", '[dependencies.base]\npath = "../base"')
+            + '\nfeatures = ["raw"]',
+            "app/src/main.rs": "fn main() { base::b() }",
+        }
+    )
+    # The library is only recorded, then compiled for the binary's sake, then found fresh.
+    assert names(folder, workspace=True, exclude=("ap*",)) == ["a"]
+    assert names(folder) == ["base::a", "base::b", "app::main"]
+    assert names(folder, packages=("app@0.1", "b*")) == ["app::main", "base::a", "base::b"]
+    assert names(folder / "app") == ["main"]
+
+    for pattern in ("*.command", "libbase-*.rmeta"):
+        for file in cache_folder("cargo").rglob(pattern):
+            file.write_text("damaged")
+        assert names(folder) == ["base::a", "base::b", "app::main"]
+
+
+def test_a_library_that_was_only_recorded_is_compiled_once_it_is_needed(write):
+    files = {"src/lib.rs": "pub fn f() {}", "src/main.rs": "fn main() { p::f() }"}
+    folder = write({"Cargo.toml": manifest("p"), **files})
+    assert names(folder, lib=True) == ["f"]
+    assert names(folder, bin="p") == ["main"]
+    write({"src/lib.rs": "pub fn f() { let s = String::new(); (s, s); }"})
+    assert names(folder, lib=True, despite_borrow_errors=True) == ["f"]
+    with pytest.raises(InputError, match="while the library `p` has errors"):
+        load(folder, Options(despite_borrow_errors=True))
+    with pytest.raises(InputError, match="E0382"):
+        load(folder)
+
+
+def test_targets_and_profiles(write):
+    source = """
+        #[cfg(debug_assertions)] fn debug() {}
+        #[cfg(not(debug_assertions))] fn fast() {}
+        #[cfg(test)] fn tested() {}
+    """
+    folder = write(
+        {
+            "Cargo.toml": manifest("p", '[profile.own]\ninherits = "release"'),
+            "src/lib.rs": source,
+            "tests/it.rs": "#[test] fn works() {}",
+            "examples/demo.rs": "fn main() {}",
+        }
+    )
+    host = re.search("host: (.*)", subprocess.check_output(["rustc", "-vV"], text=True))[1]
+    assert names(folder, release=True, offline=True) == ["fast"]
+    assert names(folder, profile="own", targets=(host,)) == ["fast"]
+    assert names(folder, examples=True) == ["main"]
+    assert {"p(test)::tested", "it::works"} <= set(tested := names(folder, tests=True))
+    assert "p::debug" not in tested
+    crates = {name.partition("::")[0] for name in names(folder, all_targets=True)}
+    assert crates == {"p", "p(test)", "demo", "it"}
+    with pytest.raises(InputError, match="no-such-platform"):
+        load(folder, Options(targets=("no-such-platform",)))
+    with pytest.raises(InputError, match="--locked"):
+        load(folder, Options(locked=True))
+
+
+@pytest.mark.parametrize("lock", ["", "version = 3\n", "current"])
+@pytest.mark.parametrize("unstable", ["", '[unstable]\nbuild-std = ["std"]'])
+def test_cargo_sees_the_users_own_environment_and_config(write, monkeypatch, lock, unstable):
+    monkeypatch.setenv("FROM-USER", "a secret")
+    folder = write(
+        {
+            "p/Cargo.toml": manifest("p", '[dependencies]\nfar = { path = "../far" }'),
+            "p/.cargo/config.toml": f'[env]\nRUSTC_BOOTSTRAP = "p"\n{unstable}',
+            "p/build.rs": """fn main() {
+                assert_eq!(std::env::var("RUSTC_BOOTSTRAP").unwrap(), "p");
+                println!("cargo:rustc-env=GIT-HASH=abc");
+            }""",
+            "p/src/lib.rs": 'fn f() { (env!("GIT-HASH"), env!("FROM-USER"), far::g()); }',
+            "far/Cargo.toml": manifest("far"),
+            "far/src/lib.rs": 'pub fn g() { env!("FROM-USER"); }',
+        }
+    )
+    if lock == "current":
+        subprocess.run(["cargo", "generate-lockfile", "-q"], cwd=folder / "p", check=True)
+    elif lock:
+        write({"p/Cargo.lock": lock})
+    assert names(folder / "p") == ["f"]
+    with load(folder / "p", Options(packages=("far",))) as crate:
+        assert crate.functions[0].span.file == str(folder / "far/src/lib.rs")
+    records = list(cache_folder("cargo").rglob("*.command"))
+    assert records and not any("a secret" in record.read_text() for record in records)
+
+
+def test_a_python_whose_path_has_a_space(write, tmp_path, monkeypatch):
+    (tmp_path / "my python").symlink_to(sys.executable)
+    monkeypatch.setattr("sys.executable", str(tmp_path / "my python"))
+    assert names(write({"Cargo.toml": manifest("p"), "src/lib.rs": "fn f() {}"})) == ["f"]
+
+
+def test_a_module_is_loaded_within_its_crate_unless_it_compiles_alone(write):
+    folder = write(
+        {
+            "Cargo.toml": manifest("p", "[features]\nx = []"),
+            "src/lib.rs": 'mod a; mod own; #[cfg(feature = "x")] mod x; pub fn root() {}',
+            "src/a.rs": "mod below; fn f() { (|| crate::root())() }",
+            "src/a/below.rs": "fn g() { super::f() }",
+            "src/own.rs": "fn h() {}",
+            "src/x.rs": "fn x() { crate::root() }",
+            "src/main.rs": "fn main() { p::root() }",
+            "tests/it.rs": "mod common;",
+            "tests/common/mod.rs": "fn help() { p::root() }",
+        }
+    )
+    assert names(folder / "src/a.rs") == ["a::f", "a::f::{closure#0}"]
+    assert names(folder / "src/own.rs") == ["h"]
+    assert names(folder / "src/main.rs") == ["main"]
+    assert names(folder / "tests/common/mod.rs") == ["common::help"]
+    assert names(folder / "src/x.rs", features=("x",)) == ["x::x"]
+    with pytest.raises(InputError, match="If it is behind a feature"):
+        load(folder / "src/x.rs")
+    (folder / "Cargo.toml").unlink()
+    assert names(folder / "src/a/below.rs") == ["a::below::g"]
+
+
+def test_a_damaged_stand_in_for_prusti_is_built_again(write):
+    file = write({"a.rs": "use prusti_contracts::*; #[pure] fn f() {}"}) / "a.rs"
+    assert names(file) == ["f"]
+    (library,) = cache_folder("prusti").glob("*/*.rlib")
+    library.write_text("damaged")
+    assert names(file) == ["f"]

@@ -1,167 +1,176 @@
-"""Asks cargo for the rustc command of each chosen crate, without touching the user's tree.
+"""Runs `cargo check` once, to learn the rustc command of each crate that it checks.
 
-cargo builds the dependencies in the cache. When it reaches a chosen crate, a wrapper records the
-command and stops it, so that this crate is compiled afresh, and only once, on every run.
+cargo builds in the cache, never in the user's tree, and calls rustc through `wrapper.py`. A chosen
+crate that no other needs is only recorded, as the front end is about to compile it anyway.
 """
 
 from __future__ import annotations
 
+import ast
 import hashlib
-import json
+import marshal
 import os
 import re
 import shutil
+import subprocess
 import sys
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Mapping
 from pathlib import Path
-from typing import Any
+from typing import TypeVar
 
-from attrs import frozen
+from attrs import asdict, frozen
 
 from pcg.errors import InputError
 from pcg.rustc.options import Options
+from pcg.rustc.target import Target
+from pcg.rustc.tools import lock_file, wrapper
 from pcg.rustc.tools.cache import cache_folder
+from pcg.rustc.tools.errors import BuildError, is_error, json_lines
 from pcg.rustc.tools.process import Invocation, run_tool
-from pcg.rustc.tools.targets import Target, choose_targets
+from pcg.rustc.tools.targets import Unit, advice, libraries_are_needed
+from pcg.rustc.tools.workspace import Json, Workspace, cargo_path
 
-_MARKER = "--cfg=pcg_viper_record"
-_WRAPPER = f"""#!/bin/sh
-case " $* " in *" {_MARKER} "*)
-    exec "$PCG_VIPER_PYTHON" -ISc 'import json, os, sys
-with open(os.environ["PCG_VIPER_RECORD"], "w") as record:
-    json.dump([sys.argv[1:], os.getcwd(), dict(os.environ)], record)
-sys.exit(1)' "$@"
-esac
-exec "$@"
-"""
 _OUTPUT_OPTIONS = re.compile(
-    r"--(?:emit|out-dir|error-format|json|color|diagnostic-width|remap-path-prefix)\b"
-    rf"|-C ?(?:incremental|extra-filename)=|{_MARKER}"
+    r"--(?:emit|out-dir|error-format|json|color|diagnostic-width|remap-path-\w+|cap-lints)\b"
+    r"|-C ?(?:incremental|extra-filename)="
 )
-_TAKES_VALUE = ("-C", "--out-dir", "--emit", "--remap-path-prefix", "--color")
+_TAKES_VALUE = ("-C", "--out-dir", "--emit", "--remap-path-prefix", "--color", "--cap-lints")
+_LONGEST_SHEBANG = 127
+_DAMAGE = re.compile(r"E0786|is damaged|Exec format error|file too short|invalid ELF header")
+
+_Result = TypeVar("_Result")
 
 
 @frozen
-class Project:
-    manifest: Path
-    root: Path
-    """The workspace's folder."""
-    targets: tuple[Target, ...]
-    options: Options
-    command: tuple[str, ...]
-    """cargo, with the options that keep it from writing a lock file into the project."""
-    environment: dict[str, str]
-    scratch: Path
+class Plan:
+    """What the wrapper is to do in one run."""
 
-    @property
-    def files(self) -> Iterator[Path]:
-        """What steers the build, besides the Rust that rustc reads."""
-        candidates = [self.manifest, self.root / "Cargo.toml", self.root / "Cargo.lock"]
-        candidates += [file for target in self.targets for file in target.files]
-        return (file for file in candidates if file.exists())
+    environment: dict[bytes, bytes]
+    """That of cargo itself."""
+    libraries_are_needed: bool
+    """Whether the chosen libraries must be compiled, for the sake of crates that use them."""
+    despite_errors: bool
+    """Whether cargo is to go on when one of them does not compile."""
 
 
-def open_project(manifest: Path, options: Options, scratch: Path) -> Project:
-    manifest = manifest.resolve()
-    environment = dict(os.environ)
-    if options.rustc:
-        found = shutil.which(options.rustc)
-        environment["RUSTC"] = os.path.abspath(found) if found else options.rustc
-    # cargo runs in the project's folder, where it finds the toolchain file and the config.
-    listing = [
-        "cargo",
-        "metadata",
-        "--no-deps",
-        "--format-version=1",
-        f"--manifest-path={manifest}",
-    ]
-    listed = run_tool(listing, manifest.parent, environment)
-    if listed.returncode != 0:
-        raise InputError(
-            f"cargo cannot read {manifest}. Fix the errors.\n\n{listed.stderr.strip()}"
-        )
-    metadata: dict[str, Any] = json.loads(listed.stdout)
-    root = Path(metadata["workspace_root"])
+def mending_damage(workspace: Workspace, task: Callable[[], _Result]) -> _Result:
+    """Builds afresh and tries once more if the task trips over a damaged build folder.
 
-    build = cache_folder("cargo", hashlib.sha256(os.fsencode(root)).hexdigest()[:16])
-    environment |= {
-        "CARGO_TARGET_DIR": str(build),
-        "CARGO_BUILD_BUILD_DIR": str(build),
+    cargo trusts a file's time, so it would find the same damaged crate fresh for ever.
+    """
+    try:
+        return task()
+    except InputError as error:
+        if not (_DAMAGE.search(str(error)) and str(workspace.build_folder) in str(error)):
+            raise
+    for entry in workspace.build_folder.iterdir():
+        if entry.is_dir():  # The lock file stays.
+            shutil.rmtree(entry, ignore_errors=True)
+    return task()
+
+
+def check(workspace: Workspace, options: Options, scratch: Path) -> list[Unit]:
+    """Every crate that `cargo check` checks, dependencies included, in no fixed order."""
+    if sys.platform == "win32":
+        raise InputError("cargo projects cannot be loaded on Windows. Run pcg-viper under WSL.")
+    locking, done = lock_file.AS_IT_IS, None
+    if options.locked or (workspace.root / "Cargo.lock").exists():
+        done = _run_cargo(workspace, options, locking, scratch)
+    if done is None or (lock_file.is_outdated(done.stderr) and not options.locked):
+        locking = lock_file.private_lock_file(workspace)
+        done = _run_cargo(workspace, options, locking, scratch)
+    messages = json_lines(done.stdout)
+    if done.returncode != 0:
+        raise _failure(workspace, options, messages, done.stderr)
+    artifacts = (each for each in messages if each.get("reason") == "compiler-artifact")
+    # A crate with other files was built in full, for a build script or a macro.
+    checked = (a for a in artifacts if [Path(f).suffix for f in a["filenames"]] == [".rmeta"])
+    return [_unit(artifact, workspace, locking.mirror) for artifact in checked]
+
+
+def _run_cargo(
+    workspace: Workspace, options: Options, locking: lock_file.Locking, scratch: Path
+) -> subprocess.CompletedProcess[str]:
+    plan_file, build = scratch / "plan", workspace.build_folder
+    environment = {
+        **workspace.environment,
+        **locking.variables,
         "CARGO_INCREMENTAL": "0",
         "RUSTC_WRAPPER": str(_install_wrapper()),
         "RUSTC_WORKSPACE_WRAPPER": "",
         "PCG_VIPER_PYTHON": sys.executable,
-        "PCG_VIPER_RECORD": str(scratch / "command.json"),
+        wrapper.PLAN_VARIABLE: str(plan_file),
     }
-    for lock in (build / "Cargo.lock", root / "Cargo.lock"):
-        if lock.exists():
-            shutil.copyfile(lock, scratch / "Cargo.lock")
-    version = run_tool(["cargo", "--version"], manifest.parent, environment).stdout
-    flags, variables = _lock_file_settings(version, scratch / "Cargo.lock")
-    targets = choose_targets(metadata, options)
-    command = ("cargo", "rustc", *flags)
-    return Project(manifest, root, targets, options, command, environment | variables, scratch)
+    plan = Plan(
+        {os.fsencode(name): os.fsencode(value) for name, value in environment.items()},
+        libraries_are_needed(workspace, options),
+        options.despite_borrow_errors,
+    )
+    plan_file.write_bytes(marshal.dumps(asdict(plan)))
+    command = [
+        *("cargo", "check", "--message-format=json", "--color=never", "--quiet"),
+        f"--manifest-path={locking.mirror}{workspace.manifest}",
+        f"--target-dir={build}",
+        f"--config=build.build-dir={lock_file.toml_string(build)}",
+        *locking.flags,
+        *options.cargo_flags(),
+    ]
+    done = run_tool(command, workspace.manifest.parent, environment)
+    if locking.mirror:
+        done.stdout, done.stderr = (
+            output.replace(locking.mirror, "") for output in (done.stdout, done.stderr)
+        )
+    return done
 
 
-def _lock_file_settings(version: str, lock: Path) -> tuple[list[str], dict[str, str]]:
-    """Point cargo at a copy of the lock file or, if it is too old for that, forbid any change."""
-    found = re.match(r"cargo 1\.(\d+)", version)
-    minor = int(found[1]) if found else 0
-    if minor < 95:
-        return ["--locked"], {}
-    variables = {"CARGO_RESOLVER_LOCKFILE_PATH": str(lock)}
-    if minor >= 97:
-        return [], variables
-    # Only cargo may see the unlocked compiler, or build scripts would enable nightly features.
-    own = json.dumps(os.environ.get("RUSTC_BOOTSTRAP", "0"))
-    hidden = [f"--config=env.RUSTC_BOOTSTRAP.{each}" for each in (f"value={own}", "force=true")]
-    return ["-Zlockfile-path", *hidden], variables | {"RUSTC_BOOTSTRAP": "1"}
+def _failure(workspace: Workspace, options: Options, messages: list[Json], said: str) -> BuildError:
+    errors = [
+        message
+        for message in messages
+        if message.get("reason") == "compiler-message" and is_error(message["message"])
+    ]
+    shown = "".join(error["message"]["rendered"] or "" for error in errors) + said
+    cure = advice(workspace, options, said)
+    return BuildError(f"`cargo check` fails. {cure}\n\n{shown.strip()}", lambda: errors)
 
 
 def _install_wrapper() -> Path:
-    wrapper = cache_folder("cargo") / f"rustc-{hashlib.sha256(_WRAPPER.encode()).hexdigest()[:8]}"
-    if not os.access(wrapper, os.X_OK) or wrapper.read_text(encoding="utf-8") != _WRAPPER:
-        draft = wrapper.with_suffix(f".{os.getpid()}")
-        draft.write_text(_WRAPPER, encoding="utf-8")
+    first = os.fsencode(f"#!{sys.executable} -IS\n")
+    if len(first) > _LONGEST_SHEBANG or len(first.split()) > 2:
+        first = b"#!/usr/bin/env -S ${PCG_VIPER_PYTHON} -IS\n"
+    script = first + Path(wrapper.__file__).read_bytes()
+    path = cache_folder("cargo") / f"rustc-{hashlib.sha256(script).hexdigest()[:8]}"
+    if not os.access(path, os.X_OK) or path.read_bytes() != script:
+        draft = path.with_suffix(f".{os.getpid()}")
+        draft.write_bytes(script)
         draft.chmod(0o755)
-        draft.replace(wrapper)
-    return wrapper
+        draft.replace(path)
+    return path
 
 
-def cargo_invocation(project: Project, target: Target) -> Invocation | None:
-    """None for a binary that was not asked for by name and needs features that are off."""
-    record = Path(project.environment["PCG_VIPER_RECORD"])
-    record.unlink(missing_ok=True)
-    command = [
-        *project.command,
-        f"--manifest-path={project.manifest}",
-        "--profile=check",
-        "--color=never",
-        "--quiet",
-        *target.flags,
-        *("--", _MARKER),
-    ]
-    done = run_tool(command, project.manifest.parent, project.environment)
-    if not record.exists():
-        if "requires the features" in done.stderr and not project.options.bin:
-            return None
-        raise InputError(
-            f"cargo cannot build what `{target.name}` needs. Make `cargo check` pass first."
-            f"\n\n{done.stderr.strip()}"
-        )
-    _keep_lock_file(project)
-    (rustc, *arguments), folder, environment = json.loads(record.read_text(encoding="utf-8"))
-    record.unlink()
+def _unit(artifact: Json, workspace: Workspace, mirror: str) -> Unit:
+    metadata = cargo_path(artifact["filenames"][0])
+    target = Target(
+        artifact["package_id"], artifact["manifest_path"], artifact["target"], workspace.root
+    )
+    invocation = _read_record(metadata, workspace.environment, mirror)
+    return Unit(target, artifact["profile"]["test"], invocation, metadata)
+
+
+def _read_record(metadata: Path, inherited: Mapping[str, str], mirror: str) -> Invocation:
+    def text(recorded: bytes) -> str:
+        return os.fsdecode(recorded).replace(mirror, "")
+
+    try:
+        record = Path(f"{metadata}{wrapper.RECORD_SUFFIX}").read_text(encoding="ascii")
+        command, folder, added = ast.literal_eval(record)
+        rustc, *arguments = map(text, command)
+        environment = {**inherited, **{text(name): text(value) for name, value in added.items()}}
+    except (OSError, ValueError, SyntaxError, TypeError) as error:
+        raise InputError(f"the record of {metadata} is damaged. Delete its folder.") from error
     environment.pop("CARGO_MAKEFLAGS", None)  # Its job server ended with cargo.
-    return Invocation(rustc, tuple(_without_output_options(arguments)), Path(folder), environment)
-
-
-def _keep_lock_file(project: Project) -> None:
-    """A project without a lock file gets the same versions next time, and needs no network."""
-    lock = project.scratch / "Cargo.lock"
-    if lock.exists():
-        kept = Path(project.environment["CARGO_TARGET_DIR"], "Cargo.lock")
-        shutil.copyfile(lock, kept.with_suffix(f".{os.getpid()}")).replace(kept)
+    kept = tuple(_without_output_options(arguments))
+    return Invocation(rustc, kept, Path(text(folder)), environment)
 
 
 def _without_output_options(arguments: list[str]) -> Iterator[str]:

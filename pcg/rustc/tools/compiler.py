@@ -50,7 +50,9 @@ def compile_crate(
     # Lints cannot make a program unsafe, so `#![deny(warnings)]` must not stop the run.
     quiet = () if "--cap-lints" in invocation.arguments else ("--cap-lints", "allow")
     with ThreadPoolExecutor() as pool:
-        expansion = pool.submit(invocation.run, *quiet, "-Zunpretty=expanded,identified")
+        expansion = pool.submit(
+            invocation.run, *quiet, "-Zunpretty=expanded,identified", f"--out-dir={scratch}"
+        )
         version = pool.submit(invocation.run, "--version")
         checked = invocation.run(
             *quiet,

@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import hashlib
+import shutil
+import zlib
 from contextlib import suppress
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -24,13 +26,24 @@ def with_stand_in(invocation: Invocation) -> Invocation:
     rustc = evolve(invocation, arguments=())
     identity = rustc.run("-vV").stdout.encode() + _MACROS.read_bytes() + _CONTRACTS.read_bytes()
     built = cache_folder("prusti") / hashlib.sha256(identity).hexdigest()[:16]
+    if built.exists() and not (built / _checksum(built)).exists():
+        shutil.rmtree(built, ignore_errors=True)
     if not built.exists():
         with TemporaryDirectory(dir=built.parent) as draft:
             _build(rustc, Path(draft, "out"))
+            Path(draft, "out", _checksum(Path(draft, "out"))).touch()
             with suppress(OSError):  # Another run got there first.
                 Path(draft, "out").rename(built)
     arguments = (*invocation.arguments, f"-L{built}", f"--extern={CRATE}")
     return evolve(invocation, arguments=arguments)
+
+
+def _checksum(folder: Path) -> str:
+    """The name of an empty file that vouches for the libraries beside it."""
+    value = 0
+    for library in sorted(folder.glob("*prusti*")):
+        value = zlib.crc32(library.read_bytes(), value)
+    return f"intact-{value:08x}"
 
 
 def _build(rustc: Invocation, folder: Path) -> None:

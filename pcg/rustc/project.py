@@ -1,0 +1,81 @@
+"""Loads the crates of a cargo project: those that `cargo check` chooses, or the one with a file."""
+
+from __future__ import annotations
+
+import os
+from pathlib import Path
+
+from attrs import evolve
+
+from pcg.errors import InputError
+from pcg.rustc.compilation import from_here
+from pcg.rustc.options import Options
+from pcg.rustc.parts import Part, load_part, only_file
+from pcg.rustc.tools import cargo, targets
+from pcg.rustc.tools.targets import Unit
+from pcg.rustc.tools.workspace import Workspace, cargo_path, open_workspace
+
+
+def load_project(manifest: Path, options: Options, scratch: Path) -> list[Part]:
+    workspace = open_workspace(manifest, options)
+    return cargo.mending_damage(workspace, lambda: _load_chosen(workspace, options, scratch))
+
+
+def load_module(file: Path, manifest: Path, options: Options, scratch: Path) -> Part | None:
+    """The functions of one file, from the first crate that has it. None if no crate does."""
+    workspace = open_workspace(manifest, options)
+    return cargo.mending_damage(workspace, lambda: _load_module(file, workspace, options, scratch))
+
+
+def _load_chosen(workspace: Workspace, options: Options, scratch: Path) -> list[Part]:
+    units = cargo.check(workspace, options, scratch)
+    chosen = targets.chosen_units(workspace, options, units)
+    notes = list(targets.left_out(workspace, options, chosen))
+    if not chosen:
+        raise InputError(
+            f"{' '.join(notes)} Turn them on with --features or --all-features."
+            if notes
+            else f"{workspace.manifest} has no target of the chosen kind. Try --all-targets."
+        )
+    is_alone = len(chosen) + len(notes) == 1
+    parts = []
+    for unit, name in zip(chosen, targets.crate_names(chosen), strict=True):
+        targets.require_libraries(unit, chosen)
+        prefix = "" if is_alone else f"{name}::"
+        parts.append(load_part(unit.invocation, unit.target, prefix, options, scratch))
+    last = _with_project_files(parts.pop(), workspace, units)
+    return [*parts, evolve(last, notes=(*last.notes, *notes))]
+
+
+def _load_module(file: Path, workspace: Workspace, options: Options, scratch: Path) -> Part | None:
+    attempts = [options]
+    if not options.chooses_targets:
+        attempts.append(evolve(options, all_targets=True))
+    tried: set[Path] = set()
+    for attempt in attempts:
+        units = cargo.check(workspace, attempt, scratch)
+        chosen = targets.chosen_units(workspace, attempt, units)
+        for unit in sorted(chosen, key=lambda unit: -_nearness(file, unit)):
+            if unit.metadata in tried or _is_root_of_another(file, unit, workspace):
+                continue
+            tried.add(unit.metadata)
+            targets.require_libraries(unit, chosen)
+            whole = load_part(unit.invocation, unit.target, "", attempt, scratch)
+            if part := only_file(whole, file):
+                return _with_project_files(part, workspace, units)
+    return None
+
+
+def _nearness(file: Path, unit: Unit) -> int:
+    root = cargo_path(unit.target.description["src_path"])
+    return len(Path(os.path.commonpath([file.resolve(), root])).parts)
+
+
+def _is_root_of_another(file: Path, unit: Unit, workspace: Workspace) -> bool:
+    roots = {cargo_path(t["src_path"]) for member in workspace.members for t in member["targets"]}
+    return file.resolve() in roots - {cargo_path(unit.target.description["src_path"])}
+
+
+def _with_project_files(part: Part, workspace: Workspace, units: list[Unit]) -> Part:
+    files = map(from_here, targets.steering_files(workspace, units))
+    return evolve(part, files=(*part.files, *files))
