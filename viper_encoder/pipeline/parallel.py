@@ -18,6 +18,7 @@ from contextlib import contextmanager, suppress
 
 from pcg.mir.body import Body
 from pcg.rustc import Function
+from pcg.rustc.tools.process import python_command, python_environment
 from viper_encoder.pipeline.sources import source_reader
 from viper_encoder.pipeline.translate import Translation, describe, translate
 from viper_encoder.report.rows import Row
@@ -27,8 +28,6 @@ _WORTH_A_PROCESS = 40
 _MOST_PROCESSES = 4
 # The children's work costs less than Silicon's, so they would run far ahead of it.
 _LOOKAHEAD = 64
-
-_BOOTSTRAP = f"import sys; sys.path[:] = sys.argv[1:]; from {__name__} import serve; serve()"
 
 Numbered = tuple[int, Translation]
 
@@ -99,7 +98,8 @@ class _Child:
                 raise EOFError
             # In a session of its own, Ctrl-C reaches the parent alone.
             self._process = self._process or subprocess.Popen(
-                [sys.executable, "-c", _BOOTSTRAP, *sys.path],
+                python_command(__name__),
+                env=python_environment(),
                 stdin=subprocess.PIPE,
                 stdout=subprocess.PIPE,
                 start_new_session=True,

@@ -17,6 +17,7 @@ from contextlib import suppress
 from importlib.util import find_spec
 from pathlib import Path
 
+from pcg.rustc.tools.process import python_command, python_environment
 from viper_encoder.silicon import launch
 from viper_encoder.silicon.tools import Tools, stamp
 from viper_encoder.silicon.worker import StartError, Worker
@@ -50,9 +51,9 @@ def build_in_background(folder: Path, tools: Tools) -> None:
             return
         folder.mkdir(parents=True, exist_ok=True)
         attempt.touch()
-        program = f"import sys; sys.path[:] = sys.argv[1:]; from {__name__} import serve; serve()"
         builder = subprocess.Popen(
-            [sys.executable, "-c", program, *map(os.path.abspath, sys.path)],
+            python_command(__name__),
+            env=python_environment(),
             cwd=folder,
             stdin=subprocess.PIPE,
             stdout=subprocess.DEVNULL,

@@ -1,9 +1,9 @@
 """The worker process: Silicon inside a JVM. No other module imports JPype.
 
-Each line of standard input is the JSON for one file to verify, or `null` to exit. Each line of
-standard output is an event: `ready` once; then for each file `members`, a `member` for each of
-those, and `done`. `invalid` says that the file is not Silver, and `fault` that this process is of
-no more use.
+Standard input has a line of JSON for the `launch.Plan`, then one for each file to verify, or `null`
+to exit. Each line of standard output is an event: `ready` once; then for each file `members`, a
+`member` for each of those, and `done`, which also has each member's errors as plugins rewrite them.
+`invalid` says that the file is not Silver, and `fault` that this process is of no more use.
 """
 
 from __future__ import annotations
@@ -23,14 +23,14 @@ from typing import Any
 import jpype
 from jpype import JClass
 
-# Silicon recurses once for each statement. Untouched stack costs only address space.
-STACK_BYTES = 1 << 30
+_LOADER = "viper.silver.ast.utility.FileLoader"
 
 
 class Silicon:
     def __init__(self, arguments: list[str], events: int) -> None:
         self._events = events
         self._sending = threading.Lock()
+        self._reports: list[Any] = []
         self._success = JClass("viper.silver.reporter.EntitySuccessMessage")
         self._failure = JClass("viper.silver.reporter.EntityFailureMessage")
         self._located = JClass("viper.silver.ast.AbstractSourcePosition")
@@ -53,6 +53,8 @@ class Silicon:
         # when it is made. Instances take turns, so each can put its own back.
         rules = getattr(JClass("viper.silicon.verifier.Verifier$"), "MODULE$")
         getattr(rules, "config_$eq")(frontend.config())
+        if profile == "stock":
+            getattr(frontend, "_loader_$eq")(jpype.JProxy(_LOADER, {"loadContent": _load}))
         frontend.reset(JClass("java.io.File")(path).toPath())
         frontend.resetPlugins()
         if profile == "stock" or not self._parse_without_macros(path):
@@ -79,11 +81,13 @@ class Silicon:
         ]
         self.send("members", members=members)
         if skip:
-            program = self._without_bodies(program, skip)
+            program = self._skipping(program, skip)
             getattr(frontend, "_program_$eq")(JClass("scala.Some")(program))
         with _on_one_core():
             frontend.verification()
-        self.send("done", errors=self._result(frontend.result()))
+        reports, self._reports = self._reports, []
+        rewritten = list(map(self._rewritten, reports)) if profile == "stock" else []
+        self.send("done", errors=self._result(frontend.result()), rewritten=rewritten)
 
     def send(self, event: str, **details: object) -> None:
         with self._sending:
@@ -101,12 +105,19 @@ class Silicon:
 
     def _report(self, message: Any) -> None:
         if isinstance(message, self._success | self._failure):
+            self._reports.append(message)
             self.send(
                 "member",
                 name=str(message.concerning().name()),
                 seconds=int(message.verificationTime()) / 1000,
                 errors=self._result(message.result()),
             )
+
+    def _rewritten(self, report: Any) -> dict[str, object]:
+        """The termination plugin also reports on methods of its own making."""
+        member, plugins = report.concerning(), self._frontend.plugins()
+        result = plugins.mapEntityVerificationResult(member, report.result())
+        return {"name": str(member.name()), "errors": self._result(result)}
 
     def _result(self, result: Any) -> list[dict[str, object]]:
         if result == getattr(JClass("viper.silver.verifier.Success$"), "MODULE$"):
@@ -131,11 +142,23 @@ class Silicon:
         line, column = int(position.line()), int(position.column())
         return {"file": str(position.file()), "line": line, "column": column}
 
-    def _without_bodies(self, program: Any, names: list[str]) -> Any:
-        nothing = JClass("scala.Option").empty()
+    def _skipping(self, program: Any, names: list[str]) -> Any:
+        """Starts these methods with `inhale false`, and the caller ignores their verdicts.
+
+        Their bodies stay, because the termination plugin finds mutual recursion through them.
+        """
+
+        def unreachable(method: Any) -> Any:
+            body = method.body().get()
+            details = (body.pos(), body.info(), body.errT())
+            false = JClass("viper.silver.ast.FalseLit")(*details)
+            statements = self._sequence([JClass("viper.silver.ast.Inhale")(false, *details), body])
+            block = JClass("viper.silver.ast.Seqn")(statements, self._sequence([]), *details)
+            return _copy(method, 5, JClass("scala.Some")(block))
+
         methods = [
-            _copy(method, 5, nothing) if str(method.name()) in names else method
-            for method in self._lists.asJava(program.methods())
+            unreachable(each) if str(each.name()) in names and each.body().isDefined() else each
+            for each in self._lists.asJava(program.methods())
         ]
         return _copy(program, 4, self._sequence(methods))
 
@@ -172,6 +195,14 @@ def _set_cores(cores: set[int]) -> None:
                 os.sched_setaffinity(number, cores)
 
 
+def _load(path: Any) -> Any:
+    """Reads a file or its import for Silver's parser, which stops at a byte order mark."""
+    loaded = getattr(JClass("viper.silver.ast.utility.DiskLoader$"), "MODULE$").loadContent(path)
+    if loaded.isSuccess() and loaded.get().startsWith("\ufeff"):
+        return JClass("scala.util.Success")(loaded.get().substring(1))
+    return loaded
+
+
 def _is_proof(kind: str, member: Any) -> bool:
     if kind == "predicate" or member.body().isEmpty():
         return False
@@ -206,16 +237,25 @@ def _serve(plan: dict[str, Any], jobs: queue.SimpleQueue[dict[str, Any]], events
         _send(events, "fault", reason=f"{type(error).__name__}: {error}")
 
 
+def set_stack_size(size: int) -> None:
+    """For new threads, or as near as the system allows: Windows refuses 256 MiB or more."""
+    while size:
+        with suppress(ValueError):
+            threading.stack_size(size)
+            return
+        size //= 2
+
+
 def main() -> None:
     # Java and Z3 may print what they like, but not among the events.
     events = os.dup(1)
     os.dup2(2, 1)
     jobs: queue.SimpleQueue[dict[str, Any]] = queue.SimpleQueue()
-    threading.stack_size(STACK_BYTES)
-    plan = json.loads(sys.argv[1])
+    plan = json.loads(os.fsdecode(sys.stdin.buffer.readline()))
+    set_stack_size(plan["stack_bytes"])
     threading.Thread(target=_serve, args=(plan, jobs, events), daemon=True).start()
-    for line in sys.stdin:
-        jobs.put(json.loads(line))
+    for line in sys.stdin.buffer:
+        jobs.put(json.loads(os.fsdecode(line)))
     # The parent is gone, however it went. Take Z3 along.
     if sys.platform != "win32" and os.getpgrp() == os.getpid():
         os.killpg(0, signal.SIGKILL)

@@ -2,12 +2,16 @@
 
 from __future__ import annotations
 
+import hashlib
+import locale
+import sys
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Literal
 
 from attrs import frozen
 
+from pcg.rustc.tools.process import python_environment
 from viper_encoder.silicon.canonical import METHOD_STEM
 from viper_encoder.silicon.tools import Tools
 
@@ -29,8 +33,16 @@ _QUICK = ("--stateConsolidationMode=6", "--proverSaturationTimeout=0", "--parall
 # The contracts of rules and callees are generated, and an ill-formed one fails at its call anyway.
 _QUICK_METHODS = f"--includeMethods={METHOD_STEM}*"
 
-OPTIONS_KEY = " ".join((*_THOROUGH, *_QUICK, _QUICK_METHODS))
-"""Part of the key of each cached verdict."""
+# Silicon recurses once for each statement. Untouched stack costs only address space.
+_STACK_BYTES = 1 << 30
+# Under `ulimit -v`: what the heap, the classes and the code reserve, and how many threads share the
+# rest. The JVM would otherwise set 1 GiB aside for classes alone.
+_RESERVED_BYTES, _THREADS = 2 << 30, 48
+_LEAST_STACK_BYTES = 4 << 20
+LEAST_ADDRESS_SPACE = 4_000_000 << 10
+_FRUGAL_OPTIONS = ("-XX:CompressedClassSpaceSize=128m", "-XX:ActiveProcessorCount=2")
+# Options for the user's other Java programs, such as a collector, clash with ours.
+_JAVA_VARIABLES = ("JAVA_TOOL_OPTIONS", "_JAVA_OPTIONS", "JDK_JAVA_OPTIONS")
 
 JAVA_OPTIONS = (
     "-Xss1g",
@@ -53,16 +65,53 @@ class Plan:
     """For Java."""
     profiles: Mapping[Profile, tuple[str, ...]]
     """Silicon's arguments."""
+    stack_bytes: int
 
 
 def plan(tools: Tools, *options: str) -> Plan:
     options = (*JAVA_OPTIONS, *options)
     if tools.java.major >= 17:
         options += ("--enable-native-access=ALL-UNNAMED",)
-    stock = ("--logLevel=OFF", f"--z3Exe={tools.z3}", "--numberOfParallelVerifiers=1")
+    stack = _STACK_BYTES
+    if limit := address_space_limit():
+        share = (limit - _RESERVED_BYTES) // _THREADS
+        stack = min(stack, max(share - share % _LEAST_STACK_BYTES, _LEAST_STACK_BYTES))
+        options += (f"-Xss{stack}", *_FRUGAL_OPTIONS)
+    profiles = _profiles(str(tools.z3), str(_NO_COLLECTIONS))
+    return Plan(str(tools.java.library), str(tools.jar), options, profiles, stack)
+
+
+def options_key() -> str:
+    """Part of the key of each cached verdict: all that Silicon is told, apart from paths."""
+    axioms = hashlib.sha256(_NO_COLLECTIONS.read_bytes()).hexdigest()
+    return repr(_profiles("z3", axioms))
+
+
+def environment() -> dict[str, str]:
+    """For a worker process."""
+    found = {k: v for k, v in python_environment().items() if k not in _JAVA_VARIABLES}
+    # Java spells file names by the locale, and has no escape for what that cannot spell.
+    found["PYTHONUTF8"] = "1"
+    if locale.getencoding().upper() != "UTF-8":
+        found["LC_ALL"] = "C.UTF-8"
+    if address_space_limit():
+        found["MALLOC_ARENA_MAX"] = "2"  # glibc reserves 64 MiB for each, and makes 8 a core.
+    return found
+
+
+def address_space_limit() -> int | None:
+    """In bytes, if `ulimit -v` has set one."""
+    if sys.platform == "win32":
+        return None
+    import resource
+
+    limit, _ = resource.getrlimit(resource.RLIMIT_AS)
+    return None if limit == resource.RLIM_INFINITY else limit
+
+
+def _profiles(z3: str, no_collections: str) -> dict[Profile, tuple[str, ...]]:
+    stock = ("--logLevel=OFF", f"--z3Exe={z3}", "--numberOfParallelVerifiers=1")
     kinds = ("set", "multiset", "sequence", "map")
-    axioms = (f"--{kind}AxiomatizationFile={_NO_COLLECTIONS}" for kind in kinds)
+    axioms = (f"--{kind}AxiomatizationFile={no_collections}" for kind in kinds)
     thorough = (*stock, *_THOROUGH, *axioms)
-    profiles: dict[Profile, tuple[str, ...]]
-    profiles = {"quick": (*thorough, *_QUICK, _QUICK_METHODS), "thorough": thorough, "stock": stock}
-    return Plan(str(tools.java.library), str(tools.jar), options, profiles)
+    return {"quick": (*thorough, *_QUICK, _QUICK_METHODS), "thorough": thorough, "stock": stock}

@@ -61,7 +61,7 @@ class Verifier:
     def cache(self) -> Cache | None:
         if not self.settings.cache:
             return None
-        salt = f"{prover_identity(self.settings)} {launch.OPTIONS_KEY}"
+        salt = f"{prover_identity(self.settings)} {launch.options_key()}"
         return Cache(self.settings.folder / "verdicts", salt)
 
     def verify(self, units: Iterable[Unit]) -> Iterator[tuple[int, Verdict]]:

@@ -19,6 +19,7 @@ from typing import Any
 from attrs import asdict
 
 from pcg.errors import InputError
+from viper_encoder.silicon import launch
 from viper_encoder.silicon.launch import REHEARSAL, Plan, Profile
 
 Event = dict[str, Any]
@@ -42,13 +43,15 @@ class Worker:
         script = Path(__file__).with_name("jvm.py")
         with self._log.open("wb") as log:
             self._process = subprocess.Popen(
-                [sys.executable, "-P", script, json.dumps(asdict(plan))],
+                [sys.executable, "-P", script],
+                env=launch.environment(),
                 cwd=self._folder.name,
                 stdin=subprocess.PIPE,
                 stdout=subprocess.PIPE,
                 stderr=log,
                 start_new_session=True,
             )
+        self._send(asdict(plan))
         threading.Thread(target=self._listen, daemon=True).start()
 
     @property
@@ -92,9 +95,9 @@ class Worker:
 
     def _send(self, job: object) -> None:
         assert self._process.stdin is not None
-        # If the process has died, the next event says so.
+        # Paths go as the bytes that they are. If the process has died, the next event says so.
         with suppress(OSError, ValueError):
-            self._process.stdin.write(json.dumps(job).encode() + b"\n")
+            self._process.stdin.write(os.fsencode(json.dumps(job, ensure_ascii=False)) + b"\n")
             self._process.stdin.flush()
 
     def next_event(self, seconds: float) -> Event | None:
@@ -132,13 +135,18 @@ class Worker:
         except OSError:
             lines = []
         said = [line.strip("# ") for line in lines if "WARNING" not in line and line.strip("# ")]
-        return f"the JVM stopped: {said[0]}" if said else "the JVM stopped"
+        # Python ends with the cause. Java begins with it, after a line such as "Error occurred".
+        cause = said[-1:] if "Traceback (most recent call last):" in said else said[:3]
+        return f"the JVM stopped: {' '.join(cause)}" if said else "the JVM stopped"
 
 
 class StartError(InputError):
     def __init__(self, reason: str) -> None:
         first = reason.strip().partition("\n")[0]
-        super().__init__(
-            f"Silicon did not start ({first}). "
-            "Run `pcg-viper doctor` to see which Java, Z3 and jar are in use."
-        )
+        cure = "Run `pcg-viper doctor` to see which Java, Z3 and jar are in use."
+        if (limit := launch.address_space_limit()) and limit < launch.LEAST_ADDRESS_SPACE:
+            cure = (
+                f"`ulimit -v` allows {limit >> 10} KiB of address space. "
+                f"Raise it to {launch.LEAST_ADDRESS_SPACE >> 10} or more."
+            )
+        super().__init__(f"Silicon did not start ({first}). {cure}")
