@@ -83,18 +83,35 @@ def _input(parser: ArgumentParser, cargo: bool, silver: bool) -> None:
     add = parser.add_argument_group("compiling").add_argument
     add("--edition", default="2021", metavar="YEAR", help="of a single file (default: 2021)")
     add("--rustc", metavar="PATH", help="the compiler (default: $RUSTC, or the one on the path)")
+
+    add = parser.add_argument_group("as for `cargo check`").add_argument
     add("-p", "--package", action="append", default=[], metavar="NAME", help="a cargo package")
     add("--workspace", action="store_true", help="every package of the workspace")
-    add("--lib", action="store_true", help="only the package's library")
-    add("--bin", metavar="NAME", help="only this binary")
+    add("--exclude", action="append", default=[], metavar="NAME", help="but for this package")
+    add("--lib", action="store_true", help="the library")
+    add("--bin", action="append", default=[], metavar="NAME", help="this binary")
+    add("--tests", action="store_true", help="the unit tests and the integration tests")
+    add("--examples", action="store_true", help="the examples")
+    add("--all-targets", action="store_true", help="the benchmarks, and all of the above")
     add("-F", "--features", action="append", default=[], metavar="LIST", help="features to enable")
     add("--all-features", action="store_true", help="enable every feature")
     add("--no-default-features", action="store_true", help="disable the default features")
+    add("--target", action="append", default=[], metavar="TRIPLE", help="compile for this platform")
+    add("-r", "--release", action="store_true", help="use the release profile")
+    add("--profile", metavar="NAME", help="use this profile")
+    add("--locked", action="store_true", help="require that Cargo.lock is up to date")
+    add("--offline", action="store_true", help="keep cargo off the network")
 
 
 def _verify(parser: ArgumentParser) -> None:
-    add = parser.add_argument
+    add = parser.add_mutually_exclusive_group().add_argument
     add("--json", action="store_true", help="print the report as JSON")
+    add(
+        "--message-format",
+        choices=("human", "json"),
+        help="json prints a line for each failure as `cargo check` would, for editors",
+    )
+    add = parser.add_argument
     add("--sarif", type=Path, metavar="FILE", help="also write the report as SARIF")
     add("--smoke", action="store_true", help="fail a return or back edge that can prove `false`")
     add("--watch", action="store_true", help="verify again whenever a source file is saved")

@@ -10,6 +10,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 from pcg.errors import InputError
+from pcg.rustc.tools.process import run_child
 from viper_encoder.cli import inputs
 from viper_encoder.report.style import style_for
 from viper_encoder.silicon import Settings, Verifier, archive, fetch, tools
@@ -49,14 +50,7 @@ def _check(name: str, probe: Callable[[], str]) -> bool:
 
 def _version(program: str, cure: str) -> str:
     try:
-        done = subprocess.run(
-            [program, "--version"],
-            stdin=subprocess.DEVNULL,
-            capture_output=True,
-            text=True,
-            errors="replace",
-            timeout=120,
-        )
+        done = run_child([program, "--version"], timeout=120)
     except OSError as error:
         raise InputError(f"cannot run {program}: {error.strerror}. {cure}") from error
     except subprocess.TimeoutExpired as error:

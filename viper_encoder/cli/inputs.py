@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 import re
 from argparse import Namespace
 from pathlib import Path
@@ -16,21 +17,33 @@ def is_silver(path: Path) -> bool:
     return path.suffix == ".vpr" and not path.is_dir()
 
 
-def load_crate(args: Namespace) -> Crate:
-    """Also tells the user what the front end has to say about it."""
-    options = Options(
+def options(args: Namespace) -> Options:
+    return Options(
         edition=args.edition,
         despite_borrow_errors=args.despite_borrow_errors,
         packages=tuple(args.package),
         lib=args.lib,
-        bin=args.bin,
+        bin=tuple(args.bin) or None,
         features=tuple(re.findall(r"[^\s,]+", " ".join(args.features))),
         all_features=args.all_features,
         no_default_features=args.no_default_features,
         workspace=args.workspace,
         rustc=args.rustc,
+        targets=tuple(args.target),
+        release=args.release,
+        profile=args.profile,
+        tests=args.tests,
+        examples=args.examples,
+        all_targets=args.all_targets,
+        exclude=tuple(args.exclude),
+        locked=args.locked,
+        offline=args.offline,
     )
-    crate = load(args.path, options)
+
+
+def load_crate(args: Namespace) -> Crate:
+    """Also tells the user what the front end has to say about it."""
+    crate = load(args.path, options(args))
     for note in crate.notes:
         print_note(note)
     return crate
@@ -44,6 +57,16 @@ def select(crate: Crate, args: Namespace) -> tuple[Function, ...]:
             "If they are behind a feature, enable it with --features."
         )
     return functions
+
+
+def repository_root(path: Path) -> Path:
+    """The top of the git checkout that holds a path, or else the current folder."""
+    resolved = path.resolve()
+    tops = [each for each in (resolved, *resolved.parents) if os.path.exists(each / ".git")]
+    # A submodule's files are known to a code host by their paths in the outer repository.
+    while len(tops) > 1 and (tops[0] / ".git").is_file() and (tops[1] / ".gitmodules").exists():
+        del tops[0]
+    return tops[0] if tops else Path.cwd()
 
 
 def settings(args: Namespace) -> Settings:

@@ -9,6 +9,7 @@ import os
 import signal
 import sys
 from collections.abc import Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import NoReturn
 
@@ -32,9 +33,10 @@ def _guarded(argv: list[str], cargo: bool) -> int:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
-    for name in ("SIGTERM", "SIGHUP"):
-        if hasattr(signal, name) and signal.getsignal(getattr(signal, name)) == signal.SIG_DFL:
-            signal.signal(getattr(signal, name), _unwind)
+    for name in ("SIGINT", "SIGTERM", "SIGHUP"):
+        number = getattr(signal, name, None)
+        if number and signal.getsignal(number) in (signal.SIG_DFL, signal.default_int_handler):
+            signal.signal(number, _unwind)
     try:
         code = _run(argv, cargo)
         sys.stdout.flush()
@@ -87,4 +89,9 @@ def _enclosing_project() -> Path | None:
 
 def _unwind(number: int, _: object) -> NoReturn:
     """Leaves through the `with` blocks, which end the workers and remove scratch files."""
-    raise SystemExit(_SIGNALLED + number)
+    # Those blocks wait for threads, which in turn may be waiting for rustc or cargo.
+    with suppress(ImportError):  # The signal came during its import, so there is no child yet.
+        from pcg.rustc.tools.process import stop_children
+
+        stop_children()
+    raise KeyboardInterrupt if number == signal.SIGINT else SystemExit(_SIGNALLED + number)

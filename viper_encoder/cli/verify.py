@@ -6,16 +6,21 @@ import json
 import shlex
 import sys
 from argparse import Namespace
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import closing
 from pathlib import Path
 
+from attrs import frozen
+
 from pcg.errors import InputError
+from pcg.rustc.crate import function_targets
 from pcg.rustc.source import read_source
+from pcg.rustc.target import Target, file_target
+from pcg.rustc.tools.errors import BuildError
 from viper_encoder.cli import arguments, inputs
 from viper_encoder.cli.output import check_destination, write_file
 from viper_encoder.cli.watch import watch
-from viper_encoder.report import json_report, sarif, terminal
+from viper_encoder.report import cargo_messages, json_report, sarif, terminal
 from viper_encoder.report.progress import Progress
 from viper_encoder.report.rows import PROVED, Row, exit_code
 from viper_encoder.report.style import Style, style_for
@@ -44,21 +49,32 @@ def _is_new(args: Namespace, verifier: Verifier) -> bool:
     return not (verifier.cache and verifier.cache.knows(str(args.path.resolve())))
 
 
+@frozen
+class _Outcome:
+    rows: Sequence[Row]
+    notes: Sequence[str]
+    target: Callable[[Row], Target]
+
+
 def _once(args: Namespace, verifier: Verifier, files: set[Path]) -> int:
     """Adds the files that it reads to `files`."""
-    notes: Sequence[str] = ()
-    if inputs.is_silver(args.path):
-        rows = _verify_silver(args, verifier)
-    else:
-        rows, notes = _verify_rust(args, verifier, files)
-    _report(args, rows, notes)
+    try:
+        if inputs.is_silver(args.path):
+            rows = _verify_silver(args, verifier)
+            outcome = _Outcome(rows, (), lambda _: file_target(args.path, args.edition))
+        else:
+            outcome = _verify_rust(args, verifier, files)
+    except BuildError as error:
+        # An editor runs this in place of `cargo check`, and would otherwise lose rustc's errors.
+        if args.message_format == "json":
+            _print_lines(error.messages())
+        raise
+    _report(args, outcome)
     verifier.speed_up_next_start()
-    return exit_code(rows)
+    return exit_code(outcome.rows)
 
 
-def _verify_rust(
-    args: Namespace, verifier: Verifier, files: set[Path]
-) -> tuple[list[Row], Sequence[str]]:
+def _verify_rust(args: Namespace, verifier: Verifier, files: set[Path]) -> _Outcome:
     from viper_encoder.pipeline import verify_stream  # Slow to import; the JVM starts meanwhile.
 
     rows: dict[int, Row] = {}
@@ -72,7 +88,9 @@ def _verify_rust(
             for index, row in stream:
                 rows[index] = row
                 progress.advance(problem=row.status not in PROVED)
-        return [rows[index] for index in range(len(functions))], crate.notes
+    targets = function_targets(crate)
+    in_order = [rows[index] for index in range(len(functions))]
+    return _Outcome(in_order, crate.notes, lambda row: targets[row.name])
 
 
 def _verify_silver(args: Namespace, verifier: Verifier) -> list[Row]:
@@ -84,22 +102,29 @@ def _verify_silver(args: Namespace, verifier: Verifier) -> list[Row]:
     try:
         return verify_silver(args.path, args.functions, verifier)
     except InvalidSilverError as error:
-        shown = [
-            "\n".join(terminal.explain(diagnostic(failure, args.path), source_reader(), Style()))
-            for failure in error.failures
-        ]
-        heading = f"{args.path} is not valid Silver. Fix the errors."
-        raise InputError("\n\n".join((heading, *shown))) from error
+        found = tuple(diagnostic(failure, args.path) for failure in error.failures)
+        source, target = source_reader(), file_target(args.path, args.edition)
+        shown = ("\n".join(terminal.explain(each, source, Style())) for each in found)
+        row = Row(args.path.name, "failed", "silicon", found[0].span, diagnostics=found)
+        raise BuildError(
+            "\n\n".join((f"{args.path} is not valid Silver. Fix the errors.", *shown)),
+            lambda: list(cargo_messages.report([row], lambda _: target, source)),
+        ) from error
 
 
-def _report(args: Namespace, rows: Sequence[Row], notes: Sequence[str]) -> None:
+def _report(args: Namespace, outcome: _Outcome) -> None:
     from viper_encoder.pipeline.sources import source_reader
 
+    rows, notes = outcome.rows, outcome.notes
     if args.sarif:
-        document = sarif.report(rows, arguments.version(), notes)
+        root = inputs.repository_root(args.path)
+        document = sarif.report(rows, arguments.version(), root, notes)
         write_file(args.sarif, json.dumps(document, indent=2) + "\n")
     if args.json:
         print(json.dumps(json_report.report(rows, notes), indent=None if args.watch else 2))
+    elif args.message_format == "json":
+        _print_lines(cargo_messages.report(rows, outcome.target, source_reader()))
+        print(terminal.totals(rows, style_for(sys.stderr)), file=sys.stderr)
     else:
         style = style_for(sys.stdout)
         for line in terminal.report(rows, source_reader(), style, _encode_command(args)):
@@ -107,17 +132,18 @@ def _report(args: Namespace, rows: Sequence[Row], notes: Sequence[str]) -> None:
     sys.stdout.flush()
 
 
+def _print_lines(messages: Iterable[object]) -> None:
+    for message in messages:
+        print(json.dumps(message, separators=(",", ":")), flush=True)
+
+
 def _encode_command(args: Namespace) -> str:
     """The `encode` that compiles the input as this `verify` did."""
     words = ["pcg-viper", "encode", str(args.path), *args.functions, "-o", "silver"]
-    switches = ("despite_borrow_errors", "workspace", "lib", "all_features", "no_default_features")
-    words += [f"--{name.replace('_', '-')}" for name in switches if getattr(args, name)]
-    valued = {
-        "package": args.package,
-        "features": args.features,
-        "bin": [args.bin],
-        "rustc": [args.rustc],
-        "edition": [args.edition] if args.edition != "2021" else [],
-    }
-    words += [f"--{name}={value}" for name, values in valued.items() for value in values if value]
+    switches = ("despite_borrow_errors", "polonius", "unwind", "locked")
+    options = inputs.options(args)
+    words += [f"--{name.replace('_', '-')}" for name in switches if getattr(options, name)]
+    words += options.cargo_flags()
+    words += [f"--rustc={args.rustc}"] if args.rustc else []
+    words += [f"--edition={args.edition}"] if args.edition != "2021" else []
     return shlex.join(words)

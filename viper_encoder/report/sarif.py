@@ -1,79 +1,120 @@
-"""The report of `verify --sarif`, in SARIF 2.1.0, for CI systems and editors."""
+"""The report of `verify --sarif`, in SARIF 2.1.0 as GitHub's code scanning reads it."""
 
 from __future__ import annotations
 
 import os
-from collections.abc import Iterator, Sequence
+import re
+from collections.abc import Sequence
 from pathlib import Path
 from urllib.parse import quote
 
+from attrs import frozen
+
 from pcg.mir.body import Span
-from viper_encoder.encode.proof import Note
+from viper_encoder.report.findings import LEVELS, Finding, findings
 from viper_encoder.report.rows import Row, Status
 
-_RULES: dict[Status, tuple[str, str]] = {
-    "failed": ("error", "Silicon could not prove the function memory safe."),
-    "conditional": ("note", "The proof assumes that an unsafe operation is sound."),
-    "unsupported": ("warning", "The function uses a Rust feature that is not modelled."),
-    "timeout": ("warning", "There was no verdict in time."),
-    "error": ("warning", "A fault of pcg-viper left the function without a verdict."),
+_SCHEMA = "https://json.schemastore.org/sarif-2.1.0.json"
+_ROOT = "%SRCROOT%"
+
+
+@frozen
+class _Rule:
+    summary: str
+    description: str
+    help: str
+
+
+_RULES: dict[Status, _Rule] = {
+    "failed": _Rule(
+        "Silicon could not prove the function.",
+        "Silicon refuted a step of the function's proof, or could not complete it.",
+        "The related locations show what is in the way. Run `pcg-viper verify` on the function "
+        "for the failing line of Silver, and `pcg-viper inspect` for the state at each line.",
+    ),
+    "conditional": _Rule(
+        "The proof rests on an assumption.",
+        "The function is proved, provided that the operation at this place is sound.",
+        "Check the operation by other means, such as a review or Miri, or replace it by safe code.",
+    ),
+    "unsupported": _Rule(
+        "The function uses a Rust feature that is not modelled.",
+        "No proof was generated for the function, so nothing is known about it.",
+        "Move the feature that the message names into a small function, so the rest is proved.",
+    ),
+    "timeout": _Rule(
+        "There was no verdict in time.",
+        "The function's translation or its proof reached the time limit, so nothing is known.",
+        "Raise the limit with `--timeout`, or split the function.",
+    ),
+    "error": _Rule(
+        "A fault of pcg-viper left the function without a verdict.",
+        "The tool, Java or Z3 crashed on this function. That says nothing about the code.",
+        "Run `pcg-viper doctor`. If it finds no problem, report the message with the function.",
+    ),
 }
 
 
-def report(rows: Sequence[Row], version: str, notes: Sequence[str] = ()) -> dict[str, object]:
-    rules = [
-        {"id": rule, "shortDescription": {"text": text}, "defaultConfiguration": {"level": level}}
-        for rule, (level, text) in _RULES.items()
-    ]
-    notifications = [{"level": "note", "message": {"text": note}} for note in notes]
+def report(
+    rows: Sequence[Row], version: str, root: Path, notes: Sequence[str] = ()
+) -> dict[str, object]:
+    """Paths are given from `root`, which has no symbolic link in it."""
+    driver = {"name": "pcg-viper", "version": version, "rules": list(map(_rule, _RULES))}
+    notifications = [{"level": "note", "message": _message(note)} for note in notes]
     run = {
-        "tool": {"driver": {"name": "pcg-viper", "version": version, "rules": rules}},
+        "tool": {"driver": driver},
         "invocations": [{"executionSuccessful": True, "toolExecutionNotifications": notifications}],
+        "originalUriBaseIds": {_ROOT: {"uri": root.as_uri().removesuffix("/") + "/"}},
         "columnKind": "unicodeCodePoints",
-        "results": [result for row in rows for result in _results(row)],
+        "results": [_result(finding, root) for finding in findings(rows)],
     }
-    return {"version": "2.1.0", "runs": [run]}
+    return {"$schema": _SCHEMA, "version": "2.1.0", "runs": [run]}
 
 
-def _results(row: Row) -> Iterator[dict[str, object]]:
-    if row.status == "conditional":
-        for each in row.assumptions:
-            yield _result(row, f"assumes {each.operation}", each.span)
-    elif row.diagnostics:
-        for diagnostic in row.diagnostics:
-            yield _result(row, diagnostic.message, diagnostic.span, diagnostic.notes)
-    elif row.status != "verified":
-        yield _result(row, row.reason or row.status, row.span)
+def _rule(status: Status) -> dict[str, object]:
+    rule = _RULES[status]
+    return {
+        "id": status,
+        "shortDescription": {"text": rule.summary},
+        "fullDescription": {"text": rule.description},
+        "help": {"text": rule.help, "markdown": rule.help},
+        "defaultConfiguration": {"level": LEVELS[status]},
+    }
 
 
-def _result(row: Row, text: str, span: Span, notes: Sequence[Note] = ()) -> dict[str, object]:
+def _result(finding: Finding, root: Path) -> dict[str, object]:
+    row, diagnostic = finding.row, finding.diagnostic
     function = {"fullyQualifiedName": row.name, "kind": "function"}
     return {
         "ruleId": row.status,
-        "level": _RULES[row.status][0],
-        "message": _message(f"{row.name}: {text}"),
-        "locations": [{"physicalLocation": _physical(span), "logicalLocations": [function]}],
+        "ruleIndex": list(_RULES).index(row.status),
+        "level": finding.level,
+        "message": _message(f"{row.name}: {diagnostic.message}"),
+        "locations": [{**_location(diagnostic.span, root), "logicalLocations": [function]}],
         "relatedLocations": [
-            {"id": index, "physicalLocation": _physical(note.span), "message": _message(note.text)}
-            for index, note in enumerate(notes)
+            {"id": index, **_location(note.span, root), "message": _message(note.text)}
+            for index, note in enumerate(diagnostic.notes)
         ],
     }
 
 
 def _message(text: str) -> dict[str, str]:
-    # SARIF reads `[text](target)` as a link.
-    return {"text": text.replace("](", "\\](")}
+    # SARIF reads `{0}` as a placeholder, and `[text](target)` as a link.
+    return {"text": re.sub(r"[{}]", r"\g<0>\g<0>", text).replace("](", "\\](")}
 
 
-def _physical(span: Span) -> dict[str, object]:
-    path = Path(span.file)
-    if path.is_absolute() and path.is_relative_to(Path.cwd()):
-        path = path.relative_to(Path.cwd())
-    uri = path.as_uri() if path.is_absolute() else quote(os.fsencode(path.as_posix()))
+def _location(span: Span, root: Path) -> dict[str, object]:
+    path = Path(span.file).resolve()
+    artifact = {"uri": path.as_uri()}
+    if path.is_relative_to(root):
+        artifact = {
+            "uri": quote(os.fsencode(path.relative_to(root).as_posix())),
+            "uriBaseId": _ROOT,
+        }
     region = {
         "startLine": span.line,
         "startColumn": span.column,
         "endLine": span.end_line,
         "endColumn": span.end_column,
     }
-    return {"artifactLocation": {"uri": uri}, "region": region}
+    return {"physicalLocation": {"artifactLocation": artifact, "region": region}}

@@ -38,17 +38,28 @@ def report(rows: Sequence[Row], source: Source, style: Style, encode: str = "") 
 
 
 def explain(
-    diagnostic: Diagnostic, source: Source, style: Style, function: str = "", encode: str = ""
+    diagnostic: Diagnostic,
+    source: Source,
+    style: Style,
+    function: str = "",
+    encode: str = "",
+    level: str = "error",
 ) -> Iterator[str]:
-    footnotes = [f"in: {function}"] if function else []
+    below = footnotes(diagnostic, function, encode)
+    yield style(level, "red") + style(f": {diagnostic.message}", "bold")
+    yield from snippet(diagnostic.span, diagnostic.notes, below, source, style)
+
+
+def footnotes(diagnostic: Diagnostic, function: str = "", encode: str = "") -> list[str]:
+    """What is said of a failure below its source lines, here and in an editor."""
+    found = [f"in: {function}"] if function else []
     if diagnostic.silicon:
-        footnotes.append(f"Silicon: {diagnostic.silicon}")
+        found.append(f"Silicon: {diagnostic.silicon}")
     if silver := diagnostic.silver:
-        footnotes.append(f"Silver: {silver.file}:{silver.number}: {silver.text}")
+        found.append(f"Silver: {silver.file}:{silver.number}: {silver.text}")
         if encode:
-            footnotes.append(f"help: `{encode}` writes that file")
-    yield style("error", "red") + style(f": {diagnostic.message}", "bold")
-    yield from snippet(diagnostic.span, diagnostic.notes, footnotes, source, style)
+            found.append(f"help: `{encode}` writes that file")
+    return found
 
 
 def status_lines(row: Row, style: Style) -> Iterator[str]:
