@@ -115,7 +115,7 @@ def the_rest(rows: Sequence[Row]) -> list[str]:
 def _arguments(argv: Sequence[str] | None) -> argparse.Namespace:
     parser = argparse.ArgumentParser("python -m benchmarks.corpus", description=__doc__)
     parser.formatter_class = argparse.RawDescriptionHelpFormatter
-    parser.add_argument("crates", nargs="*", metavar="crate", help="by default, all twenty")
+    parser.add_argument("crates", nargs="*", metavar="crate", help="by default, all of them")
     parser.add_argument("--sample", type=int, metavar="N", help="at most N functions a crate")
     parser.add_argument("--seed", type=int, default=0, metavar="S", help="picks the sample")
     parser.add_argument("-j", "--jobs", type=int, default=Settings().jobs, metavar="N")

@@ -1,13 +1,18 @@
-"""The corpus: twenty published crates at pinned versions, which cargo fetches on demand."""
+"""The corpus: published libraries and programs at pinned versions, which cargo fetches."""
 
 from __future__ import annotations
 
 import json
+import os
+import shutil
+from pathlib import Path
 
 from attrs import frozen
 
+from pcg.errors import InputError
 from pcg.rustc import Crate, Options, load
 from pcg.rustc.tools.cache import cache_folder
+from pcg.rustc.tools.process import run_tool
 
 
 @frozen
@@ -16,6 +21,8 @@ class Release:
     version: str
     features: tuple[str, ...] = ()
     """Besides the default ones."""
+    is_program: bool = False
+    """If so, it is loaded as its author would load it: from its own folder, with its binaries."""
 
 
 CORPUS = (
@@ -39,12 +46,20 @@ CORPUS = (
     Release("rand", "0.10.5"),
     Release("futures-util", "0.3.34"),
     Release("tokio", "1.54.2", ("sync", "io-util")),
+    Release("hexyl", "0.17.0", is_program=True),
+    Release("diskus", "0.9.0", is_program=True),
+    Release("choose", "1.3.7", is_program=True),
 )
 
 
 def load_release(release: Release) -> Crate:
-    """Load a crate as the only dependency of an empty project in the cache folder."""
+    """Load a library as the only dependency of an empty project in the cache folder."""
     project = cache_folder("corpus", f"{release.name}-{release.version}")
+    if release.is_program:
+        shutil.copytree(
+            published_source(release.name, release.version), project, dirs_exist_ok=True
+        )
+        return load(project, Options(features=release.features, locked=True))
     (project / "lib.rs").touch()
     (project / "Cargo.toml").write_text(
         f"""\
@@ -64,3 +79,14 @@ path = "lib.rs"
         encoding="utf-8",
     )
     return load(project, Options(packages=(f"{release.name}@{release.version}",)))
+
+
+def published_source(name: str, version: str) -> Path:
+    """Where cargo has unpacked a release. `cargo info` does that without its dependencies."""
+    home = Path(os.environ.get("CARGO_HOME") or Path.home() / ".cargo")
+    pattern = f"registry/src/*/{name}-{version}/.cargo-ok"
+    if not any(home.glob(pattern)):
+        done = run_tool(["cargo", "info", f"{name}@{version}"], cache_folder("corpus"))
+        if not any(home.glob(pattern)):
+            raise InputError(f"cargo cannot fetch {name} {version}.\n\n{done.stderr.strip()}")
+    return next(home.glob(pattern)).parent
