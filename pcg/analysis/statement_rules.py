@@ -114,7 +114,7 @@ def _assign(editor: Editor, place: Place, rvalue: s.Rvalue, sources: list[list[I
     write(editor, place)
     flat = [source for own in sources for source in own]
     stores: dict[Node, list[Inflow]] = {}
-    if isinstance(rvalue, s.Aggregate) and rvalue.name.startswith("{") and flat:
+    if isinstance(rvalue, s.Aggregate) and rvalue.kind is s.AggregateKind.CLOSURE and flat:
         # What a closure does with its captures is constrained where it is made, not called.
         stores = side_flows(editor, flat, writable(rvalue.operands, sources))
     bind(editor, place, flat, moves_target=_moves_target(editor, rvalue), also=stores)
@@ -164,15 +164,19 @@ def _drop(editor: Editor, place: Place) -> None:
 def _require_whole_for_destructors(editor: Editor, node: PlaceNode) -> None:
     """A destructor sees all of its value: also the targets of the `&mut` references in it."""
     graph = editor.graph
-    if not editor.context.body.destructors:
+    has_destructor = editor.context.body.definitions.has_destructor
+    if not any(_is_adt(part) and has_destructor(part.type) for part in graph.below(node)):
         return
     pack(editor, node)
     for part in graph.below(node):
-        path = part.type.text.partition("<")[0]
-        if part.type.kind is Kind.NAMED and path in editor.context.body.destructors:
+        if _is_adt(part) and has_destructor(part.type):
             for edge in graph.expansions(part):
                 unset = [graph.unset(child) for child in edge.targets]
                 present = unless(graph.edges[edge], unset[0] if len(set(unset)) == 1 else NEVER)
                 if present != NEVER and all(paths in (NEVER, ALWAYS) for paths in unset):
                     editor.fault(part, Need.DROP)
                     editor.require(Share(part), present)
+
+
+def _is_adt(node: PlaceNode) -> bool:
+    return node.type.kind is Kind.ADT

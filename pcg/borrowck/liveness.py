@@ -119,7 +119,8 @@ def _inert_lifetimes(body: Body, flows: Flows) -> frozenset[tuple[Local, int]]:
 
 
 def _hides_a_type(type_: Type) -> bool:
-    return type_.kind in (Kind.OPAQUE, Kind.ABSTRACT) or any(map(_hides_a_type, type_.parts))
+    hiding = (Kind.OPAQUE, Kind.ASSOCIATED, Kind.TRAIT_OBJECT)
+    return any(part.kind in hiding for part in type_.walk())
 
 
 def _effect(statement: s.Statement, defines: Mapping[Local, int]) -> tuple[int, int]:

@@ -76,7 +76,7 @@ def find_checked_results(body: Body, registers: frozenset[Local]) -> frozenset[L
     for _, statement in statements_of(body):
         whole = [op.place for op in operands_of(statement) if not isinstance(op, s.Constant)]
         match statement:
-            case s.Assign(Place(local, _, ()), s.Operation(name)) if name.endswith("WithOverflow"):
+            case s.Assign(Place(local, _, ()), s.Operation(operator)) if operator.is_checked:
                 results.add(local)
             case _:
                 others.update(place.local for place in destinations_of(statement))

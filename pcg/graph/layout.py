@@ -11,18 +11,18 @@ from collections import defaultdict
 from enum import Enum
 from itertools import combinations
 
-from attrs import frozen
+from attrs import evolve, frozen
 
 from pcg.errors import UnsupportedError
 from pcg.graph.nodes import PathStep, PlaceNode, StepKind
 from pcg.mir import statements as s
 from pcg.mir.body import Body
 from pcg.mir.places import ConstantIndex, Deref, Field, Index, Place, Subslice
-from pcg.mir.types import Kind, Type
+from pcg.mir.types import Kind, Type, integer_type
 from pcg.mir.uses import places_of, pointers_of, statements_of
 
-TAG = PathStep(StepKind.TAG, "", Type(Kind.INTEGER, "isize"), "tag")
-_UNKNOWN = Type(Kind.NAMED, "Rest")
+TAG = PathStep(StepKind.TAG, "", integer_type("isize"), "tag")
+_UNKNOWN = Type(Kind.ADT, "Rest")
 _REST = PathStep(StepKind.REST, "", _UNKNOWN, "rest")
 
 Selection = Index | ConstantIndex | Subslice
@@ -51,27 +51,27 @@ def deref_step(reference: Type) -> PathStep:
 
 class TypeLayout:
     def __init__(self, body: Body) -> None:
-        self._steps: defaultdict[str, dict[str, PathStep]] = defaultdict(dict)
-        self._selections: defaultdict[str, dict[str, list[Selection]]] = defaultdict(dict)
-        self._parts: dict[str, tuple[PathStep, ...]] = {}
+        self._steps: defaultdict[Type, dict[str, PathStep]] = defaultdict(dict)
+        self._selections: defaultdict[Type, dict[str, list[Selection]]] = defaultdict(dict)
+        self._parts: dict[Type, tuple[PathStep, ...]] = {}
         self._routes: dict[Place, Route] = {}
         for _, statement in statements_of(body):
             for place in places_of(statement):
                 self._record(place)
             match statement:
                 case s.Assign(_, s.Discriminant(place)) if type_ := self._record(place):
-                    self._steps[type_.text]["tag"] = TAG
+                    self._steps[type_.identity]["tag"] = TAG
 
     def is_unpacked(self, type_: Type) -> bool:
         """Whether the body ever reaches into a value of the type."""
-        return bool(self._steps.get(type_.text))
+        return bool(self._steps.get(type_.identity))
 
     def has_tag(self, type_: Type) -> bool:
         return TAG in self.parts(type_)
 
     def parts(self, type_: Type) -> tuple[PathStep, ...]:
-        if (parts := self._parts.get(type_.text)) is None:
-            steps = dict(self._steps[type_.text])
+        if (parts := self._parts.get(type_.identity)) is None:
+            steps = dict(self._steps[type_.identity])
             if type_.kind is Kind.TUPLE:
                 for index, item in enumerate(type_.parts):
                     steps.setdefault(f"{index:03}", _field_step(Field(item, index, str(index))))
@@ -80,7 +80,7 @@ class TypeLayout:
             else:
                 steps["rest"] = _REST
             overlaps = [_overlap_step(a, b) for a, b in self._overlaps(type_)]
-            parts = self._parts[type_.text] = tuple(sorted([*steps.values(), *overlaps]))
+            parts = self._parts[type_.identity] = tuple(sorted([*steps.values(), *overlaps]))
         return parts
 
     def route(self, place: Place) -> Route:
@@ -104,7 +104,7 @@ class TypeLayout:
                 references.append((node, pointer))
                 node = node.child(deref_step(node.type))
                 continue
-            step = self._steps[node.type.text][_step(projection).key]
+            step = self._steps[node.type.identity][_step(projection, node.type).key]
             shared = [_overlap_step(*p) for p in self._overlaps(node.type) if step.key in p]
             if shared:
                 return Route(tuple(map(node.child, [step, *shared])), False, behind, (*references,))
@@ -121,15 +121,15 @@ class TypeLayout:
                     return None
                 type_ = type_.target
                 continue
-            step = _step(projection)
+            step = _step(projection, type_)
             if isinstance(projection, Selection):
-                self._selections[type_.text].setdefault(step.key, []).append(projection)
-            type_ = self._steps[type_.text].setdefault(step.key, step).type
+                self._selections[type_.identity].setdefault(step.key, []).append(projection)
+            type_ = self._steps[type_.identity].setdefault(step.key, step).type
         return type_
 
     def _overlaps(self, type_: Type) -> list[tuple[str, str]]:
         """Two selections that may overlap both need one extra part, which keeps them apart."""
-        selections = sorted(self._selections.get(type_.text, {}).items())
+        selections = sorted(self._selections.get(type_.identity, {}).items())
         return [
             (a, b)
             for (a, lefts), (b, rights) in combinations(selections, 2)
@@ -146,8 +146,12 @@ def _overlap_step(a: str, b: str) -> PathStep:
     return PathStep(StepKind.ELEMENTS, f"{a} and {b}", _UNKNOWN, "..")
 
 
-def _step(projection: Deref | Field | Selection) -> PathStep:
+def _step(projection: Deref | Field | Selection, owner: Type) -> PathStep:
     match projection:
+        case Field() if owner.is_ambiguous:
+            # Two versions of a crate print alike, and each may have its own first field.
+            step = _field_step(projection)
+            return evolve(step, key=f"{step.key} {projection.type}")
         case Field():
             return _field_step(projection)
         case Deref():

@@ -5,8 +5,9 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import NamedTuple
 
-from attrs import frozen
+from attrs import field, frozen
 
+from pcg.mir.definitions import Definitions, NoDefinitions
 from pcg.mir.places import Local, Place
 from pcg.mir.statements import BlockId, Statement
 from pcg.mir.types import Region, Type
@@ -96,8 +97,9 @@ class Body:
     captures: tuple[tuple[str, Place], ...] = ()
     """A closure's captured places, under their source names."""
     assumptions: tuple[Assumption, ...] = ()
-    destructors: frozenset[str] = frozenset()
-    """The paths, without arguments, of the crate's types that implement `Drop`."""
+    cleanup: Mapping[BlockId, Block] = field(factory=dict)
+    """The blocks that only a panic reaches, or the drop of a suspended coroutine."""
+    definitions: Definitions = field(factory=NoDefinitions, repr=False)
 
     @property
     def arguments(self) -> range:

@@ -67,5 +67,10 @@ class Place:
     def type(self) -> Type:
         return self.projections[-1].type if self.projections else self.local_type
 
+    @property
+    def types(self) -> tuple[Type, ...]:
+        """That of the local, and that after each step."""
+        return (self.local_type, *(step.type for step in self.projections))
+
     def project(self, step: Projection) -> Place:
         return Place(self.local, self.local_type, (*self.projections, step))

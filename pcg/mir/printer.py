@@ -81,14 +81,16 @@ def show_rvalue(body: Body, rvalue: mir.Rvalue) -> str:
         case mir.Discriminant(place):
             return f"discriminant({show_place(body, place)})"
         case mir.Operation(operator, operands):
-            return f"{operator}({_show_operands(body, operands)})"
+            return f"{operator.value}({_show_operands(body, operands)})"
         case mir.Cast(operand, type_):
             return f"{show_operand(body, operand)} as {type_}"
-        case mir.Aggregate(name, operands):
+        case mir.Aggregate(kind, operands, name):
             items = _show_operands(body, operands)
-            if name == "[]":
+            if kind is mir.AggregateKind.ARRAY:
                 return f"[{items}]"
-            if name == "()":
+            if kind is mir.AggregateKind.REPEAT:
+                return f"[{items}; _]"
+            if kind is mir.AggregateKind.TUPLE:
                 return f"({items},)" if len(operands) == 1 else f"({items})"
             return f"{name}({items})" if operands else name
 
@@ -136,6 +138,8 @@ def _show_terminator(body: Body, terminator: mir.Terminator) -> str:
             return "return"
         case mir.Unreachable():
             return "unreachable"
+        case mir.EndCleanup(exit_):
+            return exit_.value
 
 
 def show_body(body: Body) -> str:

@@ -5,9 +5,13 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from enum import Enum
+from functools import cached_property, lru_cache
 
-from attrs import frozen
+from attrs import evolve, frozen
+
+from pcg.mir.paths import ItemPath
 
 Region = int
 STATIC: Region = 0
@@ -19,6 +23,7 @@ class Kind(Enum):
     """Also `char`."""
     FLOAT = "float"
     NEVER = "never"
+    STR = "str"
     TUPLE = "tuple"
     SHARED_REF = "&"
     MUT_REF = "&mut"
@@ -26,42 +31,130 @@ class Kind(Enum):
     BOX = "box"
     ARRAY = "array"
     SLICE = "slice"
-    NAMED = "named"
-    """A struct, enum, union or type parameter, or `str`: the dump prints them alike."""
+    ADT = "adt"
+    """A struct, enum or union."""
+    PARAMETER = "parameter"
+    """A type parameter, or the `impl Trait` of an argument."""
     CLOSURE = "closure"
     """Also a coroutine."""
     FUNCTION = "function"
     """A function item or pointer."""
     OPAQUE = "opaque"
     """The `impl Trait` of a result, or the future of an `async fn`."""
-    ABSTRACT = "abstract"
-    """A trait object or an associated type."""
+    TRAIT_OBJECT = "dyn"
+    ASSOCIATED = "associated"
+    """`<T as Iterator>::Item`, where it depends on a parameter."""
+
+
+@frozen(cache_hash=True)
+class Integer:
+    """`usize` has the width of the target's pointers. A `char` counts as an unsigned integer."""
+
+    name: str
+    bits: int
+    signed: bool
+
+    @property
+    def minimum(self) -> int:
+        return -(1 << self.bits - 1) if self.signed else 0
+
+    @property
+    def maximum(self) -> int:
+        return 0x10FFFF if self.name == "char" else (1 << self.bits - self.signed) - 1
+
+    def wrap(self, number: int) -> int:
+        """The value of this type that has the same low bits."""
+        return (number - self.minimum) % (1 << self.bits) + self.minimum
+
+
+@frozen(cache_hash=True)
+class ConstParameter:
+    """The `N` of `[T; N]`."""
+
+    name: str
+
+
+ConstArgument = int | ConstParameter | None
+"""None is a value that is not known, such as one that is no integer."""
 
 
 @frozen(cache_hash=True)
 class Type:
     kind: Kind
     text: str
-    """The type without regions, spans or compiler ids. Equal text means equal layout."""
+    """For people to read: without regions, spans or compiler ids. Never take it apart."""
     regions: tuple[Region, ...] = ()
     """Every occurrence of a free region, left to right. A reference's own comes first."""
     parts: tuple[Type, ...] = ()
     """A pointer's or box's target, an array's element, a tuple's items, a closure's captures,
-    or a named type's type arguments."""
+    or an ADT's type arguments. rustc leaves out the last arguments if they are the defaults."""
+    path: ItemPath | None = None
+    """Of an ADT or a box. A parameter's holds just its name."""
+    constants: tuple[ConstArgument, ...] = ()
+    """An array's length, or an ADT's constant arguments."""
+    integer: Integer | None = None
 
     @property
     def is_reference(self) -> bool:
         return self.kind in (Kind.SHARED_REF, Kind.MUT_REF)
 
     @property
+    def is_sized(self) -> bool:
+        """False where the type itself shows it. A parameter or a struct may still be unsized."""
+        return self.kind not in (Kind.STR, Kind.SLICE, Kind.TRAIT_OBJECT)
+
+    @property
+    def is_ambiguous(self) -> bool:
+        """Whether two values of this identity may yet have different types."""
+        return self.kind is Kind.ADT and any(
+            each.kind is Kind.ADT and (each.path is None or each.path.crate is None)
+            for each in self.walk()
+        )
+
+    @property
     def target(self) -> Type:
         """What a reference, pointer or box points to, or the element of an array or slice."""
         return self.parts[0]
+
+    @property
+    def length(self) -> ConstArgument:
+        """Of an array."""
+        return self.constants[0]
+
+    @cached_property
+    def identity(self) -> Type:
+        """The type without its regions. Compare types by this, and key tables on it."""
+        parts = tuple([part.identity for part in self.parts])
+        return _shared(evolve(self, regions=(), parts=parts))
+
+    def walk(self) -> Iterator[Type]:
+        """The type and its parts, at any depth."""
+        yield self
+        for part in self.parts:
+            yield from part.walk()
 
     def __str__(self) -> str:
         return self.text
 
 
+@lru_cache(maxsize=1 << 15)
+def _shared(type_: Type) -> Type:
+    """One object for equal identities, which makes comparing them quick."""
+    return type_
+
+
+def integer_type(name: str, pointer_bits: int = 64) -> Type:
+    width = {"size": pointer_bits, "har": 32}.get(name[1:]) or int(name[1:])
+    return Type(Kind.INTEGER, name, integer=Integer(name, width, name.startswith("i")))
+
+
+def reference_to(target: Type, region: Region, *, mutable: bool) -> Type:
+    kind, sign = (Kind.MUT_REF, "&mut ") if mutable else (Kind.SHARED_REF, "&")
+    return Type(kind, sign + target.text, (region, *target.regions), (target,))
+
+
 UNIT = Type(Kind.TUPLE, "()")
 BOOL = Type(Kind.BOOL, "bool")
-USIZE = Type(Kind.INTEGER, "usize")
+
+Argument = Type | ConstArgument
+"""A generic argument, other than a lifetime."""

@@ -16,6 +16,10 @@ def statements_of(body: Body) -> Iterator[tuple[Location, s.Statement]]:
             yield Location(block_id, index), statement
 
 
+def type_of(operand: s.Operand) -> Type | None:
+    return operand.type if isinstance(operand, s.Constant) else operand.place.type
+
+
 def operands_of(statement: s.Statement) -> tuple[s.Operand, ...]:
     """The operands in the order of their evaluation. A call's callee is the last."""
     match statement:
@@ -75,6 +79,16 @@ def successors_of(terminator: s.Statement) -> tuple[s.BlockId, ...]:
         case s.Goto() | s.Call() | s.Drop() | s.Assert() | s.Yield():
             return () if terminator.target is None else (terminator.target,)
     return ()
+
+
+def cleanup_of(terminator: s.Statement) -> s.BlockId | None:
+    """The block that runs if the terminator panics, or if its coroutine is dropped there."""
+    match terminator:
+        case s.Goto() | s.Call() | s.Drop() | s.Assert() | s.InlineAsm():
+            return terminator.unwind
+        case s.Yield():
+            return terminator.drop
+    return None
 
 
 def pointers_of(place: Place) -> Iterator[tuple[int, Type]]:

@@ -1,22 +1,26 @@
-"""From one rustc command to the functions of its crate."""
+"""From one rustc command to the functions of its crate.
+
+Two lines of work run side by side. One checks the crate and dumps its bodies. The other expands
+its macros, outlines the result, and has rustc resolve the definitions.
+"""
 
 from __future__ import annotations
 
 import pickle
 import re
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from tempfile import mkdtemp
 
-from attrs import evolve, frozen
+from attrs import frozen
 
 from pcg.rustc.crate import Function
-from pcg.rustc.definitions.items import outline
-from pcg.rustc.definitions.table import collect_definitions
-from pcg.rustc.dumps.context import Context
+from pcg.rustc.definitions.survey import survey_crate
+from pcg.rustc.dumps.facts import CrateFacts, SourceFiles
 from pcg.rustc.dumps.inventory import list_bodies
 from pcg.rustc.options import Options
 from pcg.rustc.tools import prusti
-from pcg.rustc.tools.compiler import compile_crate
+from pcg.rustc.tools.compiler import compile_crate, unusable
 from pcg.rustc.tools.process import Invocation
 
 
@@ -30,22 +34,37 @@ class Loaded:
 
 def load_crate(invocation: Invocation, prefix: str, options: Options, scratch: Path) -> Loaded:
     folder = Path(mkdtemp(dir=scratch))
-    compiled = compile_crate(invocation, folder, options.despite_borrow_errors)
+    with ThreadPoolExecutor(1) as pool:
+        surveying = pool.submit(survey_crate, invocation, folder, constants=options.values)
+        compiled = compile_crate(invocation, folder, options)
+    if (survey := surveying.result()) is None:
+        raise unusable(compiled.compiler, "It cannot expand the crate's macros.")
     is_elsewhere = invocation.folder != Path()
-    files = {
-        file: str(from_here(invocation.folder / file)) if is_elsewhere else file
-        for file in compiled.files
-    }
-    crate = outline(compiled.expanded)
-    context = Context(compiled.compiler, files, collect_definitions(crate), compiled.pointer_bits)
-    entries, impl_names = list_bodies(compiled.dumps, crate, context)
-    # Worker processes read the context from this file, which keeps each `Function` small.
-    shared = folder / "context.pickle"
-    shared.write_bytes(pickle.dumps(evolve(context, impl_names=impl_names)))
+    files = SourceFiles(
+        {
+            file: str(from_here(invocation.folder / file)) if is_elsewhere else file
+            for file in compiled.files
+        }
+    )
+    inventory = list_bodies(compiled.dumps, survey, files, prefix)
+    facts = CrateFacts(
+        compiled.compiler,
+        files,
+        survey.records(compiled, inventory.function_names, inventory.derived),
+        survey.prober,
+        {entry.name: entry for entry in inventory.entries},
+        inventory.impl_names,
+        inventory.inline_constants,
+        compiled.has_borrow_errors,
+        options.values,
+    )
+    # Worker processes read the facts from this file, which keeps each `Function` small.
+    shared = folder / "facts.pickle"
+    shared.write_bytes(pickle.dumps(facts))
     uses_prusti = any(re.match(rf"(--extern=)?{prusti.CRATE}\b", a) for a in invocation.arguments)
     return Loaded(
-        [Function(prefix + entry.name, entry.span, entry.origin, shared) for entry in entries],
-        [Path(file) for file in files.values()],
+        [Function(entry.name, entry.span, shared) for entry in inventory.entries],
+        [Path(file) for file in files.paths.values()],
         compiled.compiler,
         [prusti.NOTE] if uses_prusti else [],
     )

@@ -6,15 +6,17 @@ import pickle
 from collections.abc import Iterable, Mapping
 from functools import lru_cache
 from pathlib import Path
-from typing import Self
+from typing import TYPE_CHECKING, Self
 
 from attrs import field, frozen
 
 from pcg.mir.body import Body, Span
-from pcg.rustc.dumps.context import Context, Origin
 from pcg.rustc.selection import select_names
 from pcg.rustc.target import Target
 from pcg.rustc.tools.cache import Scratch
+
+if TYPE_CHECKING:
+    from pcg.rustc.dumps.reading import CrateReader
 
 
 @frozen
@@ -23,22 +25,30 @@ class Function:
 
     name: str
     span: Span
-    _origin: Origin = field(repr=False, eq=False)
-    _context: Path = field(repr=False, eq=False)
+    _facts: Path = field(repr=False, eq=False)
 
     def body(self) -> Body:
         """Parse the body, which needs the crate to be open still. Raises `UnsupportedError`."""
         from pcg.rustc.dumps.bodies import read_body  # lark is slow to import.
 
-        if not self._context.exists():
+        crate = self._crate()
+        return read_body(crate, crate.facts.entries[self.name])
+
+    def sibling(self, name: str) -> Function:
+        """Another function of the same crate, by the name that a callee or closure gives."""
+        return Function(name, self._crate().facts.entries[name].span, self._facts)
+
+    def _crate(self) -> CrateReader:
+        if not self._facts.exists():
             raise ValueError(f"the crate of `{self.name}` has been closed")
-        return read_body(self._origin, self.name, self.span, _load_context(self._context))
+        return _open_crate(self._facts)
 
 
 @lru_cache(maxsize=4)
-def _load_context(path: Path) -> Context:
-    context: Context = pickle.loads(path.read_bytes())
-    return context
+def _open_crate(facts: Path) -> CrateReader:
+    from pcg.rustc.dumps.reading import CrateReader
+
+    return CrateReader(pickle.loads(facts.read_bytes()))
 
 
 @frozen(eq=False)

@@ -34,6 +34,8 @@ class Options:
     exclude: tuple[str, ...] = ()
     locked: bool = False
     offline: bool = False
+    values: bool = False
+    """Whether to evaluate constants and keep every overflow check, which takes longer."""
 
     @property
     def needs_cargo(self) -> bool:

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from fnmatch import fnmatchcase
 
 from pcg.errors import InputError
-from pcg.rustc.dumps.text import bare_path
+from pcg.rustc.syntax.text import bare_path
 
 _CLOSURES = re.compile(r"(?:::\{\w+#\d+\})+$")
 _TRAIT_IMPL = re.compile(r"((?:[\w#]+::)*)<(.*) as (.*)>(::.*)")

@@ -19,7 +19,7 @@ def creation(body):
         for number, block in body.blocks.items()
         for at, statement in enumerate(block.statements)
         if isinstance(getattr(statement, "rvalue", None), mir.Aggregate)
-        and statement.rvalue.name.startswith("{")
+        and statement.rvalue.kind is mir.AggregateKind.CLOSURE
     ]
     return location, statement.rvalue
 
@@ -80,11 +80,40 @@ def test_despite_a_borrow_error(bodies):
     assert len(creation(body)[1].operands) == 2
 
 
+@pytest.mark.parametrize(
+    ("source", "operands"),
+    [
+        (
+            "type P = (String, String); struct S { a: String, b: P }"
+            "fn f(s: S) { let c = || { drop(s.a); drop(s.b.0) }; }",
+            "move s.a, move s.b.0",
+        ),
+        (
+            "fn f(s: std::process::Output) { let c = move || { s.status; s.stderr.len() }; }",
+            "copy s.0, move s.2",
+        ),
+        (
+            "fn f<T: Copy, U>(s: (String, T, U)) { let c = move || { &s.0; &s.1; &s.2; }; }",
+            "move s.0, copy s.1, move s.2",
+        ),
+        (
+            "struct S { a: String, b__c: u8, b: (u8,) }"
+            "fn f(s: S) { let c = move || { drop(s.a); s.b__c }; }",
+            "move s.a, copy s.b__c",
+        ),
+    ],
+    ids=["alias", "another crate's fields", "bounds", "underscores"],
+)
+def test_rustc_says_what_is_not_evident(bodies, source, operands):
+    body = bodies(source)["f"]
+    assert show_rvalue(body, creation(body)[1]) == f"{{closure#0}}({operands})"
+
+
 def test_a_capture_is_never_guessed(crate_of):
     source = """
-        type Pair = (String, String);
-        struct S { a: String, b: Pair }
-        fn f(s: S) { let c = || { drop(s.a); drop(s.b.0) }; }
+        struct S { a: String, b: Inner, b__c: String }
+        struct Inner { c: String }
+        fn f(s: S) { let c = || { drop(s.a); drop(s.b.c) }; }
     """
     with pytest.raises(UnsupportedError, match="captured place") as caught:
         crate_of(source).functions[0].body()

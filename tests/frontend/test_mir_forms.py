@@ -86,7 +86,7 @@ def test_a_whole_body(bodies):
         ("fn f(g: fn(u8)) { g(1) }", "_0 = (move _2)(1) -> bb1"),
         ("const G: fn(u8) = drop; fn f() { G(1) }", "_0 = G(1) -> bb1"),
         ("fn f() { let g: fn(u8) -> Option<u8> = Some; }", "g = Option::<u8>::Some as fn(u8)"),
-        ("fn f<const N: usize>() -> [u8; N] { [0; N] }", "_0 = [0]"),
+        ("fn f<const N: usize>() -> [u8; N] { [0; N] }", "_0 = [0; _]"),
         ("static S: u8 = 0; fn f() -> u8 { S }", "_1 = &S"),
         (
             "#![feature(thread_local)] #[thread_local] static S: u8 = 0; fn f() -> u8 { S }",
@@ -116,7 +116,7 @@ def test_an_await_yields(bodies):
 def test_a_struct_may_be_named_like_an_operator(bodies):
     found = bodies("struct Eq(u8, u8); fn f() -> Eq { Eq(1, 2) } fn g(a: u8) -> bool { a == 2 }")
     assert [each.name for each in rvalues(found["f"], mir.Aggregate)] == ["Eq"]
-    assert [each.operator for each in rvalues(found["g"], mir.Operation)] == ["Eq"]
+    assert [each.operator for each in rvalues(found["g"], mir.Operation)] == [mir.Operator.EQ]
 
 
 def test_types(bodies):
@@ -133,11 +133,11 @@ def test_types(bodies):
     types = [body.variables[local].type for local in body.arguments]
     assert [(each.kind, each.text, len(each.regions)) for each in types] == [
         (Kind.MUT_REF, "&mut std::vec::Vec<&str>", 2),
-        (Kind.NAMED, "W<u8, 62>", 2),
-        (Kind.ABSTRACT, "<T as Tr>::G", 2),
+        (Kind.ADT, "W<u8, 62>", 2),
+        (Kind.ASSOCIATED, "<T as Tr>::G", 2),
         (Kind.BOX, "std::boxed::Box<dyn std::ops::Fn<(&u8, &u8), Output = ()>>", 2),
         (Kind.FUNCTION, "fn(&u8, &u8)", 1),
-        (Kind.NAMED, "impl Iterator<Item = &u8>", 0),
+        (Kind.PARAMETER, "impl Iterator<Item = &u8>", 0),
         (Kind.TUPLE, "(*const [u8; 3],)", 0),
     ]
     assert types[0].target.parts[0].regions == types[0].regions[1:]
@@ -166,19 +166,18 @@ def test_discriminants(bodies):
     """
     built = rvalues(bodies(source)["f"], mir.Aggregate)[:-1]
     assert [(each.variant, each.discriminant) for each in built] == [
-        *[("A", -3), ("B", -2), ("C", None), ("D", None)],
+        *[("A", -3), ("B", -2), ("C", 8), ("D", 9)],
         *[("Error", 1), ("Err", 1)],
     ]
 
 
-def test_destructors(bodies):
+def test_what_a_drop_keeps_live(bodies):
     source = """
-        pub mod m { pub struct D<'a>(pub &'a u8); pub struct Plain; }
+        pub mod m { pub struct D<'a>(pub &'a u8); }
         impl Drop for m::D<'_> { fn drop(&mut self) {} }
         fn f() { let x = 1; let d = m::D(&x); let v = vec![&x]; }
     """
     body = bodies(source)["f"]
-    assert body.destructors == {"m::D"}
     live = {
         body.variables[body.statement(drop).place.local].name: len(regions)
         for drop, regions in body.regions.live_at_drop.items()
@@ -207,7 +206,7 @@ def test_moving_code_changes_no_text(bodies):
 def test_an_unreadable_dump_costs_one_function(crate_of):
     crate = crate_of("fn f() -> u8 { 1 } fn g() {}")
     f, g = crate.functions
-    dump = f._origin.dump
+    (dump,) = f._facts.parent.glob("mir/*.f.nll.0.mir")
     dump.write_text(dump.read_text().replace("_0 = const", "_0 <- const"))
     with pytest.raises(UnsupportedError, match="tested: ") as caught:
         f.body()

@@ -12,12 +12,12 @@ from pcg.graph.conditions import ALWAYS, NEVER, choose
 from pcg.graph.edges import Edge, EdgeKind, Share
 from pcg.graph.graph import EMPTY, Graph, State
 from pcg.graph.nodes import PathStep, PlaceNode, StepKind
-from pcg.mir.types import USIZE
+from pcg.mir.types import integer_type
 from tests.graphs.conftest import EXAMPLES, analyses
 from tests.proofs.test_cases import ACCEPTED, short
 
-X, A, B = (PlaceNode(local, (), USIZE) for local in (1, 2, 3))
-FIELD = X.child(PathStep(StepKind.FIELD, "0", USIZE))
+X, A, B = (PlaceNode(local, (), integer_type("usize")) for local in (1, 2, 3))
+FIELD = X.child(PathStep(StepKind.FIELD, "0", integer_type("usize")))
 LEFT = choose(3, 3, ((1, ALWAYS), (2, NEVER)))
 RIGHT = choose(3, 3, ((1, NEVER), (2, ALWAYS)))
 HALF = Fraction(1, 2)

@@ -10,7 +10,7 @@ from attrs import evolve, frozen
 from pcg.analysis.join import joins_in
 from pcg.mir import statements as s
 from pcg.mir.body import Location
-from pcg.mir.types import USIZE
+from pcg.mir.types import integer_type
 from silver_templates import rule
 from viper_encoder.encode import scalars
 from viper_encoder.encode.annotations import Code, assign, translate_all
@@ -139,7 +139,7 @@ class BlockEncoder:
     ) -> Code:
         code: Code = []
         if value is None:
-            value = Value(USIZE, self.scope.variables.scratch("op0", "Int"))
+            value = Value(integer_type("usize"), self.scope.variables.scratch("op0", "Int"))
             code.append(silver.Assign((value.text,), self.scope.rules.unknown("Int"), origin))
         tests: dict[s.BlockId, list[str]] = {}
         for number, target in switch.cases:

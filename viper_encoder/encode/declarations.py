@@ -98,7 +98,7 @@ class Declarations:
         name = self._predicate(type_)
         words = [name, step.variant or "", step.name.replace("-", "last ").replace("..", " to ")]
         wish = identifier(" ".join(words[1:])).strip("_") or "element"
-        return f"{self._names.claim((type_.text, step), f'{name}_{wish}')}({address})"
+        return f"{self._names.claim((type_.identity, step), f'{name}_{wish}')}({address})"
 
     def parts(self, type_: Type, address: str) -> list[tuple[PathStep, str]]:
         return [(step, self.part(type_, step, address)) for step in self._layout.parts(type_)]
@@ -109,7 +109,7 @@ class Declarations:
             return None
         if is_scalar(type_):
             return f"{address}.{field_of(type_)}"
-        key = ("value", type_.text)
+        key = ("value", type_.identity)
         if (name := self._names.get(key)) is None:
             name = self._names.claim(key, f"{self._predicate(type_)}$value")
             self._declare_value(type_, name)
@@ -122,14 +122,14 @@ class Declarations:
     def _predicate(self, type_: Type) -> str:
         if type_.is_reference:
             return "Reference"
-        if (name := self._names.get(("type", type_.text))) is not None:
+        if (name := self._names.get(("type", type_.identity))) is not None:
             return name
-        name = self._names.claim(("type", type_.text), type_name(type_.text))
+        name = self._names.claim(("type", type_.identity), type_name(type_.text))
         text = f"predicate {name}(self: Ref)"
         if self._layout.is_unpacked(type_):
             parts = self.parts(type_, "self")
             functions = [address.removesuffix("(self)") for _, address in parts]
-            domain = self._names.claim(("parts", type_.text), f"{name}_parts")
+            domain = self._names.claim(("parts", type_.identity), f"{name}_parts")
             lines = "".join(f"  function {function}(self: Ref): Ref\n" for function in functions)
             self._declared.append(
                 Declaration((domain, *functions), f"domain {domain} {{\n{lines}}}")

@@ -14,11 +14,13 @@ _CHECKED = {"AddWithOverflow": "+", "SubWithOverflow": "-", "MulWithOverflow": "
 
 
 def literal(constant: Constant) -> Value | None:
-    if constant.type is None or constant.value is None:
+    if constant.type is None or constant.number is None:
         return None
     if constant.type.kind is Kind.BOOL:
-        return Value(constant.type, "true" if constant.value else "false")
-    return Value(constant.type, str(constant.value)) if constant.type.kind is Kind.INTEGER else None
+        return Value(constant.type, "true" if constant.number else "false")
+    return (
+        Value(constant.type, str(constant.number)) if constant.type.kind is Kind.INTEGER else None
+    )
 
 
 def equals(value: Value, number: int) -> str:

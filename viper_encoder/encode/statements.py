@@ -92,7 +92,7 @@ class StatementEncoder:
         code = [line for value in self.operands.known() for line in self._discard(value)]
         if not is_scalar(place.type):
             return code
-        operator = rvalue.operator if isinstance(rvalue, s.Operation) else ""
+        operator = rvalue.operator.value if isinstance(rvalue, s.Operation) else ""
         if known := scalars.operation(operator, list(values.values())):
             return code + self._produce(place, known)
         return code + self._produce(place, scope.rules.unknown(sort_of(place.type)), is_call=True)
@@ -100,7 +100,9 @@ class StatementEncoder:
     def _checked(self, place: Place, operation: s.Operation) -> Code:
         rules = self._scope.rules
         value, flag = (self._scope.variables.checked(place.local, index) for index in (0, 1))
-        if exact := scalars.exact_result(operation.operator, list(self.operands.values.values())):
+        if exact := scalars.exact_result(
+            operation.operator.value, list(self.operands.values.values())
+        ):
             return assign([value, flag], rules.plain("checked", exact), self.origin)
         code = assign([value], rules.unknown("Int"), self.origin)
         return code + assign([flag], rules.unknown("Bool"), self.origin)

@@ -1,194 +1,175 @@
-"""The structs, enums and unions whose definitions are known: the crate's and a few of std's."""
+"""Answers questions about one crate's definitions, from its records."""
 
 from __future__ import annotations
 
-import re
-from collections.abc import Iterable, Mapping
-from functools import lru_cache
-from itertools import takewhile
+from collections.abc import Mapping
+from functools import cache
 
-from attrs import field, frozen
+from attrs import evolve, field, frozen
 
-from pcg.mir.types import Type
-from pcg.rustc.definitions.items import Item, after_group, impl_parts, split_tokens
-from pcg.rustc.dumps.text import bare_path
+from pcg.mir.callees import ItemUse, Target
+from pcg.mir.definitions import Adt, AdtKind, FieldDefinition, Impl, TraitRef, Variant
+from pcg.mir.paths import LOCAL, ItemPath, std
+from pcg.mir.substitution import substitute
+from pcg.mir.types import UNIT, Argument, Kind, Type
+from pcg.rustc.definitions.impls import Impls
+from pcg.rustc.definitions.namespace import Namespace
+from pcg.rustc.definitions.records import AdtRecord, MemberRecord, Records, VariantRecord
+from pcg.rustc.definitions.standard import STANDARD
+from pcg.rustc.syntax.text import argument_types
 
-
-@frozen
-class Variant:
-    fields: tuple[str, ...] = ()
-    """In order. Those of a tuple struct are numbers."""
-    discriminant: int | None = None
-    field_types: tuple[tuple[str, ...], ...] = ()
-    """The tokens with which the source spells each."""
+_DROP = std("ops::Drop")
 
 
 @frozen
-class Definition:
-    variants: Mapping[str | None, Variant]
-    """A struct or union has the single variant None."""
-    is_union: bool = False
-    is_copy: bool = False
-    """Provided that its type arguments are."""
-    has_destructor: bool = False
-    parameters: tuple[str, ...] = ()
-    """The names of its type parameters."""
+class Member:
+    """A function or constant of the crate, as one use of it sees it."""
+
+    record: MemberRecord
+    substitution: Mapping[str, Argument] = field(factory=dict)
+    impl: Impl | None = None
 
 
-def _enum(*names: str, first: int = 0, is_copy: bool = True) -> Definition:
-    return Definition(
-        {name: Variant((), at) for at, name in enumerate(names, first)}, is_copy=is_copy
-    )
+class Table:
+    def __init__(self, records: Records) -> None:
+        self._records = records
+        self.namespace = Namespace(records)
+        self.impls = Impls(records.impls, self.namespace)
+        self.adt = cache(self._adt)
+        self.member = cache(self._member)
 
+    def __reduce__(self) -> tuple[type[Table], tuple[Records]]:
+        return Table, (self._records,)
 
-def _struct(*fields: str) -> Definition:
-    return Definition({None: Variant(fields)})
+    def _record(self, type_: Type) -> AdtRecord | None:
+        found = self.namespace.adts(type_.path) if type_.path else []
+        return found[0] if found and type_.kind is Kind.ADT else None
 
+    def kind(self, type_: Type) -> AdtKind | None:
+        if record := self._record(type_):
+            return record.kind
+        return STANDARD[type_.path].adt.kind if type_.path in STANDARD else None
 
-_STANDARD = {
-    "option::Option": _enum("None", "Some"),
-    "result::Result": _enum("Ok", "Err"),
-    "ops::ControlFlow": _enum("Continue", "Break"),
-    "ops::Bound": _enum("Included", "Excluded", "Unbounded"),
-    "task::Poll": _enum("Ready", "Pending"),
-    "cmp::Ordering": _enum("Less", "Equal", "Greater", first=-1),
-    "borrow::Cow": _enum("Borrowed", "Owned", is_copy=False),
-    "collections::hash_map::Entry": _enum("Occupied", "Vacant", is_copy=False),
-    "collections::btree_map::Entry": _enum("Vacant", "Occupied", is_copy=False),
-    "ops::Range": _struct("start", "end"),
-    "ops::RangeFrom": _struct("start"),
-    "ops::RangeTo": _struct("end"),
-    "ops::RangeToInclusive": _struct("end"),
-}
-_STANDARD_CRATE = re.compile(r"(?:std|core|alloc)::")
-_UNNAMED_PARTS = re.compile(r"\{\w+#\d+\}::|\br#|#\d+")
-_INTEGER = re.compile(r"(-?(?:0x[0-9a-fA-F_]+|0[ob][0-7_]+|[1-9][\d_]*|0))(?:[iu]\w+)?")
-_IN_IMPL = "{impl}::"
-_UNKNOWN = Variant()
+    def variant(self, type_: Type, name: str | None) -> VariantRecord | None:
+        """Names and discriminants alone, which are known more often, and sooner, than types."""
+        name = name and name.removeprefix("r#")
+        if record := self._record(type_):
+            return next((each for each in record.variants if each.name == name), None)
+        known = STANDARD[type_.path].adt.variant(name) if type_.path in STANDARD else None
+        if known is None:
+            return None
+        names = tuple(each.name for each in known.fields)
+        return VariantRecord(name, names, (True,) * len(names), known.discriminant)
 
-
-def is_standard(path: str) -> bool:
-    return _STANDARD_CRATE.match(path) is not None
-
-
-@frozen(eq=False)
-class Definitions:
-    """The crate's own are keyed by path, or by `{impl}::method::Name` if a method declares them."""
-
-    local: Mapping[str, Definition] = field(factory=dict)
-    destructors: frozenset[str] = frozenset()
-
-    def of(self, type_: Type) -> Definition | None:
-        keys = _keys(type_.text)
-        for key in keys:
-            if key in self.local:
-                return self.local[key]
-        return _STANDARD.get(keys[0].partition("::")[2]) if is_standard(keys[0]) else None
-
-    def variant(self, type_: Type, name: str | None) -> Variant:
-        if (definition := self.of(type_)) is None:
-            return _UNKNOWN
-        return definition.variants.get(name and name.removeprefix("r#"), _UNKNOWN)
-
-    def destructors_among(self, types: Iterable[Type]) -> frozenset[str]:
-        """Add the types declared inside functions, whose printed paths only a dump can tell."""
-        found = {
-            bare_path(type_.text)
-            for type_ in types
-            if (definition := self.of(type_)) and definition.has_destructor
-        }
-        return self.destructors if found <= self.destructors else self.destructors | found
-
-
-@lru_cache(maxsize=1 << 14)
-def _keys(text: str) -> tuple[str, ...]:
-    path = _UNNAMED_PARTS.sub("", bare_path(text))
-    segments = path.split("::")
-    return path, *(_IN_IMPL + "::".join(segments[at:]) for at in range(1, len(segments) - 1))
-
-
-def collect_definitions(crate: Item) -> Definitions:
-    items = list(crate.walk())
-    types: dict[str, list[Item]] = {}
-    for item in items:
-        if item.keyword in ("struct", "enum", "union"):
-            types.setdefault(item.name, []).append(item)
-    implementors: dict[str, set[Item]] = {"Copy": set(), "Drop": set()}
-    for impl in (item for item in items if item.keyword == "impl"):
-        _, trait, type_ = impl_parts(impl)
-        if trait and trait[-1] in implementors and "!" not in trait:
-            implementors[trait[-1]].update(_resolve(type_, impl, types))
-
-    local: dict[str, Definition] = {}
-    for item in (item for namesakes in types.values() for item in namesakes):
-        definition = Definition(
-            _variants(item),
-            item.keyword == "union",
-            item in implementors["Copy"],
-            item in implementors["Drop"],
-            _type_parameters(item.header),
+    def _adt(self, type_: Type) -> Adt | None:
+        if standard := STANDARD.get(type_.path):
+            # The one default among them is that of `ControlFlow`.
+            given = {str(at): part for at, part in enumerate([*type_.parts, UNIT])}
+            return _filled(standard.adt, given) if standard.has_field_types else None
+        record = self._record(type_)
+        if record is None or record.signature is None:
+            return None
+        scope = self.namespace.scope(each.name for each in record.parameters)
+        try:
+            types = [self.namespace.type(t, scope).target for t in argument_types(record.signature)]
+        except ValueError:
+            return None
+        # If a parameter has the name of a struct, a field might be of either.
+        if scope or (arguments := _arguments(record, type_, types)) is None:
+            return None
+        fields = iter(types[len(types) - sum(len(each.fields) for each in record.variants) :])
+        variants = tuple(
+            Variant(
+                variant.name,
+                tuple(map(FieldDefinition, variant.fields, fields, variant.is_public)),
+                variant.discriminant,
+            )
+            for variant in record.variants
         )
-        other = local.setdefault(_key(item), definition)
-        if other != definition:  # Two types share the key, so keep only what errs on the safe side.
-            is_union = other.is_union or definition.is_union
-            has_destructor = other.has_destructor or definition.has_destructor
-            local[_key(item)] = Definition({}, is_union, False, has_destructor)
-    destructors = (key for key in local if local[key].has_destructor and _IN_IMPL not in key)
-    return Definitions(local, frozenset(destructors))
+        return _filled(Adt(record.kind, variants), arguments)
+
+    def has_destructor(self, type_: Type) -> bool | None:
+        if type_.kind is not Kind.ADT:
+            hides = (Kind.PARAMETER, Kind.OPAQUE, Kind.ASSOCIATED, Kind.TRAIT_OBJECT)
+            return None if type_.kind in hides else type_.kind is Kind.BOX
+        if type_.path in STANDARD:
+            return False
+        if type_.path is None or type_.path.crate != LOCAL:
+            return None
+        known: bool | None = False
+        for impl, record in self.impls.of_trait(_DROP.name):
+            if "drop" not in record.members:
+                continue
+            if impl is None or impl.trait is None or impl.trait.path.crate is None:
+                known = None
+            elif impl.trait.path == _DROP and impl.self_type.path == type_.path:
+                return True
+        return known
+
+    def _member(self, use: ItemUse) -> Member | None:
+        name = use.path.name
+        if use.self_type is None:
+            return self._only(use.path)
+        if use.trait is None:
+            match = self.impls.inherent(use.self_type, name)
+        else:
+            match = self.impls.select(use.self_type, use.trait)
+        if match and name.removeprefix("r#") in match.record.members:
+            record = match.record.members[name.removeprefix("r#")]
+            return Member(record, match.substitution, match.impl)
+        if match and use.trait and (provided := self._only(use.path)):
+            given = zip(provided.record.trait_parameters, use.trait.arguments, strict=False)
+            return Member(provided.record, {"Self": use.self_type, **dict(given)}, match.impl)
+        return None
+
+    def _only(self, path: ItemPath) -> Member | None:
+        found = self.namespace.members(path)
+        return Member(found[0]) if len(found) == 1 else None
+
+    def target(self, use: ItemUse) -> Target | None:
+        member = self.member(use)
+        if member is None or member.record.function is None:
+            return None
+        own = zip(member.record.parameters, use.arguments, strict=False)
+        return Target(member.record.function, (*member.substitution.items(), *own), member.impl)
 
 
-def _key(item: Item) -> str:
-    path = "::".join(step.name or "{impl}" for step in item.ancestry())
-    return path[max(path.rfind(_IN_IMPL), 0) :]
+def _arguments(record: AdtRecord, type_: Type, probed: list[Type]) -> dict[str, Argument] | None:
+    """What each parameter stands for. `probed` has the type itself, and then the defaults."""
+    types, constants, defaults = iter(type_.parts), iter(type_.constants), iter(probed[1:])
+    if record.parameters and "<" in type_.text and not (type_.parts or type_.constants):
+        return None  # The arguments of a type within a method are not read.
+    given: dict[str, Argument] = {}
+    for parameter in record.parameters:
+        default = substitute(next(defaults), given) if parameter.has_default_type else None
+        given[parameter.name] = (
+            next(constants, None) if parameter.is_const else next(types, default)
+        )
+    return given
 
 
-def _resolve(type_: list[str], impl: Item, types: Mapping[str, list[Item]]) -> list[Item]:
-    """The definitions that an impl's type may mean: one beside the impl, or else any namesake."""
-    path = [token.removeprefix("r#") for token in takewhile("<".__ne__, type_) if token != "::"]
-    namesakes = types.get(path[-1], []) if path else []
-    if len(path) == 1:
-        return [item for item in namesakes if item.parent is impl.parent] or namesakes
-    return [item for item in namesakes if item.parent and item.parent.name == path[-2]] or namesakes
+def _filled(adt: Adt, arguments: Mapping[str, Argument]) -> Adt:
+    def fill(variant: Variant) -> Variant:
+        fields = (evolve(each, type=substitute(each.type, arguments)) for each in variant.fields)
+        return evolve(variant, fields=tuple(fields))
+
+    return Adt(adt.kind, tuple(map(fill, adt.variants)))
 
 
-def _type_parameters(header: list[str]) -> tuple[str, ...]:
-    generics = header[1 : after_group(header) - 1] if header[:1] == ["<"] else []
-    names = (entry[0] for entry in _entries(generics))
-    return tuple(name for name in names if name != "const" and not name.startswith("'"))
+@frozen
+class BodyDefinitions:
+    """The `Definitions` of one body."""
 
+    table: Table
+    destructors: Mapping[ItemPath | None, bool] = field(factory=dict)
+    """What was asked of rustc for this body, about types that the table does not know."""
 
-def _variants(item: Item) -> dict[str | None, Variant]:
-    if item.keyword != "enum":
-        rest = item.header[after_group(item.header) :] if item.header[:1] == ["<"] else item.header
-        tokens = rest[1 : after_group(rest) - 1] if rest[:1] == ["("] else item.contents
-        return {None: _variant(tokens, None)}
-    variants: dict[str | None, Variant] = {}
-    discriminant: int | None = 0
-    for entry in _entries(item.contents):
-        (name, *fields), *value = split_tokens(entry, "=")
-        if value:
-            literal = _INTEGER.fullmatch("".join(t for t in value[0] if t not in ("(", ")")))
-            discriminant = int(literal[1].replace("_", ""), 0) if literal else None
-        variants[name.removeprefix("r#")] = _variant(fields[1:-1], discriminant)
-        discriminant = None if discriminant is None else discriminant + 1
-    return variants
+    def adt(self, type_: Type) -> Adt | None:
+        return self.table.adt(type_.identity)
 
+    def impl(self, type_: Type, trait: TraitRef) -> Impl | None:
+        match = self.table.impls.select(type_.identity, trait)
+        return match.impl if match else None
 
-def _variant(tokens: list[str], discriminant: int | None) -> Variant:
-    names, types = [], []
-    for index, entry in enumerate(_entries(tokens)):
-        *label, type_ = split_tokens(entry, ":")
-        names.append(label[0][-1] if label else str(index))
-        types.append(tuple(type_[type_[:1] == ["pub"] :]))
-    return Variant(tuple(names), discriminant, tuple(types))
-
-
-def _entries(tokens: list[str]) -> list[list[str]]:
-    """Fields or variants, without their attributes."""
-    entries = []
-    for entry in split_tokens(tokens, ","):
-        while entry[:1] == ["#"]:
-            entry = entry[1 + after_group(entry[1:]) :]
-        if entry:
-            entries.append(entry)
-    return entries
+    def has_destructor(self, type_: Type) -> bool | None:
+        return self.destructors.get(type_.path, self.table.has_destructor(type_))

@@ -9,35 +9,41 @@ from attrs import frozen
 
 from pcg.mir import statements as mir
 from pcg.mir.body import Assumption, Body
+from pcg.mir.callees import Callee
+from pcg.mir.definitions import AdtKind
+from pcg.mir.paths import STD, std
 from pcg.mir.places import Deref, Field, Local, Place
 from pcg.mir.printer import show_place
-from pcg.mir.types import Kind, Type
-from pcg.rustc.definitions.table import is_standard
-from pcg.rustc.dumps.context import Context, Origin
+from pcg.mir.types import Kind
+from pcg.mir.uses import type_of
 from pcg.rustc.dumps.dump import Line
-from pcg.rustc.dumps.text import bare_path
+from pcg.rustc.dumps.reading import NameReader
+from pcg.rustc.syntax.text import bare_path
 
 _STANDARD_SOURCE = re.compile(r"[/\\]library[/\\](?:core|alloc|std|proc_macro)[/\\]src[/\\]")
-_STANDARD_CALLEE = re.compile(r"unsafe fn \{<?(?:\w+::)*?(?:std|core|alloc)::")
-# Only `format_args!` and `.await` can name these on a stable compiler.
-_DESUGARED = re.compile(r"::fmt::(?:rt::|Arguments::new(?:_v1_formatted)?\b)|::future::get_context")
 _NEEDS_UNSAFE = ("unsafe ", "#[target_feature")
+_GET_CONTEXT = std("future::get_context")
+_PIN = std("pin::Pin::new_unchecked")
+_UNREACHABLE = std("intrinsics::unreachable")
+# Only `format_args!` and `.await` can name these on a stable compiler.
+_DESUGARED = (_GET_CONTEXT, std("fmt::Arguments::new"), std("fmt::Arguments::new_v1_formatted"))
 
 
 def find_assumptions(
-    body: Body, lines: Mapping[mir.BlockId, list[Line]], origin: Origin, context: Context
-) -> tuple[Assumption, ...]:
-    finder = _Finder(body, origin, context, _static_pointers(body))
-    found = {
-        Assumption(operation, span): None
+    body: Body, lines: Mapping[mir.BlockId, list[Line]], names: NameReader
+) -> list[Assumption]:
+    """Without `unsafe` rustc allows no such operation, even where one looks like it: the read of
+    a `safe static`, or a call between functions that have the same target features."""
+    if not names.entry.mentions_unsafe:
+        return []
+    finder = _Finder(body, names, _static_pointers(body))
+    return [
+        Assumption(operation, span)
         for number, block in body.blocks.items()
-        for statement, span, line in zip(
-            block.statements, block.spans, lines.get(number, ()), strict=False
-        )
+        for statement, span, line in zip(block.statements, block.spans, lines[number], strict=False)
         if not isinstance(statement, mir.StorageLive | mir.StorageDead)
         for operation in finder.operations(statement, line)
-    }
-    return tuple(sorted(found, key=lambda each: (each.span.file, each.span.line, each.span.column)))
+    ]
 
 
 def _static_pointers(body: Body) -> dict[Local, str]:
@@ -49,15 +55,15 @@ def _static_pointers(body: Body) -> dict[Local, str]:
         if isinstance(statement, mir.Assign)
         and isinstance(statement.rvalue, mir.Use)
         and isinstance(operand := statement.rvalue.operand, mir.Constant)
-        and operand.text.startswith("&raw ")
+        and isinstance(operand.value, mir.Static)
+        and statement.place.type.kind is Kind.RAW_POINTER
     }
 
 
 @frozen
 class _Finder:
     body: Body
-    origin: Origin
-    context: Context
+    names: NameReader
     statics: Mapping[Local, str]
 
     def operations(self, statement: mir.Statement, line: Line) -> Iterator[str]:
@@ -65,32 +71,34 @@ class _Finder:
             yield "that the inline assembly is sound"
         if isinstance(statement, mir.Call) and self._is_unsafe_call(statement, line):
             yield f"that the call to `{self._callee(statement.function)}` is sound"
-        for place, is_read in accessed_places(statement):
+        for place, is_read in _accessed_places(statement):
             if place.projections:
                 yield from self._accesses(place, is_read)
 
     def _is_unsafe_call(self, call: mir.Call, line: Line) -> bool:
-        type_ = _operand_type(call.function)
-        if type_ is None:
-            return True
-        if not type_.text.startswith(_NEEDS_UNSAFE):
+        if call.callee is None:
+            type_ = type_of(call.function)
+            return type_ is None or type_.text.startswith(_NEEDS_UNSAFE)
+        return call.callee.is_unsafe and not self._is_the_compilers(call, call.callee, line)
+
+    def _is_the_compilers(self, call: mir.Call, callee: Callee, line: Line) -> bool:
+        """Whether the call is one of std, and comes from a macro of std or from a desugaring."""
+        path = callee.item.path
+        if path.crate != STD:
             return False
-        if not _STANDARD_CALLEE.match(type_.text):
-            return True
-        in_standard_macro = _STANDARD_SOURCE.search(line.span) and not self.context.span(line.span)
-        is_derived = self.origin.is_derived and "::intrinsics::unreachable" in type_.text
-        return not (
-            in_standard_macro or is_derived or _DESUGARED.search(type_.text) or self._pins(call)
+        own_span = self.names.crate.facts.files.span(line.span)
+        return (
+            (own_span is None and _STANDARD_SOURCE.search(line.span) is not None)
+            or (path == _UNREACHABLE and self.names.entry.is_marked_derived)
+            or path in _DESUGARED
+            or path.segments[:2] == ("fmt", "rt")
+            or (path == _PIN and self._is_awaited(call))
         )
 
-    def _pins(self, call: mir.Call) -> bool:
-        """Whether this is the `Pin::new_unchecked` of an `.await`, which `get_context` follows."""
-        if call.target is None or "::new_unchecked" not in str(_operand_type(call.function)):
-            return False
-        after = self.body.blocks[call.target].statements[-1]
-        return isinstance(after, mir.Call) and "::future::get_context" in str(
-            _operand_type(after.function)
-        )
+    def _is_awaited(self, pin: mir.Call) -> bool:
+        after = None if pin.target is None else self.body.blocks[pin.target].statements[-1]
+        callee = after.callee if isinstance(after, mir.Call) else None
+        return callee is not None and callee.item.path == _GET_CONTEXT
 
     def _callee(self, function: mir.Operand) -> str:
         if isinstance(function, mir.Constant):
@@ -116,22 +124,18 @@ class _Finder:
 
     def _union_read(self, base: Place, step: Field) -> Iterator[str]:
         type_ = base.type
-        if type_.kind is not Kind.NAMED:
+        if type_.kind is not Kind.ADT:
             return
-        definition = self.context.definitions.of(type_)
+        kind = self.names.table.kind(type_)
         read = f"that the read of `{show_place(self.body, base.project(step))}` is sound"
-        if definition and definition.is_union:
+        if kind is AdtKind.UNION:
             yield f"{read}, which is a field of a union"
-        elif not definition and self.origin.mentions_unsafe and not is_standard(type_.text):
+        elif kind is None and not (type_.path and type_.path.crate == STD):
             # The dump prints another crate's unions just like its structs.
             yield f"{read}, if `{bare_path(type_.text)}` is a union"
 
 
-def _operand_type(operand: mir.Operand) -> Type | None:
-    return operand.type if isinstance(operand, mir.Constant) else operand.place.type
-
-
-def accessed_places(statement: mir.Statement) -> Iterator[tuple[Place, bool | None]]:
+def _accessed_places(statement: mir.Statement) -> Iterator[tuple[Place, bool | None]]:
     """Each place with True if it is read, False if it is written, None if only its address is."""
     operands: tuple[mir.Operand, ...] = ()
     match statement:
@@ -151,7 +155,9 @@ def accessed_places(statement: mir.Statement) -> Iterator[tuple[Place, bool | No
             operands = (function, *arguments)
         case mir.Drop(place):
             yield place, False
-        case mir.FakeRead(_, place) | mir.Mention(place):
+        case mir.FakeRead(_, place):  # All that is left of `match u.never {}`.
+            yield place, True
+        case mir.Mention(place):
             yield place, None
         case mir.Switch(operand) | mir.Assert(operand):
             operands = (operand,)

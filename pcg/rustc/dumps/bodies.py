@@ -3,130 +3,185 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Mapping
+from collections.abc import Iterator
 from functools import cache
-from pathlib import Path
 
 from attrs import evolve
-from lark import LarkError
 
 from pcg.errors import UnsupportedError
-from pcg.mir.body import Block, Body, Span, Variable
-from pcg.mir.places import Local, Place
-from pcg.mir.statements import BlockId, Call, Return, Statement
-from pcg.mir.types import Type
+from pcg.mir import statements as mir
+from pcg.mir.body import Assumption, Block, Body, Span, Variable
+from pcg.mir.paths import ItemPath
+from pcg.mir.places import Field, Local, Place
+from pcg.mir.types import Kind
+from pcg.mir.uses import cleanup_of, operands_of, statements_of, successors_of
+from pcg.rustc.definitions import questions
+from pcg.rustc.definitions.table import BodyDefinitions
 from pcg.rustc.dumps.assumptions import find_assumptions
-from pcg.rustc.dumps.captures import declared_place, restore_captures
-from pcg.rustc.dumps.context import TESTED_COMPILERS, Context, Origin
-from pcg.rustc.dumps.dump import Dump, Line, argument_types, open_dump
-from pcg.rustc.dumps.grammar import parse_type
+from pcg.rustc.dumps.captures import restore_captures
+from pcg.rustc.dumps.dump import Line, cut_dump, read_text
+from pcg.rustc.dumps.facts import Entry
+from pcg.rustc.dumps.promoteds import evaluate_promoteds, promoted_uses
+from pcg.rustc.dumps.reading import CrateReader, name_reader
 from pcg.rustc.dumps.regions import read_region_facts
-from pcg.rustc.dumps.statements import TAIL_RETURN, StatementReader, successors
+from pcg.rustc.dumps.statements import TAIL_RETURN, StatementReader, statement_reader
+from pcg.rustc.tools.compiler import SUFFIX, TESTED_COMPILERS, UNPROMOTED_SUFFIX
 
 
-def read_body(origin: Origin, name: str, span: Span, context: Context) -> Body:
-    if origin.dump is None:
+def read_body(crate: CrateReader, entry: Entry) -> Body:
+    compiler = f"{crate.facts.compiler} (tested: {TESTED_COMPILERS})"
+    if entry.dump is None:
         raise UnsupportedError(
-            f"a body that {context.compiler} did not dump (tested: {TESTED_COMPILERS}): "
+            f"a body that {compiler} did not dump: "
             "its path is too long for a file name, or another function has the same path",
-            span,
+            entry.span,
         )
     try:
-        return _read_body(origin.dump, origin, name, span, context)
+        return _read_body(crate, entry)
     except UnsupportedError as error:
-        raise UnsupportedError(error.feature, error.span or span) from None
-    except (LarkError, LookupError, ValueError, OSError, RecursionError) as error:
+        raise UnsupportedError(error.feature, error.span or entry.span) from None
+    except (LookupError, ValueError, OSError, RecursionError) as error:
         detail = str(error).partition("\n")[0]
-        raise UnsupportedError(
-            f"MIR that cannot be read, from {context.compiler} "
-            f"(tested: {TESTED_COMPILERS}): {detail}",
-            span,
-        ) from error
+        feature = f"MIR that cannot be read, from {compiler}: {detail}"
+        raise UnsupportedError(feature, entry.span) from error
 
 
-def _read_body(path: Path, origin: Origin, name: str, span: Span, context: Context) -> Body:
-    dump = open_dump(path, context)
-    arguments = [parse_type(text) for text in argument_types(dump.signature)]
-    types = dict(enumerate(arguments, 1))
-    for declaration in dump.declarations:
-        if declaration.local:
-            text = declaration.text.partition(" as UserTypeProjection")[0]
-            types[int(declaration.local)] = parse_type(text)
-
-    lines, blocks = _read_blocks(dump, StatementReader(context, types, dump.statics), span)
+def _read_body(crate: CrateReader, entry: Entry) -> Body:
+    assert entry.dump
+    facts = crate.facts
+    dump = cut_dump(read_text(entry.dump), facts.impl_names)
+    reader = statement_reader(name_reader(crate, entry), dump)
+    lines: dict[mir.BlockId, list[Line]] = {}
+    blocks = _read_blocks(reader, [(0, entry.span)], lines)
     body = Body(
-        name=name,
-        span=span,
-        argument_count=len(arguments),
-        variables=_variables(dump, types, span, context),
+        name=entry.name,
+        span=entry.span,
+        argument_count=reader.argument_count,
+        variables=_variables(reader),
         blocks=blocks,
-        regions=read_region_facts(dump.header, blocks, [types[0], *arguments]),
-        captures=_captures(dump, types, context),
-        destructors=context.definitions.destructors_among(types.values()),
+        regions=read_region_facts(
+            dump.header, blocks, [reader.types[at] for at in range(reader.argument_count + 1)]
+        ),
+        captures=tuple(_captures(reader)),
+        cleanup=_read_blocks(reader, list(_cleanup_entries(blocks)), lines, is_cleanup=True),
     )
-    body = restore_captures(body, path, dump, lines, context)
-    return evolve(body, assumptions=find_assumptions(body, lines, origin, context))
+    body = restore_captures(body, lines, reader)
+    before = entry.dump.with_name(entry.dump.name.removesuffix(SUFFIX) + UNPROMOTED_SUFFIX)
+    if facts.has_values and promoted_uses(body) and len(before.name) < 256 and before.exists():
+        text = read_text(before).replace("'{erased}", "'?0")
+        body = evaluate_promoteds(body, lines, cut_dump(text, facts.impl_names), reader)
+    assumptions = {*find_assumptions(body, lines, reader.names), *_inline_constants(crate, entry)}
+    return evolve(
+        body,
+        assumptions=tuple(sorted(assumptions, key=_source_order)),
+        definitions=BodyDefinitions(crate.table, _foreign_destructors(body, crate, entry)),
+    )
+
+
+def _source_order(each: Assumption) -> tuple[str, int, int, str, int, int]:
+    span = each.span
+    return span.file, span.line, span.column, each.operation, span.end_line, span.end_column
 
 
 def _read_blocks(
-    dump: Dump, reader: StatementReader, whole: Span
-) -> tuple[dict[BlockId, list[Line]], dict[BlockId, Block]]:
-    """Follow the edges from the entry, so that blocks out of reach are never parsed."""
-    own_span = cache(reader.context.span)
-    lines: dict[BlockId, list[Line]] = {}
-    blocks: dict[BlockId, Block] = {}
-    pending = [(0, whole)]
+    reader: StatementReader,
+    pending: list[tuple[mir.BlockId, Span]],
+    lines: dict[mir.BlockId, list[Line]],
+    *,
+    is_cleanup: bool = False,
+) -> dict[mir.BlockId, Block]:
+    """Follows the edges from some blocks, and adds the text of each new one to `lines`."""
+    own_span = cache(reader.names.crate.facts.files.span)
+    blocks: dict[mir.BlockId, Block] = {}
     while pending:
         number, nearest = pending.pop()
-        if number in blocks:
+        if number in lines:
             continue
-        lines[number] = dump.lines(number)
-        statements: list[Statement] = []
+        lines[number] = reader.dump.lines(number)
+        statements: list[mir.Statement] = []
         spans = []
         for line in lines[number]:
             # Code from a foreign macro is shown at the user's code that ran last.
             nearest = own_span(line.span) or nearest
             spans.append(nearest)
             try:
-                statements.append(reader.read(line.text, line.comments))
+                statements.append(reader.read(line))
             except UnsupportedError as error:
                 raise UnsupportedError(error.feature, nearest) from None
-        last = statements[-1]
-        if isinstance(last, Call) and last.target == TAIL_RETURN:
-            statements[-1] = evolve(last, target=dump.block_count)
-            blocks[dump.block_count] = Block((Return(),), (nearest,))
+        if not isinstance(last := statements[-1], mir.Terminator):
+            raise ValueError("a block does not end in a terminator")
+        if isinstance(last, mir.Call) and last.target == TAIL_RETURN:
+            after = len(reader.dump.blocks)
+            statements[-1] = evolve(last, target=after)
+            blocks[after], lines[after] = Block((mir.Return(),), (nearest,)), []
         blocks[number] = Block(tuple(statements), tuple(spans))
-        pending += [(target, nearest) for target in reversed(successors(statements[-1]))]
-    return lines, dict(sorted(blocks.items()))
+        pending += [(target, nearest) for target in reversed(successors_of(statements[-1]))]
+        if is_cleanup and (unwind := cleanup_of(last)) is not None:
+            pending.append((unwind, nearest))
+    return dict(sorted(blocks.items()))
 
 
-def _variables(
-    dump: Dump, types: Mapping[Local, Type], whole: Span, context: Context
-) -> dict[Local, Variable]:
+def _cleanup_entries(blocks: dict[mir.BlockId, Block]) -> Iterator[tuple[mir.BlockId, Span]]:
+    for block in blocks.values():
+        if (target := cleanup_of(block.statements[-1])) is not None:
+            yield target, block.spans[-1]
+
+
+def _variables(reader: StatementReader) -> dict[Local, Variable]:
+    own_span = reader.names.crate.facts.files.span
     names: dict[Local, str] = {}
     spans: dict[Local, Span | None] = {}
-    for declaration in dump.declarations:
+    for declaration in reader.dump.declarations:
         if declaration.local:
-            spans[int(declaration.local)] = context.span(declaration.span)
+            spans[int(declaration.local)] = own_span(declaration.span)
         elif declaration.text[1:].isdecimal():
             local = int(declaration.text[1:])
-            spans[local] = context.span(declaration.span)
+            spans[local] = own_span(declaration.span)
             # The variables of a foreign macro mean nothing to the reader.
             if spans[local]:
                 names[local] = declaration.name
+    whole = reader.names.entry.span
     return {
-        local: Variable(types[local], names.get(local), spans.get(local) or whole)
-        for local in sorted(types)
+        local: Variable(type_, names.get(local), spans.get(local) or whole)
+        for local, type_ in sorted(reader.types.items())
     }
 
 
-def _captures(
-    dump: Dump, types: Mapping[Local, Type], context: Context
-) -> tuple[tuple[str, Place], ...]:
-    captures = []
-    for declaration in dump.declarations:
+def _captures(reader: StatementReader) -> Iterator[tuple[str, Place]]:
+    for declaration in reader.dump.declarations:
         if declaration.name and declaration.text.startswith("("):
-            place = declared_place(declaration, types, context)
             # rustc names the captured place `p.x` as `p__x`.
-            captures.append((re.sub(r"(?<=[^_])__(?=.)", ".", declaration.name), place))
-    return tuple(captures)
+            name = re.sub(r"(?<=[^_])__(?=.)", ".", declaration.name)
+            yield name, reader.place(declaration.text)
+
+
+def _inline_constants(crate: CrateReader, entry: Entry) -> Iterator[Assumption]:
+    """`const { unsafe { .. } }` is a body of its own, but its operations are the function's."""
+    if entry.dump is None or not entry.mentions_unsafe:
+        return
+    for name in crate.facts.inline_constants.get(entry.def_path, ()):
+        dump = entry.dump.with_name(f"{entry.dump.name.removesuffix(SUFFIX)}-{name}{SUFFIX}")
+        inner = evolve(entry, dump=dump, def_path=(*entry.def_path, name))
+        yield from _read_body(crate, inner).assumptions
+
+
+def _foreign_destructors(
+    body: Body, crate: CrateReader, entry: Entry
+) -> dict[ItemPath | None, bool]:
+    """No part of a value with a destructor can be moved. Only code that rustc rejects tries."""
+    if not crate.facts.has_borrow_errors or entry.scope is None:
+        return {}
+    owners = {
+        owner.path: owner
+        for _, statement in statements_of(body)
+        for operand in operands_of(statement)
+        if isinstance(operand, mir.Move)
+        for owner, step in zip(operand.place.types, operand.place.projections, strict=False)
+        if isinstance(step, Field) and owner.kind is Kind.ADT
+        if crate.table.has_destructor(owner) is None
+    }
+    prober, names = crate.facts.prober, crate.table.namespace
+    answers = (
+        (p, questions.has_destructor(prober, entry.scope, t, names)) for p, t in owners.items()
+    )
+    return {path: answer for path, answer in answers if answer is not None}

@@ -2,47 +2,43 @@
 
 It prints one operand for each captured variable, so of `p.x` and `p.y` only the first appears.
 The closure's own dump names every captured place. One that is captured by reference was borrowed
-into a temporary just before; one that is captured by value is rebuilt from its name.
+into a temporary just before. For one that is captured by value, only the name `p__y` is left: which
+field that is, and whether it is copied or moved, is asked of rustc unless it is evident.
 """
 
 from __future__ import annotations
 
 import re
 from collections.abc import Iterator, Mapping
-from itertools import count
-from pathlib import Path
+from itertools import count, islice
 
 from attrs import evolve, frozen
 
 from pcg.errors import UnsupportedError
 from pcg.mir import statements as mir
 from pcg.mir.body import Block, Body
-from pcg.mir.places import Field, Local, Place, Projection
+from pcg.mir.places import Field, Place, Projection
 from pcg.mir.types import Kind, Region, Type
-from pcg.rustc.definitions.spelling import resolve_spelling
-from pcg.rustc.dumps.assumptions import accessed_places
-from pcg.rustc.dumps.context import Context
-from pcg.rustc.dumps.dump import SUFFIX, Declaration, Dump, Line, argument_types, open_dump
-from pcg.rustc.dumps.grammar import parse, parse_type, renumber
-from pcg.rustc.dumps.operands import OperandBuilder
-from pcg.rustc.dumps.text import remove_ids
+from pcg.rustc.definitions.questions import spell
+from pcg.rustc.dumps.dump import Declaration, Line, cut_dump, read_text
+from pcg.rustc.dumps.operands import field_of
+from pcg.rustc.dumps.statements import StatementReader, statement_reader
+from pcg.rustc.syntax.grammar import renumber
+from pcg.rustc.tools.compiler import SUFFIX
 
 _CAPTURE = re.compile(r"(\(\*)?\((?:_1|\(\*_1\))\.(\d+): ")
 _ALWAYS_COPY = (
     *(Kind.BOOL, Kind.INTEGER, Kind.FLOAT, Kind.NEVER),
     *(Kind.SHARED_REF, Kind.RAW_POINTER, Kind.FUNCTION),
 )
+_NEVER_COPY = (Kind.MUT_REF, Kind.BOX)
+_MOST_READINGS = 16
 
-
-def declared_place(
-    declaration: Declaration, types: Mapping[Local, Type], context: Context
-) -> Place:
-    shape, numbers = parse(remove_ids(declaration.text), "place")
-    return OperandBuilder(context, types, {}, numbers).place(shape)
+_ByValue = mir.Copy | mir.Move
 
 
 def restore_captures(
-    body: Body, path: Path, dump: Dump, lines: Mapping[mir.BlockId, list[Line]], context: Context
+    body: Body, lines: Mapping[mir.BlockId, list[Line]], outer: StatementReader
 ) -> Body:
     blocks = dict(body.blocks)
     for number, block in body.blocks.items():
@@ -50,13 +46,12 @@ def restore_captures(
             if not isinstance(statement, mir.Assign):
                 continue
             closure, type_ = statement.rvalue, statement.place.type
-            if not isinstance(closure, mir.Aggregate) or not closure.name.startswith("{"):
+            if not isinstance(closure, mir.Aggregate) or closure.kind != mir.AggregateKind.CLOSURE:
                 continue
             if type_.kind is Kind.CLOSURE and len(type_.parts) == len(closure.operands):
                 continue
-            inner = path.with_name(f"{path.name.removesuffix(SUFFIX)}-{closure.name}{SUFFIX}")
             try:
-                restorer = _Restorer(body, dump, open_dump(inner, context), context)
+                restorer = _Restorer(body, outer, _open_closure(outer, closure.name))
                 operands = restorer.operands(closure, block.statements[:at], lines[number][at])
             except (LookupError, OSError) as error:
                 feature = "a closure with a captured place that rustc's dump leaves out"
@@ -67,23 +62,29 @@ def restore_captures(
     return evolve(body, blocks=blocks)
 
 
+def _open_closure(outer: StatementReader, name: str) -> StatementReader:
+    path = outer.names.entry.dump
+    assert path
+    text = read_text(path.with_name(f"{path.name.removesuffix(SUFFIX)}-{name}{SUFFIX}"))
+    return statement_reader(outer.names, cut_dump(text, outer.names.crate.facts.impl_names))
+
+
 @frozen
 class _Restorer:
     """Raises `LookupError` where it would have to guess."""
 
     body: Body
-    outer: Dump
-    inner: Dump
-    context: Context
+    outer: StatementReader
+    inner: StatementReader
 
     def operands(
         self, closure: mir.Aggregate, before: tuple[mir.Statement, ...], line: Line
     ) -> tuple[mir.Operand, ...]:
-        own = parse_type(argument_types(self.inner.signature)[0])
+        own = self.inner.types[1]
         types = (own.target if own.is_reference else own).parts
         captures = {
             int(found[2]): (declaration, bool(found[1]))
-            for declaration in self.inner.declarations
+            for declaration in self.inner.dump.declarations
             if declaration.name and (found := _CAPTURE.match(declaration.text))
         }
         missing = range(len(closure.operands), len(types))
@@ -100,103 +101,103 @@ class _Restorer:
                 borrow = borrows.pop(0)
                 if not isinstance(borrow.rvalue, mir.Borrow):
                     raise LookupError(declaration.name)
-                place = borrow.place
+                operand: _ByValue = mir.Move(borrow.place)
             else:
-                place = _with_regions(self._place(declaration, types[index]), fresh)
-            if place.type.text != types[index].text:
+                operand = self._by_value(declaration, types[index], index)
+                operand = evolve(operand, place=_with_regions(operand.place, fresh))
+            if operand.place.type.identity != types[index].identity:
                 raise LookupError(declaration.name)
-            is_copied = not by_reference and (self._is_copy(place.type) or self._copies(index))
-            operands.append(mir.Copy(place) if is_copied else mir.Move(place))
+            operands.append(operand)
         return tuple(operands)
 
-    def _place(self, capture: Declaration, type_: Type) -> Place:
+    def _by_value(self, capture: Declaration, type_: Type, index: int) -> _ByValue:
         """The variable is the one whose name ends at the same point of the source."""
 
         def end(span: str) -> tuple[str, ...]:
             file, _, _, line, column = span.rsplit(":", 4)
             return file, line, column
 
-        types = {local: variable.type for local, variable in self.body.variables.items()}
-        places = {
-            place
-            for variable in self.outer.declarations
+        bases = {
+            (self.outer.place(variable.text), capture.name[len(variable.name) :])
+            for variable in self.outer.dump.declarations
             if variable.name
             and f"{capture.name}__".startswith(f"{variable.name}__")
             and end(variable.span) == end(capture.span)
-            for place in self._follow(
-                declared_place(variable, types, self.context),
-                capture.name[len(variable.name) :],
-                type_,
-            )
         }
         # An async function moves each argument out of its coroutine, into a local of that name.
-        places = {place for place in places if place.local not in self.body.arguments} or places
-        if len(places) != 1:
+        bases = {each for each in bases if each[0].local not in self.body.arguments} or bases
+        found = {
+            operand
+            for base, path in bases
+            for fields in islice(_readings(path), _MOST_READINGS)
+            if (operand := self._operand(base, fields, type_, index))
+        }
+        if len(found) != 1:
             raise LookupError(capture.name)
-        return places.pop()
+        return found.pop()
 
-    def _follow(self, base: Place, path: str, type_: Type) -> Iterator[Place]:
-        """The places of the given type that a path like `__pos__x` can mean."""
-        if not path and base.type.text == type_.text:
-            yield base
-        for step, spelling in self._fields(base.type):
-            label = f"__{step.name.removeprefix('r#')}"
-            if path == label:
-                yield base.project(evolve(step, type=type_))
-            elif path.startswith(f"{label}__"):
-                inner = evolve(step, type=self._field_type(base.type, step, spelling))
-                yield from self._follow(base.project(inner), path.removeprefix(label), type_)
+    def _operand(self, base: Place, fields: list[str], type_: Type, index: int) -> _ByValue | None:
+        place = self._evident_place(base, fields, type_)
+        if place and (type_.kind in _ALWAYS_COPY or self._copies(index)):
+            return mir.Copy(place)
+        if place and (type_.kind in _NEVER_COPY or self.outer.names.table.has_destructor(type_)):
+            return mir.Move(place)
+        # Without an answer it is moved: a needless move can fail a proof, but not pass one.
+        return self._ask(base, fields, type_) or (mir.Move(place) if place else None)
 
-    def _fields(self, type_: Type) -> Iterator[tuple[Field, tuple[str, ...]]]:
-        """Each field with its type as the source spells it. The step's own type is a filler."""
-        if type_.kind is Kind.TUPLE:
-            yield from ((Field(type_, at, str(at)), ()) for at in range(len(type_.parts)))
-        elif (definition := self.context.definitions.of(type_)) and len(definition.variants) == 1:
-            ((name, variant),) = definition.variants.items()
-            for at, field in enumerate(variant.fields):
-                spelling = variant.field_types[at] if variant.field_types else ()
-                yield Field(type_, at, field, name, variant.discriminant), spelling
+    def _evident_place(self, place: Place, fields: list[str], type_: Type) -> Place | None:
+        """Tuples state their parts, and the capture's own type is that of the last field."""
+        names = self.outer.names
+        for at, name in enumerate(fields):
+            base, is_last = place.type, at == len(fields) - 1
+            known = names.table.variant(base, None)
+            labels = [each.removeprefix("r#") for each in known.fields] if known else []
+            if base.kind is Kind.TUPLE and name.isdecimal() and int(name) < len(base.parts):
+                place = place.project(Field(base.parts[int(name)], int(name), name))
+            elif is_last and name in labels:
+                place = place.project(field_of(base, None, labels.index(name), type_, names))
+            else:
+                return None
+        return place if place.type.identity == type_.identity else None
 
-    def _field_type(self, base: Type, field: Field, spelling: tuple[str, ...]) -> Type:
-        if base.kind is Kind.TUPLE:
-            return base.parts[field.index]
-        for place in self._places():
-            owners = (place.local_type, *(step.type for step in place.projections))
-            for owner, step in zip(owners, place.projections, strict=False):
-                if (
-                    owner.text == base.text
-                    and isinstance(step, Field)
-                    and step.index == field.index
+    def _ask(self, base: Place, fields: list[str], type_: Type) -> _ByValue | None:
+        """rustc's MIR for `let y = x.a.b` has the place, and says `copy` or `move`."""
+        names = self.outer.names
+        if names.entry.scope is None:
+            return None
+        path = "".join(f".{name}" if name.isdecimal() else f".r#{name}" for name in fields)
+        written = spell(base.type, names.table.namespace)
+        text = names.crate.facts.prober.dump_closure(
+            names.entry.scope, written, f"let y = x{path};"
+        )
+        if not text:
+            return None
+        probe = statement_reader(names, cut_dump(text, {}))
+        for line in probe.dump.lines(0):
+            match probe.read(line):
+                case mir.Assign(_, mir.Use(mir.Copy(place) | mir.Move(place) as operand)) if (
+                    place.local_type.identity,
+                    place.type.identity,
+                ) == (base.type.identity, type_.identity) and all(
+                    isinstance(step, Field) for step in place.projections
                 ):
-                    return step.type
-        known = (each.text for dump in (self.outer, self.inner) for each in dump.declarations)
-        return resolve_spelling(spelling, base, self.context.definitions, " ".join(known))
-
-    def _places(self) -> Iterator[Place]:
-        for block in self.body.blocks.values():
-            for statement in block.statements:
-                yield from (place for place, _ in accessed_places(statement))
+                    steps = (*base.projections, *place.projections)
+                    return evolve(operand, place=evolve(base, projections=steps))
+        return None
 
     def _copies(self, index: int) -> bool:
         """Whether the closure's body copies this capture as a whole."""
         spellings = (f"copy (_1.{index}: ", f"copy ((*_1).{index}: ")
-        return any(each in text for text in self.inner.blocks.values() for each in spellings)
+        return any(each in text for text in self.inner.dump.blocks.values() for each in spellings)
 
-    def _is_copy(self, type_: Type) -> bool:
-        """Without evidence the answer is no: a needless move can fail a proof, but not pass one."""
-        if type_.kind in _ALWAYS_COPY:
-            return True
-        definition = self.context.definitions.of(type_)
-        if type_.kind in (Kind.TUPLE, Kind.ARRAY) or (definition and definition.is_copy):
-            return all(map(self._is_copy, type_.parts))
-        return type_.kind is not Kind.MUT_REF and any(
-            statement.rvalue.operand.place.type.text == type_.text
-            for block in self.body.blocks.values()
-            for statement in block.statements
-            if isinstance(statement, mir.Assign)
-            and isinstance(statement.rvalue, mir.Use)
-            and isinstance(statement.rvalue.operand, mir.Copy)
-        )
+
+def _readings(path: str) -> Iterator[list[str]]:
+    """`__a__b` is `.a.b`, or else a field that is called `a__b`."""
+    if not path:
+        yield []
+    elif path.startswith("__"):
+        ends = [found.start() for found in re.finditer(r"(?=__)|$", path) if found.start() > 2]
+        yield from ([path[2:end], *rest] for end in ends for rest in _readings(path[end:]))
 
 
 def _with_regions(place: Place, fresh: Iterator[Region] | None) -> Place:

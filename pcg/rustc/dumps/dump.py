@@ -3,18 +3,16 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Mapping
 from pathlib import Path
 from typing import NamedTuple
 
 from attrs import frozen
 
 from pcg.mir.statements import BlockId
-from pcg.rustc.dumps.context import Context
 
-SUFFIX = ".nll.0.mir"
-
-_HEAD = re.compile(r"^fn ", re.MULTILINE)
-_BLOCK = re.compile(r"\n    bb(\d+)( \(cleanup\))?: \{\n")
+_HEAD = re.compile(r"^[^|/\s]", re.MULTILINE)
+_BLOCK = re.compile(r"\n    bb(\d+)(?: \(cleanup\))?: \{\n")
 _DECLARATION = re.compile(
     r"^ +(?:let (?:mut )?_(\d+): |debug (\S+) => )(.*); +// (?:return place )?in scope \d+ at (.*)",
     re.MULTILINE,
@@ -26,6 +24,7 @@ _LINE = re.compile(
 )
 _OPAQUE_IN_IMPL = re.compile(r"(?<=Opaque\()DefId\(0:\d+ ~ \w+\[\w+\]::([^()]*)\)")
 _STATIC = re.compile(r"^(alloc\d+) \((?:extern )?static: (.*?)(?:, size: .*|\))$", re.MULTILINE)
+_BYTES = re.compile(r"^    (?:0x\w+ │ )?([0-9a-f ]*?) *│ .*$", re.MULTILINE)
 
 
 class Line(NamedTuple):
@@ -51,10 +50,21 @@ class Dump:
     signature: str
     declarations: list[Declaration]
     blocks: dict[BlockId, str]
-    """The unparsed text of each block but the cleanup blocks."""
-    block_count: int
+    """The unparsed text of each."""
     statics: dict[str, str]
     """The path of the static behind an allocation."""
+    trailer: str
+    """What follows the body: the allocations that it points to."""
+
+    def allocation(self, name: str) -> bytes | None:
+        """None if its bytes were not dumped, or if some are a pointer's or padding."""
+        found = re.search(
+            rf"^{name} \(size: (\d+), .*\{{(?:\}}|\n((?: .*\n)*))", self.trailer, re.M
+        )
+        if found is None:
+            return None
+        content = bytes.fromhex("".join(_BYTES.findall(found[2] or "")))
+        return content if len(content) == int(found[1]) else None
 
     def lines(self, block: BlockId) -> list[Line]:
         lines = list(map(Line._make, _LINE.findall(self.blocks[block])))
@@ -72,56 +82,30 @@ def is_function(text: str) -> bool:
     return "\nfn " in text
 
 
-def _name_opaque_types(text: str, context: Context) -> str:
+def _name_opaque_types(text: str, impl_names: Mapping[str, str]) -> str:
     """Replace `{impl#3}` by its name, since the number changes when code moves."""
 
     def rename(found: re.Match[str]) -> str:
         parent, _, rest = found[1].rpartition("{impl#")
         number, _, inner = rest.partition("}")
-        name = context.impl_names.get(f"{parent}{{impl#{number}}}")
+        name = impl_names.get(f"{parent}{{impl#{number}}}")
         return found[1] if name is None else re.sub(r"[^\w:]+", "_", name).strip("_") + inner
 
     return _OPAQUE_IN_IMPL.sub(rename, text) if "Opaque(" in text else text
 
 
-def open_dump(path: Path, context: Context) -> Dump:
-    text = _name_opaque_types(read_text(path), context)
+def cut_dump(text: str, impl_names: Mapping[str, str]) -> Dump:
+    text = _name_opaque_types(text, impl_names)
     head = _HEAD.search(text, max(text.find("\nfn "), 0))
     end = text.rfind("\n    }\n}\n")
     if head is None or end < 0:
-        raise ValueError("the dump holds no complete function")
+        raise ValueError("the dump holds no complete body")
     preamble, *blocks = _BLOCK.split(text[head.start() : end])
     return Dump(
         header=text[: head.start()],
         signature=preamble.partition("\n")[0],
         declarations=list(map(Declaration._make, _DECLARATION.findall(preamble))),
-        blocks={
-            int(number): lines
-            for number, cleanup, lines in zip(blocks[::3], blocks[1::3], blocks[2::3], strict=True)
-            if not cleanup
-        },
-        block_count=len(blocks) // 3,
+        blocks=dict(zip(map(int, blocks[::2]), blocks[1::2], strict=True)),
         statics=dict(_STATIC.findall(text, end)),
+        trailer=text[end:],
     )
-
-
-def argument_types(signature: str) -> list[str]:
-    """The types in `fn f(_1: A, _2: B) -> R {`."""
-    start = signature.find("(_1: ")
-    if start < 0:
-        return []
-    inside = signature[start + len("(_1: ") : closing_bracket(signature, start)]
-    return re.split(r", _\d+: ", inside)
-
-
-_PARENTHESES = re.compile(r"[()]")
-
-
-def closing_bracket(text: str, opening: int) -> int:
-    """Where the parenthesis at `opening` is closed."""
-    depth = 0
-    for bracket in _PARENTHESES.finditer(text, opening):
-        depth += 1 if bracket[0] == "(" else -1
-        if depth == 0:
-            return bracket.start()
-    raise ValueError("a parenthesis is not closed")

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import re
 from collections import Counter
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
@@ -17,13 +17,15 @@ from attrs import evolve, frozen
 
 from pcg.errors import InputError
 from pcg.mir.body import Span
-from pcg.rustc.definitions.items import Item
-from pcg.rustc.definitions.names import Namer, Route, split_segment
-from pcg.rustc.dumps.context import Context, Origin
-from pcg.rustc.dumps.dump import SUFFIX, is_function, read_text
+from pcg.rustc.definitions.names import Namer, Route
+from pcg.rustc.definitions.outline import DefPath, Item, without_number
+from pcg.rustc.definitions.recording import is_marked_derived
+from pcg.rustc.definitions.survey import Survey
+from pcg.rustc.dumps.dump import is_function, read_text
+from pcg.rustc.dumps.facts import Entry, SourceFiles
 from pcg.rustc.source import read_source
+from pcg.rustc.tools.compiler import SUFFIX
 
-Segments = tuple[str, ...]
 _Lines = Callable[[str], tuple[str, ...]]
 
 _CREATED = re.compile(r"// \+ def_id: DefId\(0:\d+ ~ [^\[]*\[\w+\]::(.*)\)\n")
@@ -32,54 +34,71 @@ _QUALIFIED_FN = r"(?:pub(?:\([^)]*\))? +)?(?:(?:const|async|unsafe|extern|\"\w+\
 
 
 @frozen
-class Entry:
-    name: str
-    span: Span
-    origin: Origin
+class Inventory:
+    entries: list[Entry]
+    """In source order."""
+    impl_names: Mapping[str, str]
+    """From `m::{impl#0}` to `m::Stack`, for each impl that holds a body."""
+    inline_constants: Mapping[DefPath, list[str]]
+    function_names: Mapping[Item, str]
+    derived: frozenset[Item]
+    """The methods that one of the compiler's own derives wrote."""
 
 
-def list_bodies(dumps: Path, crate: Item, context: Context) -> tuple[list[Entry], dict[str, str]]:
-    """The bodies in source order, and the name of each impl that holds one."""
+def list_bodies(dumps: Path, survey: Survey, sources: SourceFiles, prefix: str) -> Inventory:
+    """`prefix` starts every name."""
     lines = cache(_lines)
-    files: dict[Segments, Path] = {}
-    spans: dict[Segments, Span | None] = {}
-    created: dict[Segments, Span | None] = {}
-    nearby: dict[Segments, Span] = {}
-    for path in sorted(dumps.glob(f"*{SUFFIX}")):
-        segments = tuple(path.name.removesuffix(SUFFIX).partition(".")[2].split("-"))
-        text = read_text(path)
-        created.update(_closures_created(text, context))
-        if first := next(filter(None, _own_spans(text, context)), None):
-            for length in range(1, len(segments) + 1):
-                nearby.setdefault(segments[:length], first)
+    files: dict[DefPath, Path] = {}
+    spans: dict[DefPath, Span | None] = {}
+    created: dict[DefPath, Span | None] = {}
+    nearby: dict[DefPath, Span] = {}
+    constants: dict[DefPath, list[str]] = {}
+    for file in sorted(dumps.glob(f"*{SUFFIX}")):
+        path = tuple(file.name.removesuffix(SUFFIX).partition(".")[2].split("-"))
+        text = read_text(file)
+        created.update(_closures_created(text, sources))
+        if first := next(filter(None, _own_spans(text, sources)), None):
+            for length in range(1, len(path) + 1):
+                nearby.setdefault(path[:length], first)
         if is_function(text):
-            files[segments] = path
-            spans[segments] = _whole_span(text, segments[-1], context, lines)
+            files[path] = file
+            spans[path] = _whole_span(text, path[-1], sources, lines)
+        elif path[-1].startswith("{"):
+            constants.setdefault(path[:-1], []).append(path[-1])
 
-    namer = Namer(crate)
-    top = Span(next(iter(context.files.values())), 1, 1, 1, 1)
-    entries, impl_names, routes = [], {}, {}
-    for segments in [*files, *(closure for closure in created if closure not in files)]:
-        route = routes[segments] = namer.route(segments)
-        name = namer.name(segments, route)
-        span = created.get(segments) or spans.get(segments)
+    namer = Namer(survey.outline)
+    top = Span(next(iter(sources.paths.values())), 1, 1, 1, 1)
+    entries, impl_names, owners = [], {}, {}
+    for path in [*files, *(closure for closure in created if closure not in files)]:
+        route = namer.route(path)
+        if any(_is_harness(item, survey) for item in route if item):
+            continue
+        name = namer.name(path, route)
+        span = created.get(path) or spans.get(path)
         if span is None:
-            around = (nearby.get(segments[:length]) for length in range(len(segments), 0, -1))
+            around = (nearby.get(path[:length]) for length in range(len(path), 0, -1))
             span = _macro_call(name, next(filter(None, around), top), lines)
-        entries.append(Entry(name, span, _origin(files.get(segments), route)))
-        for length, segment in enumerate(segments, 1):
+        entries.append(_entry(Entry(prefix + name, span, files.get(path), path), route, survey))
+        if route[-1] and path in files:
+            owners[path] = route[-1]
+        for length, segment in enumerate(path, 1):
             if segment.startswith("{impl"):
-                impl_names["::".join(segments[:length])] = namer.name(
-                    segments[:length], route[:length]
-                )
-    for item in _lost_functions(crate, routes):
+                impl_names["::".join(path[:length])] = namer.name(path[:length], route[:length])
+    for item in _lost_functions(survey.outline.crate, files, owners):
+        if _is_harness(item, survey):
+            continue
         route = list(item.ancestry())
-        span = _find_function(item.name, entries, context, lines) or top
-        entries.append(Entry(namer.name([""] * len(route), route), span, Origin(None)))
+        span = _find_function(item.name, entries, sources, lines) or top
+        entries.append(Entry(prefix + namer.name(("",) * len(route), route), span, None))
+        owners.pop(item.def_path or (), None)  # The dump may be of either.
 
-    order = {file: at for at, file in enumerate(context.files.values())}
+    order = {file: at for at, file in enumerate(sources.paths.values())}
     entries.sort(key=lambda e: (order[e.span.file], e.span.line, e.span.column, e.name))
-    return _made_unique(entries), impl_names
+    entries = _made_unique(entries)
+    own = {owners[entry.def_path]: entry for entry in entries if entry.def_path in owners}
+    derived = (item for item, entry in own.items() if _is_derived(item, entry, survey, lines))
+    names = {item: entry.name for item, entry in own.items()}
+    return Inventory(entries, impl_names, constants, names, frozenset(derived))
 
 
 def _lines(file: str) -> tuple[str, ...]:
@@ -88,42 +107,69 @@ def _lines(file: str) -> tuple[str, ...]:
     return ()
 
 
-def _origin(dump: Path | None, route: Route) -> Origin:
-    owner = next(filter(None, reversed(route)), None)
-    return Origin(dump, owner is None or owner.mentions_unsafe, bool(owner and owner.is_derived))
+def _entry(entry: Entry, route: Route, survey: Survey) -> Entry:
+    """Adds what the outline knows of the function or constant that the body is, or is in."""
+    outline = survey.outline
+    named = [item for segment, item in zip(entry.def_path, route, strict=True) if segment[0] != "{"]
+    if not named or (owner := named[-1]) is None or owner.parent is None:
+        every = (name for item in outline.crate.walk() for name in outline.parameter_names(item))
+        return evolve(entry, parameters=tuple(dict.fromkeys(every)))
+    outer = outline.parameter_names(owner.parent) if owner.parent.keyword != "fn" else ()
+    return evolve(
+        entry,
+        mentions_unsafe=outline.mentions(owner, b"unsafe"),
+        is_marked_derived=any(is_marked_derived(outline, item) for item in owner.ancestry()[-2:-1]),
+        parameters=(*outer, *outline.parameter_names(owner)),
+        scope=survey.scopes.get(owner),
+    )
 
 
-def _closures_created(text: str, context: Context) -> Iterator[tuple[Segments, Span | None]]:
+def _is_harness(item: Item, survey: Survey) -> bool:
+    """What `--test` adds: a `main`, and for each test a constant with a closure."""
+    marks = ("#[rustc_main]", "#[rustc_test_marker")
+    return any(each.startswith(marks) for each in survey.outline.attributes_of(item))
+
+
+def _is_derived(method: Item, entry: Entry, survey: Survey, lines: _Lines) -> bool:
+    """The compiler's derives put all their code at the trait's name in `#[derive(Clone)]`."""
+    trait = survey.outline.text(method.parent.part("trait") if method.parent else None)
+    span = entry.span
+    written = "".join(lines(span.file)[span.line - 1 : span.end_line])
+    name = written[span.column - 1 : span.end_column - 1]
+    return entry.is_marked_derived and trait.startswith("::core::") and trait.endswith(f"::{name}")
+
+
+def _closures_created(text: str, sources: SourceFiles) -> Iterator[tuple[DefPath, Span | None]]:
     for found in _CREATED.finditer(text):
         statement = _SPAN.search(text, text.rfind(" // bb", 0, found.start()))
         segments = tuple(segment.removeprefix("r#") for segment in found[1].split("::"))
-        yield segments, statement and context.span(statement[1])
+        yield segments, statement and sources.span(statement[1])
 
 
-def _own_spans(text: str, context: Context) -> Iterator[Span | None]:
-    return (context.span(found[1]) for found in _SPAN.finditer(text, text.find(" // ")))
+def _own_spans(text: str, sources: SourceFiles) -> Iterator[Span | None]:
+    return (sources.span(found[1]) for found in _SPAN.finditer(text, text.find(" // ")))
 
 
-def _whole_span(text: str, name: str, context: Context, lines: _Lines) -> Span | None:
+def _whole_span(text: str, name: str, sources: SourceFiles, lines: _Lines) -> Span | None:
     """rustc gives the whole function's span only to `resume`, which a simple function lacks."""
 
     def span_of(marker: str) -> Span | None:
         at = text.rfind(marker)
         found = _SPAN.search(text, at) if at >= 0 else None
-        return context.span(found[1]) if found else None
+        return sources.span(found[1]) if found else None
 
     if whole := span_of("\n        resume; "):
         return whole
-    result = span_of(" // return place in") or next(filter(None, _own_spans(text, context)), None)
+    result = span_of(" // return place in") or next(filter(None, _own_spans(text, sources)), None)
     if result is None:
         return None
     returns = span_of("\n        return; ")
-    candidates = [returns] if returns else _own_spans(text, context)
+    candidates = [returns] if returns else _own_spans(text, sources)
     ends = [
         (s.end_line, s.end_column) for s in [result, *candidates] if s and s.file == result.file
     ]
     start = (result.line, result.column)
-    pattern = re.compile(rf"{_QUALIFIED_FN}(?:(?:r#)?{re.escape(split_segment(name)[0])}\b|(\$))?")
+    pattern = re.compile(rf"{_QUALIFIED_FN}(?:(?:r#)?{re.escape(without_number(name))}\b|(\$))?")
     source = lines(result.file)
     for number in range(min(result.line, len(source)), max(result.line - 60, 0), -1):
         line = source[number - 1][: result.column if number == result.line else None]
@@ -147,28 +193,26 @@ def _macro_call(name: str, relative: Span, lines: _Lines) -> Span:
     return relative
 
 
-def _lost_functions(crate: Item, routes: dict[Segments, Route]) -> list[Item]:
-    """Numbers are left out of the comparison, since the outline can only guess at them."""
-    dumped = Counter(
-        tuple(name for name in names if name == "{impl" or not name.startswith("{"))
-        for names in ([split_segment(segment)[0] for segment in segments] for segments in routes)
-        if not names[-1].startswith("{")
-    )
-    claimed = {route[-1] for route in routes.values()}
-    functions = [item for item in crate.walk() if item.keyword == "fn"]
-    lost = []
-    for item in sorted(functions, key=lambda item: item not in claimed):
-        key = tuple(step.name or "{impl" for step in item.ancestry())
-        dumped[key] -= 1
-        if dumped[key] < 0:
-            lost.append(item)
-    return lost
+def _lost_functions(
+    crate: Item, dumped: Mapping[DefPath, Path], owners: Mapping[DefPath, Item]
+) -> list[Item]:
+    """A function without a def path counts as lost only if no dump could be its own."""
+    unclaimed = {without_number(path[-1]) for path in dumped if path not in owners}
+    claimed = set(owners.values())
+    return [
+        item
+        for item in crate.walk()
+        if item.keyword == "fn" and item not in claimed
+        if item.def_path is not None or item.name not in unclaimed
+    ]
 
 
-def _find_function(name: str, known: list[Entry], context: Context, lines: _Lines) -> Span | None:
+def _find_function(
+    name: str, known: list[Entry], sources: SourceFiles, lines: _Lines
+) -> Span | None:
     taken = {(entry.span.file, entry.span.line) for entry in known}
     pattern = re.compile(rf"{_QUALIFIED_FN}(?:r#)?{re.escape(name)}\b")
-    for file in context.files.values():
+    for file in sources.paths.values():
         for number, line in enumerate(lines(file), 1):
             if (found := pattern.search(line)) and (file, number) not in taken:
                 return Span(file, number, found.start() + 1, number, found.end() + 1)
@@ -181,7 +225,7 @@ def _made_unique(entries: list[Entry]) -> list[Entry]:
     renamed: dict[Path, str] = {}
     names: dict[int, str] = {}
     for at, entry in sorted(enumerate(entries), key=lambda pair: pair[1].name.count("{closure")):
-        name, dump = entry.name, entry.origin.dump
+        name, dump = entry.name, entry.dump
         if dump and name.endswith("}"):
             parent = dump.with_name(dump.name.rpartition("-")[0] + SUFFIX)
             if parent in renamed:

@@ -1,4 +1,4 @@
-"""Runs rustc on one crate, for its NLL dumps and its macro-expanded source."""
+"""Runs rustc on one crate, to check it and to dump each body as the borrow checker saw it."""
 
 from __future__ import annotations
 
@@ -10,23 +10,26 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import Any
 
-from attrs import frozen
+from attrs import evolve, frozen
 
 from pcg.errors import InputError
-from pcg.rustc.dumps.context import TESTED_COMPILERS
+from pcg.rustc.options import Options
 from pcg.rustc.source import read_source
 from pcg.rustc.tools.process import Invocation
 
-_DUMP_FLAGS = (
-    "-Zdump-mir=nll",
+TESTED_COMPILERS = "1.95, 1.96 and the 1.97 nightly"
+SUFFIX = ".nll.0.mir"
+UNPROMOTED_SUFFIX = ".PromoteTemps.before.mir"
+"""A body from before rustc moves constants out of it. Those have no dump of their own."""
+DUMP_FLAGS = (
     "-Zverbose-internals",
     "-Ztrim-diagnostic-paths=no",
     "-Zspan-free-formats",
     "-Zdump-mir-exclude-pass-number",
-    "-Zdump-mir-exclude-alloc-bytes",
 )
 # Bounds such as `T: 'static` (E0309 to E0311) are absent from the dump, so no proof could fail.
 _BORROW_ERRORS = re.compile(r"E0(?:373|38[1-4]|499|50\d|510|515|521|524|59[4-7]|62[16]|71[236])")
+_LIBRARY = re.compile(r"(?:lib)?(\w+)(-\w+)?\.(?:rmeta|rlib|so|dylib|dll)")
 _UNCODED_BORROW_ERROR = re.compile(
     r"lifetime may not live long enough|captured variable cannot escape"
 )
@@ -37,52 +40,73 @@ class Compilation:
     dumps: Path
     files: tuple[str, ...]
     """What the compiler read, under the paths that it prints. The crate's root is first."""
-    expanded: str
+    crates: tuple[str, ...]
+    """The name of each other crate that it loaded. Two versions of one are listed twice."""
     compiler: str
     pointer_bits: int
+    has_borrow_errors: bool
 
 
-def compile_crate(
-    invocation: Invocation, scratch: Path, despite_borrow_errors: bool
-) -> Compilation:
-    """Borrow check the crate. The runs that only expand macros or print facts go alongside."""
+def without_lints(invocation: Invocation) -> Invocation:
+    """Lints cannot make a program unsafe, so `#![deny(warnings)]` must not stop the run."""
+    if any(argument.startswith("--cap-lints") for argument in invocation.arguments):
+        return invocation
+    return evolve(invocation, arguments=(*invocation.arguments, "--cap-lints=allow"))
+
+
+def compile_crate(invocation: Invocation, scratch: Path, options: Options) -> Compilation:
     dumps = scratch / "mir"
-    # Lints cannot make a program unsafe, so `#![deny(warnings)]` must not stop the run.
-    quiet = () if "--cap-lints" in invocation.arguments else ("--cap-lints", "allow")
-    with ThreadPoolExecutor() as pool:
-        expansion = pool.submit(
-            invocation.run, *quiet, "-Zunpretty=expanded,identified", f"--out-dir={scratch}"
-        )
-        version = pool.submit(invocation.run, "--version")
+    invocation = without_lints(invocation)
+    checking = ("--emit=metadata", f"--out-dir={scratch}", *["-Zpolonius"] * options.polonius)
+    # `-O` would remove the checks whose success `--check all` is to prove.
+    with_values = (
+        "-Zdump-mir=nll | PromoteTemps",
+        "-Zmir-include-spans=on",
+        "-Coverflow-checks=on",
+    )
+    without_values = ("-Zdump-mir=nll", "-Zdump-mir-exclude-alloc-bytes")
+    with ThreadPoolExecutor(1) as pool:
+        about = pool.submit(_about, invocation)
         checked = invocation.run(
-            *quiet,
-            *_DUMP_FLAGS,
+            *checking,
+            *DUMP_FLAGS,
+            *(with_values if options.values else without_values),
             f"-Zdump-mir-dir={dumps}",
-            "--emit=metadata,dep-info",
-            f"--out-dir={scratch}",
+            "--emit=dep-info",
+            "-Zbinary-dep-depinfo",
             "--error-format=json",
         )
-        cross = any(argument.startswith("--target") for argument in invocation.arguments)
-        configuration = invocation.run("--print=cfg").stdout if cross else ""
-    compiler = version.result().stdout.strip()
+    compiler, pointer_bits = about.result()
     if checked.returncode != 0:
         errors = _errors(checked.stderr)
         only_borrows = bool(errors) and all(map(_is_borrow_error, errors))
-        if not (despite_borrow_errors and only_borrows):
-            plain = invocation.run(*quiet, "--emit=metadata", f"--out-dir={scratch}")
+        if not (options.despite_borrow_errors and only_borrows):
+            plain = invocation.run(*checking)
             _check_encodings(plain.stderr, invocation.folder)
             raise _refusal(plain, checked, compiler, only_borrows)
     dependencies = next(scratch.glob("*.d"), None)
-    if expansion.result().returncode != 0 or dependencies is None:
-        raise _unusable(compiler or invocation.rustc, expansion.result().stderr)
-    width = re.search(r'target_pointer_width="(\d+)"', configuration)
-    return Compilation(
-        dumps,
-        _read_dependencies(dependencies),
-        expansion.result().stdout,
-        compiler,
-        int(width[1]) if width else 64,
-    )
+    if dependencies is None:
+        raise unusable(compiler or invocation.rustc, checked.stderr)
+    read = _read_dependencies(dependencies)
+    files = tuple(file for file in read if not _LIBRARY.fullmatch(Path(file).name))
+    return Compilation(dumps, files, _crates(read), compiler, pointer_bits, checked.returncode != 0)
+
+
+def _about(invocation: Invocation) -> tuple[str, int]:
+    """The compiler's version, and the width of its target's pointers."""
+    width = re.search(r'target_pointer_width="(\d+)"', invocation.run("--print=cfg").stdout)
+    return invocation.run("--version").stdout.strip(), int(width[1]) if width else 64
+
+
+def _crates(files: tuple[str, ...]) -> tuple[str, ...]:
+    """Of the crates that ship with rustc, std's private dependencies are in no user's types."""
+    libraries = {
+        (found[1], found[2], "rustlib" in Path(file).parts)
+        for file in files
+        if (found := _LIBRARY.fullmatch(Path(file).name))
+    }
+    public = ("std", "core", "alloc", "proc_macro", "test")
+    return tuple(sorted(name for name, _, ships in libraries if name in public or not ships))
 
 
 def _errors(output: str) -> list[dict[str, Any]]:
@@ -116,14 +140,14 @@ def _refusal(
     """The dump flags garble rustc's messages, so the user sees those of a plain run."""
     if plain.returncode == 0:
         reasons = "\n".join(error["message"] for error in _errors(verbose.stderr))
-        return _unusable(compiler, reasons or verbose.stderr)
+        return unusable(compiler, reasons or verbose.stderr)
     cure = "Fix the errors"
     if only_borrows:
         cure += ", or pass --despite-borrow-errors to let the proof find them"
     return InputError(f"rustc rejects this code. {cure}.\n\n{plain.stderr.strip()}")
 
 
-def _unusable(compiler: str, output: str) -> InputError:
+def unusable(compiler: str, output: str) -> InputError:
     return InputError(
         f"{compiler} cannot dump this crate's MIR. Use a tested version: {TESTED_COMPILERS}."
         f"\n\n{output.strip()[:2000]}"

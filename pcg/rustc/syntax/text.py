@@ -1,4 +1,4 @@
-"""Rewrites of rustc's verbose text that remove compiler ids, spans and regions."""
+"""Trims rustc's verbose text for the grammar, and for people: no ids, spans or regions."""
 
 from __future__ import annotations
 
@@ -22,6 +22,7 @@ _ERASURES = [
         (r"(?:::)?<>", ""),
     ]
 ]
+_PARENTHESES = re.compile(r"[()]")
 _ANGLE = re.compile(r"->|[<>]")
 _OPENS_ARGUMENTS = re.compile(r"(?<=[\w}])<|(?<=[\w}]::)<")
 _IMPL_IN_MODULE = re.compile(r"(?<!\w)[a-z_][\w#]*::<(?=impl |[^<>]*(?:<.*>)? as )")
@@ -76,25 +77,36 @@ def shorten(text: str) -> str:
     return _MODULES.sub("", text)
 
 
-def signed(value: int, type_name: str, pointer_bits: int) -> int:
-    """The number that a bit pattern stands for in an integer type."""
-    if not type_name.startswith("i"):
-        return value
-    bits = pointer_bits if type_name == "isize" else int(type_name[1:])
-    return value - (1 << bits) if value >> (bits - 1) == 1 else value
-
-
 def scalar_text(digits: str, type_name: str) -> str:
     """A bit pattern in hexadecimal, as a literal of an integer type, `bool` or `char`."""
-    value = int(digits, 16)
+    value, bits = int(digits, 16), 4 * len(digits)
     if type_name == "bool":
         return "true" if value else "false"
     if type_name == "char":
         plain = 32 <= value < 127 and chr(value) not in "'\\"
         return f"'{chr(value)}'" if plain else f"'\\u{{{value:x}}}'"
-    return str(signed(value, type_name, 4 * len(digits)))
+    return str(value - (value >> bits - 1 << bits) if type_name.startswith("i") else value)
 
 
 def _constant_argument(found: re.Match[str]) -> str:
     # A quoted character would read as a region or a bracket, so it stays a number.
     return scalar_text(found[1], "u32" if found[2] == "char" else found[2])
+
+
+def closing_bracket(text: str, opening: int) -> int:
+    """Where the parenthesis at `opening` is closed."""
+    depth = 0
+    for bracket in _PARENTHESES.finditer(text, opening):
+        depth += 1 if bracket[0] == "(" else -1
+        if depth == 0:
+            return bracket.start()
+    raise ValueError("a parenthesis is not closed")
+
+
+def argument_types(signature: str) -> list[str]:
+    """The types in `fn f(_1: A, _2: B) -> R {`."""
+    start = signature.find("(_1: ")
+    if start < 0:
+        return []
+    inside = signature[start + len("(_1: ") : closing_bracket(signature, start)]
+    return re.split(r", _\d+: ", inside)

@@ -1,0 +1,95 @@
+"""What the compiler says of a crate's types and impls. What it has not said is unknown."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from enum import Enum
+from typing import Protocol
+
+from attrs import frozen
+
+from pcg.mir.paths import ItemPath
+from pcg.mir.types import Argument, Type
+
+Substitution = Mapping[str, Argument]
+"""What each type parameter and const parameter stands for."""
+
+
+@frozen
+class FieldDefinition:
+    name: str
+    """In a tuple struct or variant, its index."""
+    type: Type
+    """Without regions."""
+    is_public: bool = True
+
+
+@frozen
+class Variant:
+    name: str | None
+    """None for the one variant of a struct or union."""
+    fields: tuple[FieldDefinition, ...] = ()
+    discriminant: int | None = None
+    """What `discriminant` yields for it. None in a struct or union, and where it is not known."""
+
+
+class AdtKind(Enum):
+    STRUCT = "struct"
+    ENUM = "enum"
+    UNION = "union"
+
+
+@frozen
+class Adt:
+    """A struct, enum or union, with every variant and field."""
+
+    kind: AdtKind
+    variants: tuple[Variant, ...]
+
+    def variant(self, name: str | None) -> Variant | None:
+        return next((each for each in self.variants if each.name == name), None)
+
+
+@frozen(cache_hash=True)
+class TraitRef:
+    """`PartialEq<u8>`. rustc leaves out the last arguments if they are the defaults."""
+
+    path: ItemPath
+    arguments: tuple[Argument, ...] = ()
+
+
+@frozen(cache_hash=True)
+class Impl:
+    """An impl of the compiled crate."""
+
+    self_type: Type
+    trait: TraitRef | None
+    parameters: tuple[str, ...] = ()
+    """The names of its type and const parameters."""
+    is_derived: bool = False
+    """Whether one of the compiler's own derives wrote it."""
+
+
+class Definitions(Protocol):
+    def adt(self, type_: Type) -> Adt | None:
+        """The definition, with the type's arguments filled into its fields. It is known for the
+        crate's own types, and for those of std whose fields are all public and in common use."""
+
+    def impl(self, type_: Type, trait: TraitRef) -> Impl | None:
+        """The crate's impl that applies, given that the type implements the trait."""
+
+    def has_destructor(self, type_: Type) -> bool | None:
+        """Whether the type itself implements `Drop`, whatever its fields do. None if unknown."""
+
+
+class NoDefinitions:
+    """For a body that no compiler made."""
+
+    def adt(self, type_: Type) -> Adt | None:
+        return None
+
+    def impl(self, type_: Type, trait: TraitRef) -> Impl | None:
+        return None
+
+    def has_destructor(self, type_: Type) -> bool | None:
+        return None

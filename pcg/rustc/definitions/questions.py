@@ -1,0 +1,70 @@
+"""Asks rustc what only a dump shows the need for. Each question costs a run, so they are rare."""
+
+from __future__ import annotations
+
+import re
+
+from pcg.mir.callees import ItemUse
+from pcg.mir.paths import LOCAL, STD, ItemPath
+from pcg.mir.types import ConstParameter, Kind, Type
+from pcg.rustc.definitions.namespace import NO_SCOPE, Namespace
+from pcg.rustc.definitions.prober import Prober
+
+# Method lookup prefers the inherent `answer`, if its bound holds.
+_HAS_DESTRUCTOR = """
+struct {0}Has<T: ?Sized>(*const T);
+impl<T: ?Sized + Drop> {0}Has<T> {{ fn answer(&self) -> u8 {{ 0 }} }}
+trait {0}Lacks {{ fn answer(&self) -> bool {{ false }} }}
+impl<T: ?Sized> {0}Lacks for {0}Has<T> {{}}
+"""
+_SCALAR = re.compile(r"V<ValTree\(Leaf\(0x(\w+)\).*?let _2: (\w+);.*?_2 = const (.*?); ", re.DOTALL)
+
+
+def has_destructor(prober: Prober, scope: int, type_: Type, names: Namespace) -> bool | None:
+    code = f"use crate::{prober.prefix}Lacks; let y = crate::{prober.prefix}Has(&x).answer();"
+    helpers = _HAS_DESTRUCTOR.format(prober.prefix)
+    dump = prober.dump_closure(scope, spell(type_, names), code, helpers)
+    answer = re.search(r"let _4: (u8|bool);", dump)
+    return answer[1] == "u8" if answer else None
+
+
+def foreign_scalar(prober: Prober, use: ItemUse, names: Namespace) -> tuple[int, Type] | None:
+    """The bits and the type of another crate's constant, if a cast makes it an integer."""
+    path = _spell_path(use.path, names)
+    if use.self_type:
+        trait = f" as {_spell_path(use.trait.path, names)}" if use.trait else ""
+        path = f"<{spell(use.self_type, names)}{trait}>::{use.path.name}"
+    dump = prober.dump_apart(
+        f"#![no_std] extern crate {names.std_crate}; struct V<const X: u128>;"
+        f"fn probe(_: V<{{ {path} as u128 }}>) {{ let x = {path}; }}"
+    )
+    found = _SCALAR.search(dump)
+    # Cargo may have given the crate's name to another one.
+    if found and names.item(found[3], NO_SCOPE) == use:
+        return int(found[1], 16), names.type(found[2], NO_SCOPE)
+    return None
+
+
+def spell(type_: Type, names: Namespace) -> str:
+    """The type as source text. It may fail to compile, or mean another: check the answer."""
+    parts = [spell(part, names) for part in type_.parts]
+    sizes = [
+        each.name if isinstance(each, ConstParameter) else str(each) for each in type_.constants
+    ]
+    match type_.kind:
+        case Kind.ADT | Kind.BOX if type_.path:
+            return f"{_spell_path(type_.path, names)}<{', '.join(parts + sizes)}>"
+        case Kind.TUPLE:
+            return f"({''.join(f'{part},' for part in parts)})"
+        case Kind.ARRAY | Kind.SLICE:
+            return f"[{'; '.join(parts + sizes)}]"
+        case Kind.SHARED_REF | Kind.MUT_REF | Kind.RAW_POINTER:
+            return f"{type_.text.removesuffix(type_.target.text)}({parts[0]})"
+    return type_.text
+
+
+def _spell_path(path: ItemPath, names: Namespace) -> str:
+    if path.crate == LOCAL and not names.is_in_module(path):
+        return path.name
+    crate = {LOCAL: LOCAL, STD: f"::{names.std_crate}", None: ""}.get(path.crate, f"::{path.crate}")
+    return "::".join([crate, *path.segments])

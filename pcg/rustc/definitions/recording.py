@@ -1,0 +1,174 @@
+"""Makes the records from an outline, and from the dumps of its skeleton's probes."""
+
+from __future__ import annotations
+
+import re
+from collections import Counter
+from collections.abc import Collection, Iterable, Mapping, Sequence
+
+from attrs import frozen
+from tree_sitter import Node
+
+from pcg.mir.definitions import AdtKind
+from pcg.mir.types import integer_type
+from pcg.rustc.definitions import records as r
+from pcg.rustc.definitions.outline import DefPath, Item, Outline, without_number
+from pcg.rustc.definitions.skeleton import (
+    fields_of,
+    has_explicit_discriminant,
+    holding_of,
+    variants_of,
+)
+
+_ADTS = ("struct", "enum", "union")
+_SIGNATURE = re.compile(r"^fn .*", re.MULTILINE)
+_HEADER = re.compile(r"let _1: (.*)::\w+::P;")
+_TEST = re.compile(r"switchInt\(move _\d+\) -> \[(\d+): bb\d+, otherwise")
+_TAG_TYPE = re.compile(r"let mut _\d+: ([iu]\w+);")
+
+
+def record_names(
+    outline: Outline, def_paths: Sequence[DefPath], crates: Iterable[str], pointer_bits: int
+) -> r.Names:
+    named = [
+        (tuple(step.name for step in item.ancestry()), item)
+        for item in outline.crate.walk()
+        if item.name and item.keyword != "macro"
+    ]
+
+    def paths(*keywords: str) -> frozenset[tuple[str, ...]]:
+        return frozenset(path for path, item in named if item.keyword in keywords)
+
+    roots = {item.name for item in outline.crate.walk() if len(item.ancestry()) == 1}
+    return r.Names(
+        local=frozenset(path for path, item in named if all(path) and item.keyword != "crate"),
+        owners=paths(*_ADTS, "trait"),
+        modules=paths("mod"),
+        root_types=frozenset(
+            item.name
+            for path, item in named
+            if len(path) == 1 and item.keyword in (*_ADTS, "type")
+            # An alias is never printed, but an `extern` type is.
+            if item.keyword != "type" or not item.part("type")
+        ),
+        crates=Counter(crates),
+        aliases={path: outline.name(item.node) for path, item in named if item.keyword == "crate"},
+        is_complete=all(
+            without_number(path[0]) in roots or path[0][0] == "{" for path in def_paths
+        ),
+        pointer_bits=pointer_bits,
+    )
+
+
+def record_items(
+    outline: Outline,
+    names: r.Names,
+    dumps: Mapping[Item, str],
+    functions: Mapping[Item, str],
+    derived: Collection[Item],
+) -> r.Records:
+    """`dumps` has each item's probe, `functions` each body's name, and `derived` the methods
+    that are certain to come from one of the compiler's derives."""
+    items = list(outline.crate.walk())
+    impls = [item for item in items if item.keyword == "impl"]
+    recorder = _Recorder(outline, names, dumps, functions, {i: at for at, i in enumerate(impls)})
+    return r.Records(
+        names,
+        tuple(recorder.adt(item) for item in items if item.keyword in _ADTS),
+        tuple(recorder.impl(item, derived) for item in impls),
+        tuple(
+            recorder.member(item)
+            for item in items
+            if item.keyword in ("fn", "const") and item.parent and item.parent.keyword != "impl"
+        ),
+    )
+
+
+@frozen
+class _Recorder:
+    outline: Outline
+    names: r.Names
+    dumps: Mapping[Item, str]
+    functions: Mapping[Item, str]
+    impls: Mapping[Item, int]
+
+    def adt(self, item: Item) -> r.AdtRecord:
+        outline = self.outline
+        parameters = tuple(
+            r.ParameterRecord(
+                outline.name(node),
+                node.type == "const_parameter",
+                node.child_by_field_name("default_type") is not None,
+            )
+            for node in outline.parameters(item)
+            if node.type != "lifetime_parameter"
+        )
+        # A misread variant would shift the numbers of those after it.
+        nodes = [] if item.node.has_error else variants_of(item)
+        tags = self._discriminants(item, len(nodes))
+        variants = tuple(self._variant(item, *each) for each in zip(nodes, tags, strict=True))
+        signature = None if item.node.has_error else self._signature(item)
+        kind = AdtKind(item.keyword)
+        return r.AdtRecord(self._address(item), kind, parameters, variants, signature)
+
+    def _variant(self, item: Item, node: Node, discriminant: int | None) -> r.VariantRecord:
+        text, is_enum = self.outline.text, item.keyword == "enum"
+        names, is_public = [], []
+        for index, (declaration, type_) in enumerate(fields_of(node)):
+            names.append(
+                text(declaration.child_by_field_name("name")) if declaration else f"{index}"
+            )
+            before = declaration.children[0] if declaration else type_.prev_sibling
+            is_public.append(is_enum or text(before) in ("pub", "pub(crate)"))
+        name = self.outline.name(node) if is_enum else None
+        return r.VariantRecord(name, tuple(names), tuple(is_public), discriminant)
+
+    def _discriminants(self, item: Item, count: int) -> Sequence[int | None]:
+        if item.keyword == "enum" and not has_explicit_discriminant(item):
+            return range(count)
+        dump = self.dumps.get(item, "")
+        patterns, tag = _TEST.findall(dump), _TAG_TYPE.search(dump)
+        # rustc makes no test for the only variant that can exist.
+        if item.keyword != "enum" or len(patterns) != count or not tag:
+            return [None] * count
+        integer = integer_type(tag[1], self.names.pointer_bits).integer
+        return [integer.wrap(int(bits)) if integer else None for bits in patterns]
+
+    def impl(self, item: Item, derived: Collection[Item]) -> r.ImplRecord:
+        header = _HEADER.search(self.dumps.get(item, ""))
+        members = [child for child in item.children if child.keyword in ("fn", "const")]
+        return r.ImplRecord(
+            header[1] if header else None,
+            self.outline.parameter_names(item),
+            {child.name: self.member(child) for child in members},
+            item.part("trait") is not None,
+            is_marked_derived(self.outline, item) and all(child in derived for child in members),
+        )
+
+    def member(self, item: Item) -> r.MemberRecord:
+        trait = item.parent if item.parent and item.parent.keyword == "trait" else None
+        return r.MemberRecord(
+            self._address(item),
+            self.functions.get(item),
+            self.outline.parameter_names(item),
+            self.outline.parameter_names(trait) if trait else (),
+            self._signature(item),
+            holding_of(self.outline, item)[0],
+        )
+
+    def _signature(self, item: Item) -> str | None:
+        found = _SIGNATURE.search(self.dumps.get(item, ""))
+        return found[0] if found else None
+
+    def _address(self, item: Item) -> r.Address:
+        impl, names = None, []
+        for step in item.ancestry():
+            names.append(step.name)
+            if step.keyword == "impl":
+                impl, names = self.impls[step], []
+        return r.Address(impl, tuple(names))
+
+
+def is_marked_derived(outline: Outline, impl: Item) -> bool:
+    """Any derive may say this of its impl, and so may the user."""
+    return "#[automatically_derived]" in outline.attributes_of(impl)

@@ -1,0 +1,52 @@
+"""Finds out what a crate defines: expands it, outlines it, and has rustc compile its skeleton."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Collection, Mapping
+from pathlib import Path
+
+from attrs import frozen
+
+from pcg.rustc.definitions.outline import DefPath, Item, Outline, read_outline
+from pcg.rustc.definitions.prober import Prober
+from pcg.rustc.definitions.recording import record_items, record_names
+from pcg.rustc.definitions.records import Records
+from pcg.rustc.definitions.skeleton import write_skeleton
+from pcg.rustc.tools.compiler import Compilation
+from pcg.rustc.tools.expansion import expand_crate
+from pcg.rustc.tools.process import Invocation
+
+
+@frozen(eq=False)
+class Survey:
+    outline: Outline
+    def_paths: tuple[DefPath, ...]
+    answers: Mapping[Item, str]
+    """The dump of each item's probe, if it compiled."""
+    scopes: Mapping[Item, int]
+    prober: Prober
+
+    def records(
+        self, compiled: Compilation, functions: Mapping[Item, str], derived: Collection[Item]
+    ) -> Records:
+        names = record_names(self.outline, self.def_paths, compiled.crates, compiled.pointer_bits)
+        return record_items(self.outline, names, self.answers, functions, derived)
+
+
+def survey_crate(invocation: Invocation, scratch: Path, *, constants: bool) -> Survey | None:
+    """None if the crate's macros do not expand."""
+    if (expansion := expand_crate(invocation, scratch)) is None:
+        return None
+    outline = read_outline(expansion.source, expansion.def_paths)
+    skeleton = write_skeleton(outline, constants=constants)
+    prober = Prober(invocation, scratch / "skeleton.rs", skeleton.prefix)
+    prober.skeleton.write_bytes(skeleton.source)
+    head = re.compile(rf"^fn .*?{skeleton.prefix}(\d+)\(.*\) -> \(\) \{{$", re.MULTILINE)
+    dumps = {
+        int(found[1]): dump
+        for dump in (prober.dump_skeleton() if skeleton.probes else ())
+        if (found := head.search(dump))
+    }
+    answers = {item: dumps[number] for item, number in skeleton.probes.items() if number in dumps}
+    return Survey(outline, expansion.def_paths, answers, skeleton.scopes, prober)

@@ -1,0 +1,69 @@
+"""What the readers of one body share: the crate's facts, parsed once for each process."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from functools import cache, lru_cache
+
+from attrs import frozen
+
+from pcg.mir.callees import Callee, ItemUse
+from pcg.mir.paths import LOCAL
+from pcg.mir.statements import Constant
+from pcg.mir.types import Type
+from pcg.rustc.definitions import questions
+from pcg.rustc.definitions.constants import read_constant, scalar
+from pcg.rustc.definitions.namespace import Scope
+from pcg.rustc.definitions.table import Table
+from pcg.rustc.dumps.facts import CrateFacts, Entry
+from pcg.rustc.syntax.grammar import Numbers, renumber
+
+
+class CrateReader:
+    def __init__(self, facts: CrateFacts) -> None:
+        self.facts = facts
+        self.table = Table(facts.records)
+        self.function_names: Mapping[tuple[str, ...], str] = {
+            entry.def_path: name for name, entry in facts.entries.items()
+        }
+        self.item = lru_cache(maxsize=1 << 14)(self.table.namespace.item)
+        self.callee = lru_cache(maxsize=1 << 14)(self._callee)
+        self.constant = cache(self._constant)
+
+    def _callee(self, path: str, scope: Scope, is_unsafe: bool) -> Callee:
+        use = self.item(path, scope)
+        return Callee(use, is_unsafe, self.table.target(use))
+
+    def _constant(self, use: ItemUse) -> Constant | None:
+        """The type and value of a named constant, if rustc can tell them."""
+        if member := self.table.member(use):
+            return read_constant(member.record, self.table)
+        types = use.self_type.walk() if use.self_type else ()
+        paths = [use.path, *(each.path for each in types if each.path)]
+        if use.arguments or any(path.crate in (LOCAL, None) for path in paths):
+            return None
+        found = questions.foreign_scalar(self.facts.prober, use, self.table.namespace)
+        return scalar(*found) if found else None
+
+
+@frozen
+class NameReader:
+    """Reads names as they are meant in one body."""
+
+    crate: CrateReader
+    entry: Entry
+    scope: Scope
+
+    @property
+    def table(self) -> Table:
+        return self.crate.table
+
+    def type(self, text: str) -> Type:
+        return self.table.namespace.type(text, self.scope)
+
+    def filled(self, shape: Type, numbers: Numbers) -> Type:
+        return renumber(self.table.namespace.shape(shape, self.scope), numbers)
+
+
+def name_reader(crate: CrateReader, entry: Entry) -> NameReader:
+    return NameReader(crate, entry, crate.table.namespace.scope(entry.parameters))

@@ -1,0 +1,1 @@
+"""The syntax in which rustc prints MIR, types and paths. It knows nothing of any one crate."""

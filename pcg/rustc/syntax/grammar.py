@@ -1,0 +1,106 @@
+"""Runs the grammar in `mir.lark`, once for each distinct shape of line.
+
+Lines that differ only in their locals and regions share a shape: `_7 = &'?3 (*_1)` is
+`_0 = &'?1 (*_2)` with the numbers (7, 3, 1). Types and paths are built while parsing; the rest
+stays a tree.
+"""
+
+from __future__ import annotations
+
+import hashlib
+import os
+import re
+import sys
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from functools import cache, lru_cache
+from importlib.resources import files
+from pathlib import Path
+from typing import Any
+
+import lark
+
+from pcg.errors import InputError
+from pcg.mir.types import Type
+from pcg.rustc.syntax.text import remove_ids
+from pcg.rustc.syntax.trees import PrintedPath, TreeBuilder
+from pcg.rustc.tools.cache import cache_folder
+
+Numbers = Sequence[int]
+
+_NUMBERED = re.compile(r"('\?|_(?<![\w:#']_))(\d+)\b(?!:)")
+
+
+def parse(text: str, start: str) -> tuple[Any, Numbers]:
+    """The shape of a `statement`, `place` or `type`, and the numbers that it leaves open."""
+    pieces = _NUMBERED.split(text)
+    numbers = [int(number) for number in pieces[2::3]]
+    del pieces[2::3]
+    return _parse_shape(tuple(pieces), start), numbers
+
+
+@lru_cache(maxsize=1 << 16)
+def parse_type(text: str) -> tuple[Type, Numbers]:
+    """A type's shape and regions. A `Namespace` has yet to say what its names mean."""
+    return parse(remove_ids(text), "type")
+
+
+def parse_path(text: str) -> PrintedPath:
+    path: PrintedPath = _parse_shape((remove_ids(text),), "item")
+    return path
+
+
+def renumber(shape: Type, numbers: Numbers | Mapping[int, int]) -> Type:
+    """Fill in the regions of a type that is part of a shape."""
+    if not shape.regions:
+        return shape
+    return Type(
+        shape.kind,
+        shape.text,
+        tuple([numbers[slot] for slot in shape.regions]),
+        tuple([renumber(part, numbers) for part in shape.parts]),
+        shape.path,
+        shape.constants,
+    )
+
+
+@lru_cache(maxsize=1 << 16)
+def _parse_shape(pieces: tuple[str, ...], start: str) -> Any:
+    text = "".join(f"{piece}{at // 2}" if at % 2 else piece for at, piece in enumerate(pieces))
+    try:
+        return _parser().parse(text, start=start)
+    except lark.LarkError as error:
+        raise ValueError(str(error)) from error
+
+
+@cache
+def _parser() -> lark.Lark:
+    grammar = files(__package__).joinpath("mir.lark").read_text(encoding="utf-8")
+
+    def build(tables: Path | None) -> lark.Lark:
+        return lark.Lark(
+            grammar,
+            parser="lalr",
+            start=["statement", "place", "type", "item"],
+            transformer=TreeBuilder(),
+            cache=str(tables) if tables else False,
+        )
+
+    key = _digest(f"{grammar}{lark.__version__}{sys.version}".encode())
+    with suppress(InputError, OSError):
+        folder = cache_folder("grammar")
+        # Damaged tables may load, and then refuse good MIR. So a file is named for its checksum.
+        for tables in folder.glob(f"{key}-*"):
+            if tables.name.endswith(_digest(tables.read_bytes())):
+                return build(tables)
+            tables.unlink(missing_ok=True)
+        draft = folder / f"draft-{os.getpid()}"
+        draft.unlink(missing_ok=True)
+        parser = build(draft)
+        draft.replace(folder / f"{key}-{_digest(draft.read_bytes())}")
+        return parser
+    return build(None)
+
+
+def _digest(content: bytes) -> str:
+    return hashlib.sha256(content).hexdigest()[:16]
