@@ -6,7 +6,7 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 
 from tests.silicon.samples import good, unit, verdicts
-from viper_encoder.silicon import Failure, Settings, Verdict, Verifier, archive
+from viper_encoder.silicon import Failure, Settings, Verdict, Verifier, archive, launch
 from viper_encoder.silicon.cache import Cache
 from viper_encoder.silicon.tools import prover_identity
 
@@ -91,3 +91,16 @@ def test_a_damaged_start_up_archive_is_dropped(cache_folder, tools):
     found.unlink()
     found.write_bytes(content)
     assert archive.find(cache_folder, tools) is None and not found.exists()
+
+
+def test_the_key_covers_the_axioms_that_stand_in_for_collections(tmp_path, monkeypatch):
+    def cache():
+        return Verifier(Settings(folder=tmp_path)).cache
+
+    axioms = tmp_path / "axioms.vpr"
+    axioms.write_bytes(launch._NO_COLLECTIONS.read_bytes())
+    cache().put("key", Verdict("verified"))
+    monkeypatch.setattr(launch, "_NO_COLLECTIONS", axioms)
+    assert cache().get("key")
+    axioms.write_text("domain Wrong { axiom { false } }")
+    assert cache().get("key") is None

@@ -70,3 +70,20 @@ def test_a_wrong_checksum_leaves_no_jar_even_where_pip_is_not_installed(
 def test_an_index_without_the_wheel_names_the_cure(publish, tmp_path):
     with pytest.raises(InputError, match="PCG_VIPER_JAR"):
         fetch.fetch_jar(tmp_path / "cache")
+
+
+def test_a_full_disk_is_not_blamed_on_the_network(publish, tmp_path):
+    """A limit on the size of files fails pip's write as a full disk would."""
+    publish(bytes(1 << 22))
+    command = ["sh", "-c", 'ulimit -f 1024; exec "$@"', "sh", sys.executable, "-c", FETCH]
+    done = subprocess.run([*command, tmp_path / "cache"], capture_output=True, text=True)
+    assert "no room to fetch Silicon" in done.stderr and "network" not in done.stderr
+
+
+def test_pip_is_not_taken_from_the_current_folder(publish, tmp_path, monkeypatch):
+    (tmp_path / "pip.py").write_text("open('sprung', 'w')")
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("PYTHONPATH", ":.")
+    with pytest.raises(InputError, match="No matching distribution"):
+        fetch.fetch_jar(tmp_path / "cache")
+    assert not (tmp_path / "sprung").exists()

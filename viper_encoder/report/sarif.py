@@ -100,7 +100,9 @@ def _result(finding: Finding, root: Path) -> dict[str, object]:
 
 def _message(text: str) -> dict[str, str]:
     # SARIF reads `{0}` as a placeholder, and `[text](target)` as a link.
-    return {"text": re.sub(r"[{}]", r"\g<0>\g<0>", text).replace("](", "\\](")}
+    if "](" in text:
+        text = re.sub(r"[\[\]]", r"\\\g<0>", text)
+    return {"text": text.replace("{", "{{").replace("}", "}}")}
 
 
 def _location(span: Span, root: Path) -> dict[str, object]:
