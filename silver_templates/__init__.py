@@ -1,14 +1,13 @@
 """The fixed Silver text: every trusted rule, each with the reason why it is sound.
 
-A file holds one rule. Its opening comment gives the reason, and `$name` marks what an instance
-fills in. Generated proofs assume nothing else.
+A file holds one rule. Its opening comment gives the reason, and `$name` marks a hole that an
+instance fills. Generated proofs assume nothing else.
 """
 
 from __future__ import annotations
 
 from functools import cache
 from importlib.resources import files
-from string import Template
 
 from attrs import frozen
 
@@ -17,20 +16,14 @@ from attrs import frozen
 class Rule:
     name: str
     reason: str
-    template: Template
-
-    def instance(self, **values: str) -> str:
-        """The rule's text, without the clauses that came out empty."""
-        lines = self.template.substitute(values).splitlines()
-        return "\n".join(line for line in lines if line.strip() not in ("requires", "ensures"))
+    text: str
 
 
 @cache
 def rule(name: str) -> Rule:
     lines = files(__name__).joinpath(f"{name}.vpr").read_text(encoding="utf-8").splitlines()
     reason = " ".join(line.removeprefix("// ") for line in lines if line.startswith("//"))
-    text = "\n".join(line for line in lines if not line.startswith("//"))
-    return Rule(name, reason, Template(text))
+    return Rule(name, reason, "\n".join(line for line in lines if not line.startswith("//")))
 
 
 def rules() -> list[Rule]:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import islice, zip_longest
@@ -14,12 +13,10 @@ from benchmarks.mutation.subjects import Subject
 from benchmarks.mutation.trial import Mutant
 from pcg.analysis.engine import analyse
 from pcg.mir.printer import show_place
+from viper_encoder import silver as v
 from viper_encoder.pipeline import translate
 
 Choice = tuple[Subject, Site]
-
-# A probe goes before a statement. Before a label, it would be dead code and so always provable.
-_STATEMENT = re.compile(r"  (?!(?:label|requires|ensures|var) )\w")
 
 
 def choose_sites(subjects: Sequence[Subject], size: int, seed: int) -> list[Choice]:
@@ -60,12 +57,16 @@ def mutate(subject: Subject, site: Site, *, harmless: bool = False) -> Mutant:
     translation = translate(body)
     if (proof := translation.proof) is None:
         return Mutant(site.mutation.value, f"{description} ({translation.row.reason})", None)
-    lines = [
+    lines = frozenset(
         (method, line)
-        for method, origins in enumerate(proof.origins)
-        for line, origin in enumerate(origins)
-        if origin.location in inserted
-    ]
-    texts = [method.text.split("\n") for method in proof.unit.methods]
-    point = next(((m, line) for m, line in lines if _STATEMENT.match(texts[m][line])), None)
-    return Mutant(site.mutation.value, description, proof.unit, point, frozenset(lines))
+        for method, listing in enumerate(proof.listings)
+        for line in range(len(listing.lines))
+        if proof.origin(method, line).location in inserted
+    )
+    # Before a label, a probe would be dead code, and so always provable.
+    points = (
+        point
+        for point, statement in proof.unit.statements()
+        if (point.method, proof.line_of(point)) in lines and not isinstance(statement, v.Label)
+    )
+    return Mutant(site.mutation.value, description, proof.unit, next(points, None), lines)

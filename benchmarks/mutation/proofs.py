@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Iterator, Sequence
 from random import Random
 
@@ -10,9 +9,12 @@ from attrs import evolve
 
 from benchmarks.mutation.subjects import Subject
 from benchmarks.mutation.trial import Mutant
+from viper_encoder import silver as v
 from viper_encoder.pipeline.smoke import probe
+from viper_encoder.silver.trees import walk
+from viper_encoder.silver.unit import Point
 
-_STEP = re.compile(r"( +)(fold|unfold|apply|package) ")
+_STEPS = {v.Fold: "fold", v.Unfold: "unfold", v.Apply: "apply", v.Package: "package"}
 _SHOWN = 110
 
 
@@ -24,7 +26,7 @@ def removals(subjects: Sequence[Subject], size: int, seed: int) -> list[Mutant]:
 def smoke_probes(subjects: Sequence[Subject], size: int, seed: int) -> list[Mutant]:
     """They have no `point`, since a probe cannot excuse itself."""
     probes = [
-        Mutant("assert false", _where(each, *point), probe(each.proof.unit, *point))
+        Mutant("assert false", _where(each, point), probe(each.proof.unit, point))
         for each in subjects
         for point in each.proof.smoke_points
     ]
@@ -36,29 +38,24 @@ def _sample(mutants: list[Mutant], size: int, seed: int) -> list[Mutant]:
     return [mutants[index] for index in sorted(chosen)]
 
 
-def _where(subject: Subject, method: int, line: int) -> str:
-    origin = subject.proof.origins[method][line]
+def _where(subject: Subject, point: Point) -> str:
+    origin = subject.proof.origin(point.method, subject.proof.line_of(point))
     return f"{subject.name}, line {origin.span.line}, {origin.location or 'contract'}"
 
 
 def _removals(subject: Subject) -> Iterator[Mutant]:
-    unit = subject.proof.unit
-    for number, method in enumerate(unit.methods):
-        lines = method.text.split("\n")
-        outermost = range(0)
-        for start, line in enumerate(lines):
-            if not (step := _STEP.match(line)):
-                continue
-            end = lines.index(f"{step[1]}}}", start) + 1 if line.endswith("{") else start + 1
-            kind = f"{step[2]} in a package" if start in outermost else step[2]
-            if start not in outermost:
-                outermost = range(start, end)
-            shorter = evolve(method, text="\n".join([*lines[:start], *lines[end:]]))
-            methods = (*unit.methods[:number], shorter, *unit.methods[number + 1 :])
-            description = f"{_where(subject, number, start)}: {line.strip()[:_SHOWN]}"
-            yield Mutant(
-                kind,
-                description,
-                evolve(unit, methods=methods, expected_to_hold=False),
-                (number, outermost.start),
-            )
+    unit = evolve(subject.proof.unit, expected_to_hold=False)
+    outermost, inside = Point(0, 0), 0
+    for point, statement in unit.statements():
+        suffix = " in a package" if inside else ""
+        if inside:
+            inside -= 1
+        else:
+            outermost = point
+            inside = len(list(walk(statement.body))) if isinstance(statement, v.Package) else 0
+        if kind := _STEPS.get(type(statement)):
+            line = subject.proof.listings[point.method].lines[subject.proof.line_of(point)]
+            description = f"{_where(subject, point)}: {line.code.strip()[:_SHOWN]}"
+            # The smoke point keeps the step's place, for the probe.
+            shorter = unit.replaced(point, lambda _: [v.SmokePoint()])
+            yield Mutant(kind + suffix, description, shorter, outermost)

@@ -10,10 +10,7 @@ from attrs import frozen
 from benchmarks.mutation.subjects import verdicts
 from viper_encoder.pipeline.smoke import probe
 from viper_encoder.silicon import Verdict, Verifier
-from viper_encoder.silver.unit import Unit
-
-Point = tuple[int, int]
-"""A method's index in its unit, and a line's in the method."""
+from viper_encoder.silver.unit import Point, Unit
 
 
 @frozen
@@ -24,8 +21,8 @@ class Mutant:
     """None if the tool gave no proof, and the description says why."""
     point: Point | None = None
     """Where to ask whether the change can be reached."""
-    lines: frozenset[Point] = frozenset()
-    """What was inserted."""
+    lines: frozenset[tuple[int, int]] = frozenset()
+    """What was inserted, each as a method's index and a line's."""
 
 
 class Fate(Enum):
@@ -51,7 +48,7 @@ def run(mutants: Sequence[Mutant], verifier: Verifier) -> list[Trial]:
     units = {index: mutant.unit for index, mutant in enumerate(mutants) if mutant.unit}
     own = dict(zip(units, verdicts(units.values(), verifier), strict=True))
     probes = {
-        index: probe(unit, *point)
+        index: probe(unit, point)
         for index, unit in units.items()
         if own[index].status == "verified" and (point := mutants[index].point)
     }

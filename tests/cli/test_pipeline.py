@@ -9,9 +9,12 @@ from attrs import evolve
 
 from pcg.rustc import load
 from tests.silicon.samples import processes
+from viper_encoder import silver as v
+from viper_encoder.encode.proof import Proof
 from viper_encoder.pipeline import translate, translate_all, verify
 from viper_encoder.pipeline.files import file_name
 from viper_encoder.report.rows import exit_code
+from viper_encoder.silver.unit import Point
 
 stages = importlib.import_module("viper_encoder.pipeline.translate")
 
@@ -42,12 +45,7 @@ def test_smoke_finds_a_vacuous_proof(functions, verifier, monkeypatch):
 
     def vacuous(*arguments):
         proof = encode(*arguments)
-        method, *cuts = proof.unit.methods
-        lines = method.text.split("\n")
-        opening = next(i for i, line in enumerate(lines) if line.strip() == "{")
-        lines[opening] = "{ inhale false"
-        methods = (evolve(method, text="\n".join(lines)), *cuts)
-        return evolve(proof, unit=evolve(proof.unit, methods=methods))
+        return Proof(proof.unit.replaced(Point(0, 0), lambda first: [v.Inhale(v.FALSE), first]))
 
     monkeypatch.setattr(stages, "encode_function", vacuous)
     assert verify(functions[:1], verifier)[0].status == "verified"

@@ -42,6 +42,6 @@ def test_every_form(path):
             assert graphs and all(AGraph(string=graph + "}").is_directed() for graph in graphs)
 
             methods = {member.name for member in members_of(subject.silver)}
-            assert methods >= {method.names[0] for method in subject.proof.unit.methods}
+            assert methods >= {method.name for method in subject.proof.unit.methods}
 
             assert len(page.content(function.span, subject, source)) < 200_000

@@ -1,23 +1,31 @@
 """Small hand-made units, and a view of the processes that a worker has started."""
 
-import re
 import subprocess
 import time
 
-from viper_encoder.silver.unit import Declaration, Unit
+from attrs import evolve
+
+from viper_encoder import silver as v
+from viper_encoder.silver.parser import parse_program
+from viper_encoder.silver.unit import Unit
 
 
-def declare(text: str) -> Declaration:
-    return Declaration(
-        tuple(re.findall(r"\b(?:field|predicate|function|method|domain) (\w+)", text)), text
+def make(text: str, **options) -> Unit:
+    """The methods that have a body are what the unit proves."""
+    program = parse_program(text)
+    methods = tuple(d for d in program if isinstance(d, v.Method) and d.body is not None)
+    return Unit(tuple(d for d in program if d not in methods), methods, **options)
+
+
+def unit(body="", name="f", cell="acc(self.int)", notes=()) -> Unit:
+    """Line 3 of the method is its postcondition. Its notes, then its body, start on line 5."""
+    made = make(
+        f"field int: Int predicate Cell(self: Ref) {{ {cell} }} "
+        f"method {name}(x: Ref) requires Cell(x) ensures Cell(x) {{ {body} }}"
     )
-
-
-def unit(body: str = "", name: str = "f", cell: str = "acc(self.int)") -> Unit:
-    """Line 3 of the method is its postcondition, and its body starts on line 5."""
-    method = f"// fn\nmethod {name}(x: Ref)\n  requires Cell(x)\n  ensures Cell(x)\n{{\n{body}\n}}"
-    declarations = ("field int: Int", f"predicate Cell(self: Ref) {{ {cell} }}")
-    return Unit(tuple(map(declare, declarations)), (declare(method),))
+    (method,) = made.methods
+    method = evolve(method, comment="fn", body=(*map(v.Comment, notes), *method.body))
+    return evolve(made, methods=(method,))
 
 
 def good(n: int) -> Unit:

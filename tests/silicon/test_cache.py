@@ -20,7 +20,7 @@ def test_comments_and_names_do_not_matter_but_declarations_do(cache_folder):
     assert not any(verdict.cached for verdict in before + changed)
 
     with Verifier(Settings(folder=cache_folder)) as second:
-        after = verdicts(second, [good(1), unit("// moved\n    assert false", name="renamed")])
+        after = verdicts(second, [good(1), unit("assert false", name="renamed", notes=["moved"])])
         assert second.worker_pids() == []
     assert [(v.status, v.cached) for v in after] == [("verified", True), ("failed", True)]
     assert after[1].failures[0].line == before[1].failures[0].line + 1

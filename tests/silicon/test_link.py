@@ -1,12 +1,14 @@
 """Linking shares what is the same, renames what is not, and keeps track of each line."""
 
-from tests.silicon.samples import declare, unit
+from tests.silicon.samples import make as parsed
+from tests.silicon.samples import unit
 from viper_encoder.silver.link import Position, link
+from viper_encoder.silver.printer import show
 from viper_encoder.silver.unit import Unit
 
 
 def make(*texts: str) -> Unit:
-    return Unit(tuple(map(declare, texts[:-1])), (declare(texts[-1]),))
+    return parsed("\n".join(texts))
 
 
 def recursive(leaf: str) -> Unit:
@@ -33,7 +35,7 @@ def test_a_difference_spreads_to_all_that_refer_to_it_even_in_a_cycle():
 
 
 def test_comments_keep_their_words():
-    text = link([unit(), unit("  // Cell(x) in f\n  unfold Cell(x)", cell="true")]).text
+    text = link([unit(), unit("unfold Cell(x)", cell="true", notes=["Cell(x) in f"])]).text
     assert "  // Cell(x) in f\n  unfold Cell_2(x)" in text
 
 
@@ -44,14 +46,14 @@ def test_a_method_keeps_its_name_rather_than_a_callee_of_that_name():
 
 
 def test_each_line_maps_to_its_method_and_back():
-    two = Unit((), (declare("method a()\n{\n}\n"), declare("// cut\nmethod b()\n{\n}")))
+    two = make("method a() {}", "method b() {}")
     units = [unit("assert true"), two]
     program = link(units)
     lines = program.text.split("\n")
     assert program.position(1) is None
     for u, each in enumerate(units):
         for m, method in enumerate(each.methods):
-            for index, line in enumerate(method.text.splitlines()):
+            for index, line in enumerate(show(method).splitlines()):
                 number = program.line(Position(u, m, index))
                 assert (lines[number - 1], program.position(number)) == (line, (u, m, index))
 
@@ -59,7 +61,7 @@ def test_each_line_maps_to_its_method_and_back():
 def test_silicon_accepts_clashes_with_locals_labels_domains_and_axioms(verifier):
     def domain(value: int) -> Unit:
         return make(
-            f"domain D {{ function k(): Int\n axiom fixed {{ k() == {value} }} }}",
+            f"domain D {{ function k(): Int\n axiom {{ k() == {value} }} }}",
             f"method g() {{ assert k() == {value} }}",
         )
 

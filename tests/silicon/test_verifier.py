@@ -1,8 +1,10 @@
 """Each unit of a batch gets its own verdict from real Silicon."""
 
 import pytest
+from attrs import evolve
 
-from tests.silicon.samples import declare, good, statuses, unit, verdicts
+from tests.silicon.samples import good, make, statuses, unit, verdicts
+from viper_encoder import silver as v
 from viper_encoder.silicon import Settings, Verifier, launch
 from viper_encoder.silicon.standalone import InvalidSilverError
 from viper_encoder.silicon.worker import Worker
@@ -10,7 +12,7 @@ from viper_encoder.silver.unit import Unit
 
 
 def test_a_failure_names_its_line_in_the_units_own_words(verifier):
-    units = [good(1), unit("// note\n\n  unfold Cell(x)\n  unfold Cell(x)", cell="true")]
+    units = [good(1), unit("unfold Cell(x) unfold Cell(x)", cell="true", notes=["a", "b"])]
     first, second, third = verdicts(verifier, [*units, unit("unfold Cell(x)", name="lose")])
     assert first.status == "verified" and not first.failures
     (failure,) = second.failures
@@ -22,7 +24,7 @@ def test_a_failure_names_its_line_in_the_units_own_words(verifier):
 
 
 def test_a_failure_in_a_cut_fails_the_unit(verifier):
-    cut = Unit((), (declare("method a()\n{\n}"), declare("method b()\n{\nassert false\n}")))
+    cut = make("method a() {} method b() { assert false }")
     (verdict,) = verdicts(verifier, [cut])
     assert [(f.method, f.line) for f in verdict.failures] == [(1, 2)]
 
@@ -30,27 +32,25 @@ def test_a_failure_in_a_cut_fails_the_unit(verifier):
 @pytest.mark.parametrize(
     "broken",
     [
-        unit("} } ("),
-        unit("/* never closed"),
+        Unit((), (v.Method("m", body=(v.Goto("} } ("),)),)),
+        Unit((), (v.Method("m", body=(v.Goto("/* never closed"),)),)),
         unit("y := 1"),
         unit("x := null"),
         unit("goto nowhere"),
         unit(cell="self.int == 1"),
-        Unit(
-            (declare("method callee() ensures 1 / 0 == 1"),), (declare("method m() { callee() }"),)
-        ),
+        make("function f(): Int { 1 % 0 } method m() { assert f() == f() }"),
     ],
     ids=["syntax", "comment", "type", "consistency", "label", "predicate", "contract"],
 )
 def test_invalid_silver_costs_only_its_own_unit(verifier, broken):
     found = verdicts(verifier, [good(1), broken, good(2), unit("assert false")])
-    assert [v.status for v in found] == ["verified", "error", "verified", "failed"]
+    assert [each.status for each in found] == ["verified", "error", "verified", "failed"]
     assert "invalid" in found[1].reason
 
 
 def test_a_method_that_silicon_never_saw_is_not_verified(verifier):
-    hidden = declare("/* method m() { assert false } */")
-    assert statuses(verifier, [Unit(good(1).declarations, (hidden,))]) == ["error"]
+    opening, closing = (v.Method("m", body=(v.Goto(text),)) for text in ("l /*", "*/ label l"))
+    assert statuses(verifier, [Unit((), (opening, evolve(closing, name="n")))]) == ["error"]
 
 
 def test_a_proof_that_the_quick_profile_misses_is_still_found(verifier):
@@ -68,7 +68,7 @@ def test_twins_are_proved_once_and_answered_in_their_own_terms(verifier, monkeyp
 
     sent, submit = [], Worker.submit_text
     monkeypatch.setattr(Worker, "submit_text", record)
-    twins = [unit("unfold Cell(x)", "a"), unit("// moved\nunfold Cell(x)", "b")]
+    twins = [unit("unfold Cell(x)", "a"), unit("unfold Cell(x)", "b", notes=["moved"])]
     first, second = verdicts(verifier, twins)
     assert "of a " in first.failures[0].message and "of b " in second.failures[0].message
     assert sent and all(text.count("unfold") == 1 for text in sent)
@@ -76,7 +76,25 @@ def test_twins_are_proved_once_and_answered_in_their_own_terms(verifier, monkeyp
 
 def test_collections_keep_their_axioms(verifier):
     units = [unit("assert |Seq(1, 2)| == 2 && 1 in Set(1)"), unit("assert |Seq(1)| == 2")]
-    assert statuses(verifier, units) == ["verified", "failed"]
+    units = [evolve(each, profile="values") for each in units]
+    assert statuses(verifier, [*units, good(1)]) == ["verified", "failed", "verified"]
+
+
+def test_a_function_that_may_not_end_fails_its_own_unit(verifier):
+    def counting(step):
+        text = f"""adt List {{ Nil() Cons(tail: List) }}
+            define is_long(n) n > 0
+            function size(l: List): Int decreases l {{ l.isNil ? 0 : 1 + size({step}) }}
+            method m() {{ assert is_long(size(Cons(Nil()))) || size(Nil()) != 0 }}"""
+        made = make(text, profile="values")
+        *declarations, function = made.declarations
+        return evolve(made, declarations=tuple(declarations), methods=(function, *made.methods))
+
+    ends, endless = verdicts(verifier, [counting("l.tail"), counting("l")])
+    assert (ends.status, endless.status) == ("verified", "failed")
+    assert [(each.method, each.id.partition(":")[0]) for each in endless.failures] == [
+        (0, "termination.failed")
+    ]
 
 
 def test_no_units_need_no_jvm():

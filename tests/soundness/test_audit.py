@@ -1,134 +1,106 @@
-"""Generated Silver trusts nothing but instances of the rules in `silver_templates`."""
-
-import re
+"""Generated Silver is well formed, and trusts nothing but proper instances of the rules."""
 
 import pytest
 from attrs import evolve
 
 from benchmarks.mutation.subjects import load_subjects
-from pcg.mir import statements as s
-from pcg.mir.uses import successors_of
-from silver_templates import Rule, rule, rules
+from tests.soundness.audit import Audit
 from tests.soundness.conftest import ACCEPT
-from viper_encoder.silver.unit import Declaration
+from viper_encoder import silver as v
+from viper_encoder.encode.proof import Proof
+from viper_encoder.silver.checker import check_program
+from viper_encoder.silver.parser import parse_program, parse_statements
+from viper_encoder.silver.printer import show
 
-FILES = (
-    "owned/early_exit*",
-    "owned/partial_*",
-    "loops/list_*",
-    "nested/swap_*",
-    "nested/closure_*",
-)
-
-
-def code(text):
-    lines = (line for line in text.split("\n") if not line.lstrip().startswith("//"))
-    return "\n".join(lines).replace(" returns ()", "")
+FILES = ("owned/*", "loops/list_*", "nested/*")
 
 
 @pytest.fixture(scope="module")
-def generated():
-    """Some proofs, and each text that a rule gave meanwhile.
-
-    A template such as `call` is so open that almost any method looks like it. So an instance is
-    known by where it came from.
-    """
-    instances, instance, shipped = set(), Rule.instance, rules()
-
-    def record(rule, **values):
-        assert rule in shipped and rule.reason
-        text = instance(rule, **values)
-        instances.add(code(text))
-        return text
-
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(Rule, "instance", record)
-        files = [file for pattern in FILES for file in sorted(ACCEPT.glob(pattern))]
-        subjects = load_subjects(files, largest=1000)
-    return subjects, instances | {rule.template.template for rule in shipped}
+def subjects():
+    files = [file for pattern in FILES for file in sorted(ACCEPT.glob(pattern))]
+    return load_subjects(files, largest=1000)
 
 
-def untrusted(subject, instances):
-    """Whatever the proof takes on trust outside the rules."""
-    unit, found = subject.proof.unit, []
-    for declaration in (*unit.declarations, *unit.methods):
-        text = code(declaration.text)
-        has_body = "\n{\n" in text
-        trusts = re.search(r"\baxiom\b", text) or (
-            not has_body and re.search(r"^method\b|\bensures\b", text, re.MULTILINE)
-        )
-        if trusts and text not in instances:
-            found.append(text)
-        found += re.findall(r"^.*\bassume\b.*$", text, re.MULTILINE)
-    for method, origins in zip(unit.methods, subject.proof.origins, strict=True):
-        for line, origin in zip(method.text.split("\n"), origins, strict=True):
-            if re.search(r"\binhale\b", code(line)):
-                condition = line.strip().removeprefix("inhale ")
-                is_rule = line.strip() == rule("panic").instance(condition=condition)
-                is_rule &= is_pure(condition, unit)
-                if not (is_rule and may_stop(subject.analysis.body, origin.location)):
-                    found.append(line)
-    return found
+def findings(subject, unit=None):
+    return Audit(Proof(unit or subject.proof.unit), subject.analysis.body).findings()
 
 
-def is_pure(condition, unit):
-    """It grants no resource: it has no `acc`, predicate, wand or inhale-exhale pair."""
-    declared = "\n".join(each.text for each in unit.declarations)
-    resources = {"acc", *re.findall(r"^predicate (\S+)\(", declared, re.MULTILINE)}
-    applied = re.findall(r"([\w$]+) *\(", condition)
-    return resources.isdisjoint(applied) and not re.search(r"--\*|[\[;]", condition)
+def test_scopes_and_sorts_are_right(subjects):
+    for unit in (each.proof.unit for each in subjects):
+        assert check_program([*unit.declarations, *unit.methods]) == []
 
 
-def may_stop(body, location):
-    """At a run-time check, a call that never returns, or the way into an unreachable block."""
-    match location and body.statement(location):
-        case s.Assert() | s.Unreachable() | s.Call(target=None):
-            return True
-        case statement:
-            ends = (body.blocks[target].statements[-1] for target in successors_of(statement))
-            return s.Unreachable() in ends
-
-
-def test_only_the_rules_are_trusted(generated):
-    subjects, instances = generated
-    assert [text for each in subjects for text in untrusted(each, instances)] == []
-    assert any("inhale" in method.text for each in subjects for method in each.proof.unit.methods)
+def test_only_the_rules_are_trusted(subjects):
+    assert [text for each in subjects for text in findings(each)] == []
+    units = [each.proof.unit for each in subjects]
+    nodes = [
+        node for unit in units for node in (*unit.declarations, *dict(unit.statements()).values())
+    ]
+    used = {getattr(node, "rule", "") for node in nodes}
+    assert used >= {"borrow", "call", "deref", "detach", "downcast", "panic", "put", "vacate"}
 
 
 @pytest.mark.parametrize(
-    "text",
+    ("rule", "text"),
     [
-        "method conjure(place: Ref)\n  ensures Uninit(place)",
-        "function wrong(): Int\n  ensures false",
-        "domain Wrong {\n  axiom { false }\n}",
+        ("", "method m(place: Ref) ensures Uninit(place)"),
+        ("", "function m(): Int ensures false"),
+        ("", "domain m { axiom { false } }"),
+        ("allocate", "method m(place: Ref) ensures Uninit(place)"),
+        ("fill", "method m(place: Ref) requires Uninit(place) ensures A(place) && A(place)"),
+        ("fill", "method m(place: Ref) requires Uninit(place) ensures Borrows(place)"),
+        ("weaken", "method m(place: Ref) requires acc(A(place), 1/2) ensures Uninit(place)"),
+        ("weaken", "method m(place: Ref) ensures Uninit(place)"),
+        ("spread", "method m(place: Ref) requires Uninit(place) ensures Uninit(other(place))"),
+        ("build", "method m() returns (value: Ref) ensures A(value) && false"),
+        (
+            "take",
+            "method m(place: Ref) returns (value: Ref)"
+            " requires A(place) ensures Uninit(place) && B(value)",
+        ),
+        (
+            "borrow",
+            "method m(place: Ref) returns (target: Ref) requires acc(A(place), 1/2)"
+            " ensures A(target) ensures A(target) --* acc(A(place), 1/2)",
+        ),
+        (
+            "borrow",
+            "method m(place: Ref) returns (target: Ref) requires acc(A(place), 1/2)"
+            " ensures Borrows(target) ensures Borrows(target) --* A(place)",
+        ),
+        (
+            "call",
+            "method m(in0: Ref) returns (out0: Ref) requires A(in0)"
+            " ensures A(in0) && B(out0) ensures B(out0) --* A(in0)",
+        ),
+        ("call", "method m(in0: Ref) requires acc(A(in0), 1/2) ensures A(in0)"),
+        ("call", "method m() ensures false"),
     ],
 )
-def test_a_foreign_declaration_is_found(generated, text):
-    (subject, *_), instances = generated
-    unit = subject.proof.unit
-    unit = evolve(unit, declarations=(*unit.declarations, Declaration(("wrong",), text)))
-    assert untrusted(evolve(subject, proof=evolve(subject.proof, unit=unit)), instances) == [text]
+def test_a_foreign_declaration_or_a_wrong_filling_is_found(subjects, rule, text):
+    (foreign,) = parse_program(text)
+    foreign = evolve(foreign, rule=rule) if rule else foreign
+    unit = subjects[0].proof.unit
+    tampered = evolve(unit, declarations=(*unit.declarations, foreign))
+    assert findings(subjects[0], tampered) == [show(foreign)]
 
 
 @pytest.mark.parametrize(
-    ("replaced", "line"),
+    ("rule", "text"),
     [
-        ("inhale", "assume true"),
-        ("inhale", "inhale Borrows(res) --* true"),
-        ("inhale", "inhale acc(res.int)"),
-        ("inhale", "inhale Uninit(res)"),
-        ("unfold", "inhale false"),
+        ("", "inhale true"),
+        ("panic", "inhale false"),
+        ("panic", "inhale Uninit(res)"),
+        ("downcast", "inhale res != null ==> Uninit(res)"),
     ],
 )
-def test_a_foreign_statement_is_found(generated, replaced, line):
-    subjects, instances = generated
-    subject = next(
-        each
+def test_a_foreign_statement_is_found(subjects, rule, text):
+    subject, point = next(
+        (each, point)
         for each in subjects
-        if all(word in each.proof.unit.methods[0].text for word in (f"  {replaced} ", "Uninit("))
+        for point, statement in each.proof.unit.statements()
+        if isinstance(statement, v.Unfold)
     )
-    first, *others = subject.proof.unit.methods
-    text = re.sub(rf"^ +{replaced} .*$", line, first.text, count=1, flags=re.MULTILINE)
-    unit = evolve(subject.proof.unit, methods=(evolve(first, text=text), *others))
-    tampered = evolve(subject, proof=evolve(subject.proof, unit=unit))
-    assert untrusted(tampered, instances) == [line]
+    (foreign,) = parse_statements(text)
+    tampered = subject.proof.unit.replaced(point, lambda old: [old, evolve(foreign, rule=rule)])
+    assert findings(subject, tampered) == [text]

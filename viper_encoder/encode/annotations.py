@@ -2,26 +2,29 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable
 from itertools import groupby
+
+from attrs import evolve
 
 from pcg.graph import annotations as a
 from pcg.graph.conditions import ALWAYS
 from pcg.graph.edges import Edge, EdgeKind, Share
+from pcg.graph.layout import TAG
 from pcg.graph.nodes import Node, PlaceNode, is_current, memory_type
+from pcg.mir.types import Type
+from viper_encoder import silver as v
 from viper_encoder.encode.proof import Origin
+from viper_encoder.encode.rules import RuleCall
 from viper_encoder.encode.scope import Scope
 from viper_encoder.encode.variables import has_variable
-from viper_encoder.silver import text_syntax as silver
+from viper_encoder.silver.templates import inhale_instance
 
-Code = list[silver.Statement[Origin]]
+Code = list[v.Statement]
 
 
-def assign(variables: Sequence[str], value: str, origin: Origin) -> Code:
-    """Without variables, `value` is the call of a method that returns nothing."""
-    if not variables:
-        return [silver.Line(value, origin)]
-    return [] if list(variables) == [value] else [silver.Assign(tuple(variables), value, origin)]
+def assign(target: v.Variable, value: v.Expression, origin: Origin) -> Code:
+    return [] if target == value else [v.Assign(target, value, origin=origin)]
 
 
 def guarded(
@@ -37,7 +40,7 @@ def guarded(
         if condition == ALWAYS:
             code += inner
         elif inner:
-            code.append(silver.If(scope.assertions.condition(condition), tuple(inner), origin))
+            code.append(v.If(scope.assertions.condition(condition), tuple(inner), origin=origin))
     return code
 
 
@@ -46,81 +49,103 @@ def translate_all(scope: Scope, annotations: Iterable[a.Annotation], origin: Ori
 
 
 def translate(scope: Scope, annotation: a.Annotation, origin: Origin) -> Code:
-    assertions, rules, address = scope.assertions, scope.rules, scope.variables.address
+    assertions, rules, variables = scope.assertions, scope.rules, scope.variables
 
-    def line(text: str) -> Code:
-        return [silver.Line(text, origin)]
-
-    def bind(node: Node, value: str) -> Code:
-        return assign([address(node)], value, origin)
+    def make(node: Node, rule: RuleCall) -> Code:
+        return [rule.statement(origin, variables.variable(node))]
 
     def on_place(rule: str, node: Node) -> Code:
-        type_ = memory_type(node)
-        assert type_ is not None
-        return line(rules.on_place(rule, type_, address(node)))
+        return [rules.on_place(rule, _type_of(node), variables.address(node)).statement(origin)]
 
     match annotation:
-        case a.AddEdge(Edge(EdgeKind.UNPACK, (whole,)), initialised):
-            return (
-                line(f"unfold {assertions.share(whole)}")
-                if initialised
-                else on_place("spread", whole.node)
-            )
-        case a.RemoveEdge(Edge(EdgeKind.UNPACK, (whole,)), initialised):
-            return (
-                line(f"fold {assertions.share(whole)}")
-                if initialised
-                else on_place("vacate", whole.node)
-            )
+        case a.AddEdge(Edge(EdgeKind.UNPACK, (whole,)), True):
+            unfold = v.Unfold(assertions.share(whole), origin=origin)
+            return [unfold, *_stand_ins(scope, whole.node, origin)]
+        case a.RemoveEdge(Edge(EdgeKind.UNPACK, (whole,)), True):
+            fold = v.Fold(assertions.share(whole), origin=origin)
+            return [*_without_stand_ins(scope, whole.node, origin), fold]
+        case a.AddEdge(Edge(EdgeKind.UNPACK, (whole,))):
+            return on_place("spread", whole.node)
+        case a.RemoveEdge(Edge(EdgeKind.UNPACK, (whole,))):
+            return on_place("vacate", whole.node)
         case a.AddEdge(Edge(EdgeKind.ENTRY, (remote,), (own,))):
-            return bind(own, address(remote.node))
+            return assign(variables.variable(own), variables.address(remote.node), origin)
         case a.RemoveEdge(Edge(EdgeKind.ENTRY)) | a.ForgetEdge() | a.ForgetRoot():
             return []
         case a.AddEdge(edge):
-            return bind(edge.targets[0], rules.add_edge(edge))
+            return make(edge.targets[0], rules.add_edge(edge))
         case a.RemoveEdge(edge):
-            return line(f"apply {assertions.wand(edge)}")
+            return [v.Apply(assertions.wand(edge), origin=origin)]
         case a.Package(edge, body):
-            return [
-                silver.Package(
-                    assertions.wand(edge), tuple(translate_all(scope, body, origin)), origin
-                )
-            ]
+            script = tuple(translate_all(scope, body, origin))
+            return [v.Package(assertions.wand(edge), script, origin=origin)]
         case a.Detach(edge):
-            return line(rules.detach(edge))
+            return [rules.detach(edge).statement(origin)]
         case a.Rename(names):
-            moved = [(old, new) for old, new in names if has_variable(new)]
-            copies = [each for old, new in moved for each in bind(new, address(old))]
-            # The program can still name a stored reference's target, so the old name must fail.
-            stale = [old for old, _ in moved if _is_stored_target(scope, old)]
-            return copies + [each for old in stale for each in bind(old, "null")]
+            return _rename(scope, names, origin)
         case a.Create(node, False):
-            return bind(node, rules.plain("allocate"))
+            return make(node, rules.without_holes("allocate"))
         case a.Create(node):
             type_ = memory_type(node)
-            return bind(node, rules.build(type_) if type_ else rules.plain("no_borrows"))
+            return make(node, rules.build(type_) if type_ else rules.without_holes("no_borrows"))
         case a.Release(share):
-            return line(f"exhale {assertions.share(share)}")
+            return [v.Exhale(assertions.share(share), origin=origin)]
         case a.Require(share):
-            return line(f"assert {assertions.share(share)}")
+            return [v.Assert(assertions.share(share), origin=origin)]
         case a.Write(node, exact=False):
             return on_place("fill", node)
         case a.Weaken(node):
             return on_place("weaken", node)
         case a.Relay(a.Stage.PREPARE, via, shares):
-            return bind(via, rules.relay(shares))
+            return make(via, rules.relay(shares))
         case a.Relay(stage, via, shares):
-            sides = [list(map(assertions.share, shares)), assertions.nodes([via])]
-            return line(f"apply {silver.wand(*(sides if stage is a.Stage.SEND else sides[::-1]))}")
+            sides = [v.conjoin(map(assertions.share, shares)), assertions.share(Share(via))]
+            wand = v.wand(*(sides if stage is a.Stage.SEND else sides[::-1]))
+            return [v.Apply(wand, origin=origin)]
         case a.Abandon(a.Stage.PREPARE, node):
             return on_place("abandon", node)
         case a.Abandon(_, node):
-            unset = assertions.share(Share(node, initialised=False))
-            return line(f"apply {silver.wand(assertions.nodes([node]), [unset])}")
+            sides = [assertions.share(Share(node, initialised=each)) for each in (True, False)]
+            return [v.Apply(v.wand(*sides), origin=origin)]
     raise ValueError(f"{annotation} belongs to a statement")
 
 
-def _is_stored_target(scope: Scope, node: Node) -> bool:
-    return (
-        isinstance(node, PlaceNode) and is_current(node) and node != scope.context.top(node.local)
-    )
+def _type_of(node: Node) -> Type:
+    type_ = memory_type(node)
+    assert type_ is not None
+    return type_
+
+
+def _stand_ins(scope: Scope, node: Node, origin: Origin) -> list[v.Inhale]:
+    """The graph has a node for each variant's payload, but a recursive predicate holds only one.
+
+    unfold Option_Box_List(next)
+    inhale Option_Box_List_tag(next).int != 1 ==> Box_List(Option_Box_List_Some_0(next))
+    """
+    optional = scope.declarations.optional_parts(_type_of(node), scope.variables.address(node))
+    return [
+        evolve(inhale_instance("downcast", absent=v.not_(present), parts=parts), origin=origin)
+        for present, parts in optional
+    ]
+
+
+def _without_stand_ins(scope: Scope, node: Node, origin: Origin) -> Code:
+    code: Code = [v.Exhale(e.assertion, origin=origin) for e in _stand_ins(scope, node, origin)]
+    if code and scope.context.layout.has_tag(type_ := _type_of(node)):
+        # Inside a package, a field can be read only once something has asked for it.
+        tag = scope.declarations.part(type_, TAG, scope.variables.address(node))
+        code.insert(0, v.Assert(scope.declarations.owns(TAG.type, tag), origin=origin))
+    return code
+
+
+def _rename(scope: Scope, names: Iterable[tuple[Node, Node]], origin: Origin) -> Code:
+    variables = scope.variables
+    moved = [(old, new) for old, new in names if has_variable(new)]
+    code: Code = []
+    for old, new in moved:
+        code += assign(variables.variable(new), variables.address(old), origin)
+    for old, _ in moved:
+        # The program can still name a stored reference's target, so the old name must fail.
+        if isinstance(old, PlaceNode) and is_current(old) and old != scope.context.top(old.local):
+            code += assign(variables.variable(old), v.NULL, origin)
+    return code

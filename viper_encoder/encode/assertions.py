@@ -20,112 +20,93 @@ from pcg.graph.conditions import (
 )
 from pcg.graph.edges import Edge, EdgeKind, Share
 from pcg.graph.graph import Graph, State
-from pcg.graph.nodes import Node, PlaceNode, StepKind, memory_type, node_order
+from pcg.graph.nodes import Node, memory_type, node_order
 from pcg.mir.statements import BlockId
-from viper_encoder.encode.declarations import Declarations, access
-from viper_encoder.silver.text_syntax import conjoin, wand
-
-
-def has_known_value(node: Node) -> bool:
-    return not (isinstance(node, PlaceNode) and node.passes(StepKind.ELEMENTS))
+from viper_encoder import silver as v
+from viper_encoder.encode.declarations import Declarations, uninitialised
 
 
 @frozen
 class Assertions:
     declarations: Declarations
-    address: Callable[[Node], str]
-    flag: Callable[[BlockId], str]
-    written_back: frozenset[str]
-    """The types of the places that the body can see again after lending them."""
+    address: Callable[[Node], v.Expression]
+    flag: Callable[[BlockId], v.Variable]
 
-    def condition(self, condition: Condition) -> str:
+    def condition(self, condition: Condition) -> v.Expression:
         if not isinstance(condition, Choice):
-            return "true" if condition == ALWAYS else "false"
-        cases = []
-        for inner, test in self._tests(condition).items():
-            if inner != NEVER:
-                cases.append(test if inner == ALWAYS else f"{test} && {self._operand(inner)}")
-        return " || ".join(cases)
+            return v.boolean(condition == ALWAYS)
+        cases = self._tests(condition).items()
+        return v.disjoin(
+            v.conjoin([test, self.condition(inner)]) for inner, test in cases if inner != NEVER
+        )
 
-    def _operand(self, condition: Condition) -> str:
-        text = self.condition(condition)
-        return f"({text})" if "||" in text else text
-
-    def _tests(self, choice: Choice) -> dict[Amount, str]:
+    def _tests(self, choice: Choice) -> dict[Amount, v.Expression]:
         """Any value of the flag passes exactly one test, so a cut need not state its range."""
         flag = self.flag(choice.join)
-        sources: dict[Amount, list[BlockId]] = {}
+        sources: dict[Amount, list[v.Integer]] = {}
         for source, value in choice.options:
-            sources.setdefault(value, []).append(source)
+            sources.setdefault(value, []).append(v.Integer(source))
+        tests = {
+            value: v.disjoin(v.equal(flag, source) for source in group)
+            for value, group in sources.items()
+        }
         last = choice.options[-1][1]
-        others = [source for source, value in choice.options if value != last]
-        tests = {}
-        for value, group in sources.items():
-            equal = " || ".join(f"{flag} == {source}" for source in group)
-            tests[value] = f"({equal})" if len(group) > 1 else equal
-        tests[last] = conjoin(f"{flag} != {source}" for source in others)
+        others = (v.Integer(source) for source, value in choice.options if value != last)
+        tests[last] = v.conjoin(v.unequal(flag, source) for source in others)
         return tests
 
-    def amount(self, amount: Amount) -> str:
+    def amount(self, amount: Amount) -> v.Expression:
         if not isinstance(amount, Choice):
-            return "none" if amount <= 0 else "write" if amount == 1 else str(amount)
+            return v.permission(max(amount, 0))
         *cases, (last, _) = self._tests(amount).items()
-        choices = "".join(f"{test} ? {self.amount(value)} : " for value, test in cases)
-        return f"({choices}{self.amount(last)})"
+        result = self.amount(last)
+        for value, test in reversed(cases):
+            result = v.conditional(test, self.amount(value), result)
+        return result
 
-    def share(self, share: Share, amount: str | None = None) -> str:
+    def share(self, share: Share, amount: v.Expression | None = None) -> v.Expression:
         """`amount` stands in for the share's own, where that is a fraction."""
         amount = None if share.amount == 1 else amount or self.amount(share.amount)
         address = self.address(share.node)
         if not share.initialised:
-            return access(f"Uninit({address})", amount)
+            return uninitialised(address, amount)
         return self.declarations.owns(memory_type(share.node), address, amount)
 
-    def nodes(self, nodes: Iterable[Node]) -> list[str]:
+    def nodes(self, nodes: Iterable[Node]) -> list[v.Expression]:
         return [self.share(Share(node)) for node in nodes]
 
-    def wand(self, edge: Edge, sources: Iterable[str] | None = None) -> str:
-        right = [*(map(self.share, edge.shares) if sources is None else sources)]
-        is_seen = edge.is_alias and str(memory_type(edge.targets[0])) in self.written_back
-        if is_seen and (same := self.same_value(edge, given_back=True)):
-            right.append(same)
-        return wand(self.nodes(edge.targets), right)
+    def wand(self, edge: Edge) -> v.Expression:
+        return v.wand(v.conjoin(self.nodes(edge.targets)), v.conjoin(map(self.share, edge.shares)))
 
-    def same_value(self, edge: Edge, *, given_back: bool) -> str:
-        """A `&mut` sees the lender's value, and the lender gets back the value that it left."""
-        lender, target = edge.sources[0], edge.targets[0]
-        type_ = memory_type(lender)
-        if not (edge.is_alias and type_ and has_known_value(lender)):
-            return ""
-        new, old, when = (lender, target, "old[lhs]") if given_back else (target, lender, "old")
-        return self.declarations.same_value(type_, self.address(new), self.address(old), when)
-
-    def postcondition(self, contract: Contract) -> list[str]:
+    def postcondition(self, contract: Contract) -> list[v.Expression]:
         blocked = {node for edge in contract.edges for node in edge.sources}
         returned = [*contract.outputs, *(node for node in contract.inputs if node not in blocked)]
         return [*self.nodes(returned), *map(self.wand, contract.edges)]
 
-    def state(self, state: State, wanted: Callable[[Node], bool] = lambda _: True) -> list[str]:
+    def state(
+        self, state: State, wanted: Callable[[Node], bool] = lambda _: True
+    ) -> list[v.Expression]:
         """What is held of each wanted node, then the wand of each edge that touches one."""
         graph = Graph(state)
-        clauses: list[tuple[Condition, str]] = []
+        clauses: dict[Condition, list[v.Expression]] = {ALWAYS: []}
         for node in sorted(filter(wanted, graph.nodes()), key=node_order):
             held, unset = graph.held(node), graph.unset(node)
             for amount, initialised in ((unless(held, unset), True), (both(held, unset), False)):
                 if (paths := where_positive(amount)) != NEVER:
-                    positive = [value for value in values_of(amount) if value > 0]
-                    share = Share(node, positive[0] if len(positive) == 1 else amount, initialised)
-                    clauses.append((paths, self.share(share)))
+                    share = Share(node, _where_held(amount), initialised)
+                    clauses.setdefault(paths, []).append(self.share(share))
         for edge, paths in state.edges.items():
             if edge.kind is not EdgeKind.UNPACK and any(map(wanted, edge.sources + edge.targets)):
                 if edge.kind is not EdgeKind.ENTRY:
-                    clauses.append((paths, self.wand(edge)))
-                elif len(ends := {*map(self.address, edge.sources + edge.targets)}) > 1:
-                    clauses.append((paths, " == ".join(sorted(ends))))
-        grouped: dict[Condition, list[str]] = {ALWAYS: []}
-        for paths, clause in clauses:
-            grouped.setdefault(paths, []).append(clause)
-        return grouped.pop(ALWAYS) + [
-            f"{self.condition(paths)} ==> {conjoin(f'({c})' if '--*' in c else c for c in group)}"
-            for paths, group in grouped.items()
+                    clauses.setdefault(paths, []).append(self.wand(edge))
+                elif len(ends := dict.fromkeys(map(self.address, edge.targets + edge.sources))) > 1:
+                    clauses.setdefault(paths, []).append(v.equal(*ends))
+        return clauses.pop(ALWAYS) + [
+            v.implies(self.condition(paths), v.conjoin(group)) for paths, group in clauses.items()
         ]
+
+
+def _where_held(amount: Amount) -> Amount:
+    """The same amount on the paths where it is positive, as a plain number if it can be."""
+    positive = [value for value in values_of(amount) if value > 0]
+    return positive[0] if len(positive) == 1 else amount

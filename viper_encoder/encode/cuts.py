@@ -7,11 +7,12 @@ calling the next, whose precondition is the graph's state there, so both sides a
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 
 from attrs import frozen
 
 from pcg.analysis.engine import Analysis
+from pcg.graph import annotations as a
 from pcg.graph.graph import State
 from pcg.mir import statements as s
 from pcg.mir.body import Location
@@ -133,6 +134,10 @@ def _assign_methods(
     return method
 
 
+def _size(annotations: Iterable[a.Annotation]) -> int:
+    return sum(not isinstance(each, a.ForgetEdge | a.ForgetRoot) for each in annotations)
+
+
 def _pieces(analysis: Analysis, block: s.BlockId) -> list[Piece]:
     statements = analysis.body.blocks[block].statements
     pieces = []
@@ -142,10 +147,10 @@ def _pieces(analysis: Analysis, block: s.BlockId) -> list[Piece]:
             pieces.append(Piece(Location(block, start), index, size, (Location(block, index),)))
             start, size = index, 0
         phases = analysis.phases[Location(block, index)]
-        size += sum(len(phase.annotations) for phase in phases) + isinstance(statement, s.Switch)
+        size += sum(_size(phase.annotations) for phase in phases) + isinstance(statement, s.Switch)
     successors = analysis.context.cfg.successors[block]
     size += sum(
-        len(analysis.on_edges[block, b].annotations)
+        _size(analysis.on_edges[block, b].annotations)
         for b in successors
         if (block, b) in analysis.on_edges
     )

@@ -6,167 +6,178 @@ A predicate has a body only if the function reaches into the type.
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterable
+from functools import lru_cache
 
-from pcg.borrowck.registers import is_compound, is_scalar
-from pcg.graph.layout import TypeLayout
+from attrs import evolve
+
+from pcg.borrowck.registers import is_scalar
+from pcg.graph.layout import TAG, TypeLayout
 from pcg.graph.nodes import PathStep, StepKind
+from pcg.mir.body import Body
+from pcg.mir.places import Field
 from pcg.mir.types import Kind, Type
-from silver_templates import rule
+from pcg.mir.uses import places_of, statements_of
+from viper_encoder import silver as v
 from viper_encoder.encode.names import Names, identifier, type_name
-from viper_encoder.silver.link import identifiers
-from viper_encoder.silver.text_syntax import comment
-from viper_encoder.silver.unit import Declaration
+from viper_encoder.silver.templates import Filling, method_instance
+from viper_encoder.silver.unit import needed_by
 
-_FIXED = (
-    Declaration(("int",), "field int: Int"),
-    Declaration(("bool",), "field bool: Bool"),
-    Declaration(
-        ("Uninit",), "// Memory that may be written, but not read.\npredicate Uninit(place: Ref)"
+_SELF = v.Binding("self", v.REF)
+_PLACE = (v.Binding("place", v.REF),)
+_FIXED: tuple[v.Declaration, ...] = (
+    v.Field("int", v.INT),
+    v.Field("bool", v.BOOL),
+    v.Predicate("Uninit", _PLACE, comment="Memory that may be written, but not read."),
+    v.Predicate(
+        "Borrows", (v.Binding("set", v.REF),), comment="A set of borrows that have not expired."
     ),
-    Declaration(
-        ("Borrows",), "// A set of borrows that have not expired.\npredicate Borrows(set: Ref)"
-    ),
-    Declaration(
-        ("Reference",), "// The memory that holds a reference.\npredicate Reference(place: Ref)"
-    ),
-    Declaration(("Pairs", "Pairs_of", "Pairs_first", "Pairs_second"), rule("pairs").instance()),
+    v.Predicate("Reference", _PLACE, comment="The memory that holds a reference."),
 )
+FIXED_NAMES = tuple(each.name for each in _FIXED)
 
 
-def sort_of(type_: Type) -> str:
-    if not is_scalar(type_):
-        return "Ref"
-    return "Bool" if type_.kind is Kind.BOOL else "Int"
+def uninitialised(address: v.Expression, amount: v.Expression | None = None) -> v.Expression:
+    return v.access(v.apply("Uninit", address), amount)
 
 
-def field_of(type_: Type) -> str:
-    return sort_of(type_).lower()
+def _field_of(scalar: Type) -> str:
+    return "bool" if scalar.kind is Kind.BOOL else "int"
 
 
-def access(resource: str, amount: str | None, *, is_field: bool = False) -> str:
-    if amount is not None:
-        return f"acc({resource}, {amount})"
-    return f"acc({resource})" if is_field else resource
+@lru_cache(maxsize=1 << 12)
+def _instance(
+    rule: str, name: str, comment: str, fillings: tuple[tuple[str, Filling], ...]
+) -> v.Method:
+    return evolve(method_instance(rule, name, dict(fillings)), comment=comment)
 
 
 class Declarations:
-    def __init__(self, names: Names, layout: TypeLayout, *, follows_values: bool) -> None:
+    def __init__(self, names: Names, body: Body, layout: TypeLayout) -> None:
+        self._body = body
         self._names = names
         self._layout = layout
-        self._follows_values = follows_values
-        self._declared: list[Declaration] = []
-        self._has_scalars: dict[str, bool] = {}
+        self._declared = list(_FIXED)
+        self._recursive: dict[Type, bool] = {}
 
-    def needed_by(self, texts: list[str]) -> tuple[Declaration, ...]:
-        """The declarations that the texts refer to, directly or not, oldest first."""
-        known = [*_FIXED, *self._declared]
-        owners = {name: position for position, each in enumerate(known) for name in each.names}
-        needed: set[int] = set()
-        while texts:
-            for name in identifiers(texts.pop()):
-                if (position := owners.get(name)) is not None and position not in needed:
-                    needed.add(position)
-                    texts.append(known[position].text)
-        return tuple(known[position] for position in sorted(needed))
+    def needed_by(self, names: Iterable[str]) -> tuple[v.Declaration, ...]:
+        return needed_by(names, self._declared)
 
-    def rule(self, name: str, wish: str, **values: str) -> str:
+    def rule(self, rule: str, preferred: str, comment: str = "", /, **fillings: Filling) -> str:
         """Declares an instance of a trusted rule, once, and returns its name."""
-        key = (name, wish, *values.values())
-        if (method := self._names.get(key)) is None:
-            method = self._names.claim(key, wish)
-            text = rule(name).instance(name=method, **values).replace(" returns ()", "")
-            self._declared.append(Declaration((method,), text))
-        return method
+        key = (rule, preferred, comment, *fillings.values())
+        if (name := self._names.get(key)) is None:
+            name = self._names.claim(key, preferred)
+            self._declared.append(_instance(rule, name, comment, tuple(fillings.items())))
+        return name
 
     def title(self, type_: Type | None) -> str:
         """The word for a type, or for a set of borrows, in the names of rules."""
         if type_ is None:
             return "set"
-        return field_of(type_) if is_scalar(type_) else self._predicate(type_)
+        return _field_of(type_) if is_scalar(type_) else self._predicate(type_)
 
-    def owns(self, type_: Type | None, address: str, amount: str | None = None) -> str:
+    def owns(
+        self, type_: Type | None, address: v.Expression, amount: v.Expression | None = None
+    ) -> v.Expression:
         """The assertion for an initialised place of the type, or for a set of borrows."""
         if type_ is None:
-            return access(f"Borrows({address})", amount)
+            return v.access(v.apply("Borrows", address), amount)
         if is_scalar(type_):
-            return access(f"{address}.{field_of(type_)}", amount, is_field=True)
-        return access(f"{self._predicate(type_)}({address})", amount)
+            return v.access(v.FieldAccess(address, _field_of(type_)), amount)
+        return v.access(v.apply(self._predicate(type_), address), amount)
 
-    def part(self, type_: Type, step: PathStep, address: str) -> str:
+    def part(self, type_: Type, step: PathStep, address: v.Expression) -> v.Application:
         """The address of a part of a place."""
-        name = self._predicate(type_)
-        words = [name, step.variant or "", step.name.replace("-", "last ").replace("..", " to ")]
-        wish = identifier(" ".join(words[1:])).strip("_") or "element"
-        return f"{self._names.claim((type_.identity, step), f'{name}_{wish}')}({address})"
+        if (function := self._names.get(key := (type_.identity, step))) is None:
+            name = step.name.replace("-", "last ").replace("..", " to ")
+            words = identifier(f"{step.variant or ''} {name}").strip("_") or "element"
+            function = self._names.claim(key, f"{self._predicate(type_)}_{words}")
+        return v.apply(function, address)
 
-    def parts(self, type_: Type, address: str) -> list[tuple[PathStep, str]]:
-        return [(step, self.part(type_, step, address)) for step in self._layout.parts(type_)]
+    def parts(self, type_: Type, address: v.Expression) -> list[v.Application]:
+        return [self.part(type_, step, address) for step in self._layout.parts(type_)]
 
-    def value(self, type_: Type, address: str) -> str | None:
-        """An expression that sums up the scalars in a place, if the function can see any."""
-        if not self._follows_values or not self._holds_scalars(type_):
-            return None
-        if is_scalar(type_):
-            return f"{address}.{field_of(type_)}"
-        key = ("value", type_.identity)
-        if (name := self._names.get(key)) is None:
-            name = self._names.claim(key, f"{self._predicate(type_)}$value")
-            self._declare_value(type_, name)
-        return f"{name}({address})"
-
-    def same_value(self, type_: Type, new: str, old: str, when: str = "old") -> str:
-        value = self.value(type_, new)
-        return "" if value is None else f"{value} == {when}({self.value(type_, old)})"
+    def optional_parts(
+        self, type_: Type, address: v.Expression
+    ) -> list[tuple[v.Expression, v.Expression]]:
+        """The parts that a recursive type's predicate holds only under a condition, with that."""
+        return [each for each in self._owned_parts(type_, address) if each[0] != v.TRUE]
 
     def _predicate(self, type_: Type) -> str:
         if type_.is_reference:
             return "Reference"
         if (name := self._names.get(("type", type_.identity))) is not None:
             return name
-        name = self._names.claim(("type", type_.identity), type_name(type_.text))
-        text = f"predicate {name}(self: Ref)"
+        name = self._names.claim(("type", type_.identity), type_name(type_))
+        body = None
         if self._layout.is_unpacked(type_):
-            parts = self.parts(type_, "self")
-            functions = [address.removesuffix("(self)") for _, address in parts]
-            domain = self._names.claim(("parts", type_.identity), f"{name}_parts")
-            lines = "".join(f"  function {function}(self: Ref): Ref\n" for function in functions)
-            self._declared.append(
-                Declaration((domain, *functions), f"domain {domain} {{\n{lines}}}")
-            )
-            owned = " &&\n  ".join(self.owns(step.type, address) for step, address in parts)
-            text += f" {{\n  {owned}\n}}"
-        if name != type_.text:
-            text = f"{comment(type_.text[:200])}\n{text}"
-        self._declared.append(Declaration((name,), text))
+            parts = self._owned_parts(type_, _SELF.variable)
+            body = v.conjoin(v.implies(present, owned) for present, owned in parts)
+            self._declared.append(self._domain(type_, name))
+        comment = "" if name == str(type_) else str(type_)[:200]
+        self._declared.append(v.Predicate(name, (_SELF,), body, comment=comment))
         return name
 
-    def _valued_steps(self, type_: Type) -> Iterator[PathStep]:
-        # One node stands for all the elements of an array, so none of them has a known value.
-        if is_compound(type_) and self._layout.is_unpacked(type_):
-            yield from (s for s in self._layout.parts(type_) if s.kind is not StepKind.ELEMENTS)
+    def _domain(self, type_: Type, predicate: str) -> v.Domain:
+        addresses = self.parts(type_, _SELF.variable)
+        functions = [v.DomainFunction(each.name, (_SELF,), v.REF) for each in addresses]
+        if length := self._names.get(("length", type_.identity)):
+            functions.append(v.DomainFunction(length, (_SELF,), v.INT))
+        name = self._names.claim(("parts", type_.identity), f"{predicate}_parts")
+        return v.Domain(name, tuple(functions))
 
-    def _holds_scalars(self, type_: Type) -> bool:
-        if (known := self._has_scalars.get(type_.text)) is None:
-            reached = {type_.text: type_}
+    def _owned_parts(
+        self, type_: Type, address: v.Expression
+    ) -> list[tuple[v.Expression, v.Expression]]:
+        groups: dict[v.Expression, list[v.Expression]] = {}
+        for step in self._layout.parts(type_):
+            owned = self.owns(step.type, self.part(type_, step, address))
+            groups.setdefault(self._is_present(type_, step, address), []).append(owned)
+        return [(present, v.conjoin(owned)) for present, owned in groups.items()]
+
+    def _is_present(self, type_: Type, step: PathStep, address: v.Expression) -> v.Expression:
+        """A recursion must be able to end, or no finite heap satisfies the predicate.
+
+            struct List { next: Option<Box<List>> }    // ends where the tag is not `Some`
+            struct Tree { children: Box<[Tree]> }      // ends where the slice is empty
+
+        Other types get no such conditions, since each costs Silicon a branch.
+        """
+        if not (step.variant or step.kind is StepKind.ELEMENTS) or not self._is_recursive(type_):
+            return v.TRUE
+        if step.kind is StepKind.ELEMENTS:
+            length = self._names.claim(
+                ("length", type_.identity), f"{self._predicate(type_)}_length"
+            )
+            return v.unequal(v.apply(length, address), v.Integer(0))
+        tag = v.FieldAccess(self.part(type_, TAG, address), "int")
+        return v.equal(tag, v.Integer(self._discriminants(type_)[step.variant]))
+
+    def _discriminants(self, enum: Type) -> dict[str | None, int]:
+        """The proof never sets a tag, so where Rust's numbers are unknown, any distinct ones do."""
+        fields = (
+            step
+            for _, statement in statements_of(self._body)
+            for place in places_of(statement)
+            for owner, step in zip(place.types, place.projections, strict=False)
+            if isinstance(step, Field) and owner.identity == enum.identity
+        )
+        known = {each.variant: each.discriminant for each in fields}
+        numbers = {variant: number for variant, number in known.items() if number is not None}
+        if len(numbers) == len(known):
+            return numbers
+        return {variant: number for number, variant in enumerate(known, 1)}
+
+    def _is_recursive(self, type_: Type) -> bool:
+        """Whether the type's predicate, as far as this function unfolds it, holds itself."""
+        if type_.identity not in self._recursive:
+            reached: set[Type] = set()
             pending = [type_]
             while pending:
-                for step in self._valued_steps(pending.pop()):
-                    if step.type.text not in reached:
-                        reached[step.type.text] = step.type
-                        pending.append(step.type)
-            kinds = {each.kind for each in reached.values()}
-            known = self._has_scalars[type_.text] = bool(kinds & {Kind.INTEGER, Kind.BOOL})
-        return known
-
-    def _declare_value(self, type_: Type, name: str) -> None:
-        values = []
-        for step in self._valued_steps(type_):
-            if (value := self.value(step.type, self.part(type_, step, "self"))) is not None:
-                values.append(f"({value} ? 1 : 0)" if step.type.kind is Kind.BOOL else value)
-        total = values.pop()
-        for value in reversed(values):
-            total = f"Pairs_of({value}, {total})"
-        owned = self.owns(type_, "self", "wildcard")
-        text = f"function {name}(self: Ref): Int\n  requires {owned}\n"
-        self._declared.append(Declaration((name,), f"{text}{{\n  unfolding {owned} in {total}\n}}"))
+                if self._layout.is_unpacked(outer := pending.pop()):
+                    inner = {step.type.identity for step in self._layout.parts(outer)}
+                    pending += inner - reached
+                    reached |= inner
+            self._recursive[type_.identity] = type_.identity in reached
+        return self._recursive[type_.identity]

@@ -1,6 +1,6 @@
 """A loop's invariant: its head's state, as far as the loop touches it.
 
-Silicon keeps all else aside, values included, until the loop is left.
+Silicon keeps all else aside until the loop is left.
 """
 
 from __future__ import annotations
@@ -11,13 +11,14 @@ from pcg.analysis.engine import Analysis
 from pcg.graph.annotations import Annotation, nodes_of
 from pcg.mir.body import Location
 from pcg.mir.statements import BlockId
+from viper_encoder import silver as v
 from viper_encoder.encode.scope import Scope
 
 
-def invariant(scope: Scope, head: BlockId) -> tuple[str, ...]:
+def invariant(scope: Scope, head: BlockId) -> list[v.Expression]:
     touched = {node for each in _annotations(scope.analysis, head) for node in nodes_of(each)}
     clauses = scope.assertions.state(scope.analysis.block_states[head], touched.__contains__)
-    return tuple(clauses) or ("true",)
+    return clauses or [v.TRUE]
 
 
 def _annotations(analysis: Analysis, head: BlockId) -> Iterator[Annotation]:

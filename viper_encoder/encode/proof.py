@@ -1,11 +1,15 @@
-"""What the encoder hands on: Silver, and where each of its lines comes from."""
+"""What an encoder hands on: Silver, and where each of its lines comes from."""
 
 from __future__ import annotations
+
+from functools import cached_property
 
 from attrs import frozen
 
 from pcg.mir.body import Location, Span
-from viper_encoder.silver.unit import Unit
+from viper_encoder import silver as v
+from viper_encoder.silver.printer import Listing, print_declaration
+from viper_encoder.silver.unit import Point, Unit
 
 
 @frozen
@@ -29,8 +33,23 @@ class Origin:
 @frozen
 class Proof:
     unit: Unit
-    origins: tuple[tuple[Origin, ...], ...]
-    """For each of the unit's methods, one origin for each line of its text."""
-    smoke_points: tuple[tuple[int, int], ...] = ()
-    """Each return and back edge, as a method's index and the index of the line before which
-    `assert false` must not be provable."""
+    """Each of its methods has an `Origin`, and so may any statement or clause."""
+
+    @cached_property
+    def listings(self) -> tuple[Listing, ...]:
+        return tuple(map(print_declaration, self.unit.methods))
+
+    @cached_property
+    def smoke_points(self) -> tuple[Point, ...]:
+        """Each return and back edge. `assert false` must not be provable there."""
+        statements = self.unit.statements()
+        return tuple(point for point, each in statements if isinstance(each, v.SmokePoint))
+
+    def line_of(self, point: Point) -> int:
+        return self.listings[point.method].starts[point.statement]
+
+    def origin(self, method: int, line: int) -> Origin:
+        lines = self.listings[method].lines
+        origin = lines[min(line, len(lines) - 1)].origin
+        assert isinstance(origin, Origin)
+        return origin

@@ -1,39 +1,48 @@
-"""Instances of the trusted rules, each as the text of a call."""
+"""Chooses the instance of a trusted rule for a step of the proof, and its arguments."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
 
 from attrs import evolve, frozen
 
-from pcg.borrowck.registers import is_compound
 from pcg.graph.annotations import Contract
 from pcg.graph.conditions import Choice
 from pcg.graph.edges import Edge, EdgeKind, Share
 from pcg.graph.nodes import Node, memory_type
+from pcg.mir.callees import ItemUse
 from pcg.mir.types import Type
+from viper_encoder import silver as v
 from viper_encoder.encode.assertions import Assertions
-from viper_encoder.encode.declarations import Declarations, sort_of
-from viper_encoder.silver.text_syntax import Variable, call, conjoin, declare
+from viper_encoder.encode.declarations import Declarations, uninitialised
+from viper_encoder.encode.names import callee_name
+from viper_encoder.encode.proof import Origin
+
+_PLACE, _VALUE, _TARGET = map(v.Variable, ("place", "value", "target"))
 
 
-@frozen
-class Value:
-    """An operand: a scalar expression, or the variable of a value that owns memory."""
+class Value(NamedTuple):
+    """A value that owns memory, on its way from an operand to a place or a callee."""
 
     type: Type
-    text: str
+    variable: v.Variable
 
 
-@frozen
-class _Formals:
+class RuleCall(NamedTuple):
+    method: str
+    arguments: tuple[v.Expression, ...] = ()
+
+    def statement(self, origin: Origin, *targets: v.Variable) -> v.Call:
+        return v.Call(self.method, self.arguments, targets, origin=origin)
+
+
+class _Formals(NamedTuple):
     """Shares, restated over the parameters of a rule."""
 
-    assertions: Assertions
-    parameters: list[Variable]
-    arguments: list[str]
-    resources: list[str]
-    parts: list[str]
+    parameters: tuple[v.Binding, ...]
+    arguments: tuple[v.Expression, ...]
+    resources: tuple[v.Expression, ...]
 
 
 @frozen
@@ -44,153 +53,144 @@ class Rules:
     def _declarations(self) -> Declarations:
         return self.assertions.declarations
 
-    def plain(self, name: str, *arguments: str) -> str:
-        return call(self._declarations.rule(name, name), arguments)
+    def without_holes(self, rule: str) -> RuleCall:
+        return RuleCall(self._declarations.rule(rule, rule))
 
-    def unknown(self, sort: str) -> str:
-        return call(self._declarations.rule("unknown", f"any_{sort.lower()}", sort=sort), ())
+    def unknown(self, sort: v.Sort) -> RuleCall:
+        return RuleCall(self._declarations.rule("unknown", f"any_{sort.name.lower()}", sort=sort))
 
     def on_place(
-        self, name: str, type_: Type, *arguments: str, known: bool = True, amount: str | None = None
-    ) -> str:
+        self, rule: str, type_: Type, *arguments: v.Expression, amount: v.Expression | None = None
+    ) -> RuleCall:
         """One of the rules that speak of a place, and perhaps a value, of one type."""
         declarations = self._declarations
-        values = {"place": declarations.owns(type_, "place", amount)}
-        if name in ("take", "put", "copy"):
-            ends = ("place", "value") if name == "put" else ("value", "place")
-            values["value"] = declarations.owns(type_, "value")
-            values["same"] = declarations.same_value(type_, *ends) if known else ""
-            values["kept"] = (
-                declarations.same_value(type_, "place", "place") if name == "copy" else ""
-            )
-        elif name in ("spread", "vacate"):
-            parts = declarations.parts(type_, "place")
-            values = {"parts": conjoin(f"Uninit({address})" for _, address in parts)}
-        return call(
-            declarations.rule(name, f"{name}_{declarations.title(type_)}", **values), arguments
-        )
+        title = f"{rule}_{declarations.title(type_)}"
+        if rule in ("spread", "vacate"):
+            parts = v.conjoin(map(uninitialised, declarations.parts(type_, _PLACE)))
+            return RuleCall(declarations.rule(rule, title, parts=parts), arguments)
+        place, value = declarations.owns(type_, _PLACE, amount), declarations.owns(type_, _VALUE)
+        return RuleCall(declarations.rule(rule, title, place=place, value=value), arguments)
 
-    def build(
-        self,
-        type_: Type,
-        operands: Sequence[Value] = (),
-        facts: Sequence[str] = (),
-        title: str = "",
-    ) -> str:
-        """`facts` speak of `value`, and of the operands as `a0`, `a1` and so on."""
-        declarations = self._declarations
-        owned = declarations.owns(type_, "value")
-        name = declarations.rule(
+    def build(self, type_: Type, operands: Sequence[Value] = ()) -> RuleCall:
+        formals = self._value_formals(operands)
+        name = self._declarations.rule(
             "build",
-            f"build_{title or declarations.title(type_)}",
-            parameters=declare(self._value_parameters(operands)),
-            operands=conjoin(self._value_resources(operands)),
-            value=owned,
-            facts=f"unfolding {owned} in {conjoin(facts)}" if facts else "",
+            f"build_{self._declarations.title(type_)}",
+            parameters=formals.parameters,
+            operands=v.conjoin(formals.resources),
+            value=self._declarations.owns(type_, _VALUE),
         )
-        return call(name, (operand.text for operand in operands))
+        return RuleCall(name, formals.arguments)
 
-    def add_edge(self, edge: Edge) -> str:
-        """The call that makes the target of a borrow, borrow-flow or deref edge."""
-        formals = self._formals(edge.shares, edge)
-        target = formals.assertions.nodes(edge.targets)[0]
-        target_type = memory_type(edge.targets[0])
-        values = {
-            "parameters": declare(formals.parameters),
-            "target": target,
-            "wand": formals.assertions.wand(edge, formals.resources),
-        }
+    def add_edge(self, edge: Edge) -> RuleCall:
+        """Makes the target of a borrow, borrow-flow or deref edge."""
         if edge.kind is EdgeKind.DEREF:
-            wish = f"deref_{self._declarations.title(target_type)}"
-            name = self._declarations.rule(
-                "deref", wish, sets=conjoin(formals.resources[1:]), **values
-            )
-        else:
-            verb = "lend" if target_type else "store" if edge.shares[0].amount == 1 else "share"
-            types = [memory_type(node) for node in edge.sources]
-            if target_type is None and not any(types):
-                verb = "split" if len(types) == 1 else "merge"
-            subject = self._declarations.title(next(filter(None, types), target_type))
-            name = self._declarations.rule(
-                "borrow",
-                f"{verb}_{subject}",
-                sources=conjoin(formals.resources),
-                same=formals.assertions.same_value(edge, given_back=False),
-                **values,
-            )
-        return call(name, formals.arguments)
-
-    def detach(self, edge: Edge) -> str:
-        formals = self._formals(edge.shares, edge)
+            return self._on_stored_reference("deref", edge)
+        formals = self._formals(edge.shares)
+        target_type = memory_type(edge.targets[0])
+        types = [memory_type(node) for node in edge.sources]
+        verb = "lend" if target_type else "store" if edge.shares[0].amount == 1 else "share"
+        if target_type is None and not any(types):
+            verb = "split" if len(types) == 1 else "merge"
         name = self._declarations.rule(
-            "detach",
-            f"detach_{self._declarations.title(memory_type(edge.targets[0]))}",
-            parameters=declare(formals.parameters),
-            attached=formals.assertions.wand(edge, formals.resources),
-            detached=formals.assertions.wand(edge, formals.resources[1:]),
+            "borrow",
+            f"{verb}_{self._declarations.title(next(filter(None, types), target_type))}",
+            parameters=formals.parameters,
+            sources=v.conjoin(formals.resources),
+            target=self._declarations.owns(target_type, _TARGET),
         )
-        return call(name, [*formals.arguments, self.assertions.address(edge.targets[0])])
+        return RuleCall(name, formals.arguments)
 
-    def relay(self, shares: Sequence[Share]) -> str:
+    def detach(self, edge: Edge) -> RuleCall:
+        name, arguments = self._on_stored_reference("detach", edge)
+        return RuleCall(name, (*arguments, self.assertions.address(edge.targets[0])))
+
+    def _on_stored_reference(self, rule: str, edge: Edge) -> RuleCall:
+        reference, *sets = edge.shares
+        formals, target_type = self._formals(sets), memory_type(edge.targets[0])
+        name = self._declarations.rule(
+            rule,
+            f"{rule}_{self._declarations.title(target_type)}",
+            parameters=formals.parameters,
+            sets=v.conjoin(formals.resources),
+            target=self._declarations.owns(target_type, _TARGET),
+        )
+        return RuleCall(name, (self.assertions.address(reference.node), *formals.arguments))
+
+    def relay(self, shares: Sequence[Share]) -> RuleCall:
         formals = self._formals(shares)
+        amounts = (each.variable for each in formals.parameters if each.sort == v.PERM)
         name = self._declarations.rule(
             "relay",
             "relay",
-            parameters=declare(formals.parameters),
-            bounds=conjoin(f"{part} >= none" for part in formals.parts),
-            resources=conjoin(formals.resources),
+            parameters=formals.parameters,
+            bounds=v.conjoin(v.at_least(amount, v.NO_PERMISSION) for amount in amounts),
+            resources=v.conjoin(formals.resources),
         )
-        return call(name, formals.arguments)
+        return RuleCall(name, formals.arguments)
 
     def callee(
-        self, title: str, contract: Contract, operands: Sequence[Value], values: Sequence[Value]
-    ) -> tuple[str, list[Node]]:
-        """The call, and the nodes that it returns after its value, if it has one."""
-        vias = [node for edge in contract.edges for node in edge.targets]
-        made = list(dict.fromkeys([*contract.outputs, *vias]))
-        names = {node: f"in{position}" for position, node in enumerate(contract.inputs)}
-        names |= {node: f"out{position}" for position, node in enumerate(made)}
-        inner = evolve(self.assertions, address=names.__getitem__)
-        results = [("value", sort_of(value.type)) for value in values]
-        owned = [self._declarations.owns(v.type, "value") for v in values if is_compound(v.type)]
+        self,
+        callee: ItemUse | str,
+        contract: Contract,
+        operands: Sequence[Value],
+        result: Type | None,
+    ) -> tuple[RuleCall, list[Node]]:
+        """The call, and the nodes that it returns after its value, if it has one.
+
+        Unknown code has a word in place of a callee.
+        """
+        made = returned_nodes(contract)
+        inputs = _references(f"in{position}" for position in range(len(contract.inputs)))
+        outputs = _references(f"out{position}" for position in range(len(made)))
+        pairs = zip((*contract.inputs, *made), inputs + outputs, strict=True)
+        addresses = {node: binding.variable for node, binding in pairs}
+        inner = evolve(self.assertions, address=addresses.__getitem__)
+        values = self._value_formals(operands)
+        owned = [self._declarations.owns(result, _VALUE)] if result else []
         name = self._declarations.rule(
             "call",
-            f"call_{title}",
-            parameters=declare(
-                self._value_parameters(operands) + [(names[n], "Ref") for n in contract.inputs]
-            ),
-            results=declare(results + [(names[node], "Ref") for node in made]),
-            given=conjoin(self._value_resources(operands) + inner.nodes(contract.inputs)),
-            received="\n  ensures ".join(owned + inner.postcondition(contract)),
+            f"call_{callee if isinstance(callee, str) else callee_name(callee)}",
+            "" if isinstance(callee, str) else str(callee.path),
+            parameters=values.parameters + inputs,
+            results=_references(["value"] if result else []) + outputs,
+            given=v.conjoin([*values.resources, *inner.nodes(contract.inputs)]),
+            received=(*owned, *inner.postcondition(contract)),
         )
-        arguments = [*(op.text for op in operands), *map(self.assertions.address, contract.inputs)]
-        return call(name, arguments), made
+        arguments = (*values.arguments, *map(self.assertions.address, contract.inputs))
+        return RuleCall(name, arguments), made
 
-    def _value_parameters(self, operands: Sequence[Value]) -> list[Variable]:
-        return [(f"a{position}", sort_of(op.type)) for position, op in enumerate(operands)]
+    def _value_formals(self, operands: Sequence[Value]) -> _Formals:
+        parameters = _references(f"a{position}" for position in range(len(operands)))
+        resources = (
+            self._declarations.owns(operand.type, parameter.variable)
+            for operand, parameter in zip(operands, parameters, strict=True)
+        )
+        return _Formals(parameters, tuple(each.variable for each in operands), tuple(resources))
 
-    def _value_resources(self, operands: Sequence[Value]) -> list[str]:
-        return [
-            self._declarations.owns(operand.type, f"a{position}")
-            for position, operand in enumerate(operands)
-            if is_compound(operand.type)
-        ]
-
-    def _formals(self, shares: Sequence[Share], edge: Edge | None = None) -> _Formals:
-        follows_reference = edge is not None and edge.kind is EdgeKind.DEREF
-        names: dict[Node, str] = {edge.targets[0]: "target"} if edge else {}
-        formals = _Formals(evolve(self.assertions, address=names.__getitem__), [], [], [], [])
+    def _formals(self, shares: Sequence[Share]) -> _Formals:
+        """An amount that depends on the path is passed as an argument."""
+        parameters, arguments, resources = [], [], []
         for position, share in enumerate(shares):
             suffix = str(position) if len(shares) > 1 else ""
-            is_reference = follows_reference and position == 0
-            role = "place" if memory_type(share.node) else "set"
-            names[share.node] = "reference" if is_reference else role + suffix
-            formals.parameters.append((names[share.node], "Ref"))
-            formals.arguments.append(self.assertions.address(share.node))
-            part = None
+            address = v.Binding(("place" if memory_type(share.node) else "set") + suffix, v.REF)
+            parameters.append(address)
+            arguments.append(self.assertions.address(share.node))
+            amount = None
             if isinstance(share.amount, Choice):
-                formals.parts.append(part := f"part{suffix}")
-                formals.parameters.append((part, "Perm"))
-                formals.arguments.append(self.assertions.amount(share.amount))
-            formals.resources.append(formals.assertions.share(share, part))
-        return formals
+                parameters.append(v.Binding(f"part{suffix}", v.PERM))
+                arguments.append(self.assertions.amount(share.amount))
+                amount = parameters[-1].variable
+            inner = evolve(self.assertions, address={share.node: address.variable}.__getitem__)
+            resources.append(inner.share(share, amount))
+        return _Formals(tuple(parameters), tuple(arguments), tuple(resources))
+
+
+def returned_nodes(contract: Contract) -> list[Node]:
+    """The outputs, and the tokens by which one wand feeds another."""
+    targets = (node for edge in contract.edges for node in edge.targets)
+    return list(dict.fromkeys([*contract.outputs, *targets]))
+
+
+def _references(names: Iterable[str]) -> tuple[v.Binding, ...]:
+    return tuple(v.Binding(name, v.REF) for name in names)

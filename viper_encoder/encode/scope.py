@@ -10,12 +10,10 @@ from pcg.analysis.context import BodyContext
 from pcg.analysis.engine import Analysis
 from pcg.graph import annotations as a
 from pcg.graph.edges import EdgeKind
-from pcg.graph.nodes import Node, memory_type
-from pcg.mir import statements as s
+from pcg.graph.nodes import Node
 from pcg.mir.body import Body
-from pcg.mir.uses import statements_of
 from viper_encoder.encode.assertions import Assertions
-from viper_encoder.encode.declarations import Declarations
+from viper_encoder.encode.declarations import FIXED_NAMES, Declarations
 from viper_encoder.encode.names import Names
 from viper_encoder.encode.rules import Rules
 from viper_encoder.encode.variables import Variables
@@ -29,8 +27,6 @@ class Scope:
     variables: Variables
     assertions: Assertions
     rules: Rules
-    trusts_memory: bool
-    """False where unsafe code may change a place behind the proof's back."""
 
     @property
     def context(self) -> BodyContext:
@@ -41,30 +37,12 @@ class Scope:
         return self.analysis.body
 
 
-def scope_of(analysis: Analysis, *, is_cut: bool) -> Scope:
-    trusts_memory = not analysis.body.assumptions and not _takes_raw_pointers(analysis.body)
-    names = Names()
-    layout = analysis.context.layout
-    # A cut forgets values anyway, so a function that has one is spared the cost of moving them.
-    declarations = Declarations(names, layout, follows_values=trusts_memory and not is_cut)
+def scope_of(analysis: Analysis) -> Scope:
+    names = Names(FIXED_NAMES)
+    declarations = Declarations(names, analysis.body, analysis.context.layout)
     variables = Variables(analysis.context, names, declarations, _fixed_arguments(analysis))
-    assertions = Assertions(
-        declarations, variables.address, variables.flag, _written_back(analysis)
-    )
-    return Scope(
-        analysis, names, declarations, variables, assertions, Rules(assertions), trusts_memory
-    )
-
-
-def _takes_raw_pointers(body: Body) -> bool:
-    raw = (s.BorrowKind.RAW_MUT, s.BorrowKind.RAW_CONST)
-    rvalues = (each.rvalue for _, each in statements_of(body) if isinstance(each, s.Assign))
-    return any(isinstance(rvalue, s.Borrow) and rvalue.kind in raw for rvalue in rvalues)
-
-
-def _written_back(analysis: Analysis) -> frozenset[str]:
-    expired = (each.edge for each in _annotations(analysis) if isinstance(each, a.RemoveEdge))
-    return frozenset(str(memory_type(edge.targets[0])) for edge in expired if edge.is_alias)
+    assertions = Assertions(declarations, variables.address, variables.flag)
+    return Scope(analysis, names, declarations, variables, assertions, Rules(assertions))
 
 
 def _fixed_arguments(analysis: Analysis) -> dict[Node, Node]:

@@ -1,121 +1,131 @@
-"""Translates one MIR statement: its annotations in order, and the value that it computes."""
+"""Translates one MIR statement: its annotations in order, and the value that it moves.
+
+The core proof does not know what a value is, only what it owns. So a scalar has no Silver, and a
+reference lives in the graph alone.
+"""
 
 from __future__ import annotations
 
-from pcg.borrowck.registers import is_compound, is_scalar
+from pcg.borrowck.registers import is_compound
 from pcg.graph import annotations as a
 from pcg.graph.edges import Share
+from pcg.graph.nodes import PlaceNode
 from pcg.mir import statements as s
 from pcg.mir.body import Location
+from pcg.mir.callees import ItemUse
 from pcg.mir.places import Place
 from pcg.mir.types import Type
 from pcg.mir.uses import destinations_of, places_of
-from viper_encoder.encode import scalars
-from viper_encoder.encode.aggregates import build
+from viper_encoder import silver as v
 from viper_encoder.encode.annotations import Code, assign, guarded, translate
-from viper_encoder.encode.declarations import field_of, sort_of
-from viper_encoder.encode.names import callee_name
-from viper_encoder.encode.operands import Operands, is_alike
 from viper_encoder.encode.proof import Origin
-from viper_encoder.encode.rules import Value
+from viper_encoder.encode.rules import RuleCall, Value
 from viper_encoder.encode.scope import Scope
-from viper_encoder.silver.text_syntax import Line
 
 
-def _has_value(type_: Type) -> bool:
-    return is_scalar(type_) or is_compound(type_)
+def encode_statement(scope: Scope, location: Location, origin: Origin) -> Code:
+    return _StatementEncoder(scope, location, origin).encode()
 
 
-class StatementEncoder:
+class _StatementEncoder:
     def __init__(self, scope: Scope, location: Location, origin: Origin) -> None:
         self._scope = scope
-        self.origin = origin
-        self.statement = scope.body.statement(location)
-        phases = scope.analysis.phases[location]
-        self._annotations = [each for phase in phases for each in phase.annotations]
-        # The old value of the destination is given up only after the operands are read.
-        destination = None if phases[2].annotations else self._plain_destination()
-        self.operands = Operands(scope, self.statement, origin, destination)
+        self._origin = origin
+        self._statement = scope.body.statement(location)
+        self._phases = scope.analysis.phases[location]
+        self._annotations = [each for phase in self._phases for each in phase.annotations]
+        self._operands: dict[int, Value] = {}
         self._result: Value | None = None
 
     def encode(self) -> Code:
-        return guarded(self._scope, self._annotations, self.origin, self._translate)
+        return guarded(self._scope, self._annotations, self._origin, self._translate)
 
     def _translate(self, annotation: a.Annotation) -> Code:
         match annotation:
             case a.Read():
-                return self.operands.read(annotation)
+                return self._read(annotation)
             case a.Take(position, node):
-                return self.operands.take(position, node)
+                return self._take(position, node)
             case a.Evaluate(a.Contract() as contract):
                 return self._call(contract) + self._discard_unless_written()
             case a.Evaluate():
-                assert isinstance(self.statement, s.Assign)
-                code = self._evaluate(self.statement.place, self.statement.rvalue)
+                assert isinstance(self._statement, s.Assign)
+                code = self._evaluate(self._statement.place, self._statement.rvalue)
                 return code + self._discard_unless_written()
             case a.Write():
                 return self._write(annotation)
-        return translate(self._scope, annotation, self.origin)
+        return translate(self._scope, annotation, self._origin)
 
-    def _line(self, text: str) -> Code:
-        return [Line(text, self.origin)]
+    def _read(self, read: a.Read) -> Code:
+        scope, node = self._scope, read.node
+        if is_compound(node.type) and not read.through:
+            amount = None if read.amount == 1 else scope.assertions.amount(read.amount)
+            address = scope.variables.address(node)
+            copy = scope.rules.on_place("copy", node.type, address, amount=amount)
+            return self._hold(read.position, node.type, copy)
+        return self._require(Share((*read.through, node)[0], read.amount))
 
-    def _register(self, place: Place) -> Value | None:
-        """The variable that is the place, if it is a register with a value of its own."""
-        is_register = not place.projections and place.local in self._scope.context.registers
-        if is_register and _has_value(place.type):
-            return Value(place.type, self._scope.variables.register(place.local))
-        return None
+    def _take(self, position: int, node: PlaceNode) -> Code:
+        scope, address = self._scope, self._scope.variables.address(node)
+        if scope.context.is_register(node):
+            self._operands[position] = Value(node.type, scope.variables.variable(node))
+            return []
+        if is_compound(node.type):
+            return self._hold(position, node.type, scope.rules.on_place("take", node.type, address))
+        return [scope.rules.on_place("weaken", node.type, address).statement(self._origin)]
 
-    def _plain_destination(self) -> Value | None:
-        match self.statement:
-            case s.Assign(place, s.Use() | s.Discriminant()):
-                if [each.local for each in places_of(self.statement)].count(place.local) == 1:
+    def _require(self, share: Share) -> Code:
+        return [v.Assert(self._scope.assertions.share(share), origin=self._origin)]
+
+    def _hold(self, position: int, type_: Type, rule: RuleCall) -> Code:
+        holder = self._direct_destination()
+        if holder is None or holder.type.identity != type_.identity:
+            holder = Value(type_, self._scope.variables.scratch(f"op{position}", v.REF))
+        self._operands[position] = holder
+        return [rule.statement(self._origin, holder.variable)]
+
+    def _direct_destination(self) -> Value | None:
+        """In `x = move y`, the register `x`, if it can take the operand at once."""
+        match self._statement:
+            # The old value of the destination is given up only after the operands are read.
+            case s.Assign(place, s.Use()) if not self._phases[2].annotations:
+                if [each.local for each in places_of(self._statement)].count(place.local) == 1:
                     return self._register(place)
         return None
 
-    def _holder(self, place: Place) -> Value:
+    def _register(self, place: Place) -> Value | None:
+        """The variable that is the place, if it is a register whose value owns memory."""
+        context = self._scope.context
+        if not place.projections and place.local in context.registers and self._has_value(place):
+            return Value(place.type, self._scope.variables.register(place.local))
+        return None
+
+    def _has_value(self, place: Place) -> bool:
+        return is_compound(place.type) and place.local not in self._scope.context.checked_results
+
+    def _result_for(self, place: Place) -> v.Variable:
         """The variable that takes the statement's value, on its way to the place."""
-        return self._register(place) or Value(
-            place.type, self._scope.variables.scratch("new", sort_of(place.type))
+        self._result = self._register(place) or Value(
+            place.type, self._scope.variables.scratch("new", v.REF)
         )
+        return self._result.variable
+
+    def _operand_values(self) -> list[Value]:
+        return [value for _, value in sorted(self._operands.items())]
 
     def _evaluate(self, place: Place, rvalue: s.Rvalue) -> Code:
-        scope, values = self._scope, self.operands.values
-        if isinstance(rvalue, s.Operation) and place.local in scope.context.checked_results:
-            return self._checked(place, rvalue)
-        moved = values.get(0) if isinstance(rvalue, s.Use | s.Discriminant) else None
-        if moved and is_alike(moved.type, place.type):
-            return self._produce(place, moved.text)
-        if is_compound(place.type):
-            return self._produce(place, build(scope, place.type, rvalue, values), is_call=True)
-        code = [line for value in self.operands.known() for line in self._discard(value)]
-        if not is_scalar(place.type):
-            return code
-        operator = rvalue.operator.value if isinstance(rvalue, s.Operation) else ""
-        if known := scalars.operation(operator, list(values.values())):
-            return code + self._produce(place, known)
-        return code + self._produce(place, scope.rules.unknown(sort_of(place.type)), is_call=True)
-
-    def _checked(self, place: Place, operation: s.Operation) -> Code:
-        rules = self._scope.rules
-        value, flag = (self._scope.variables.checked(place.local, index) for index in (0, 1))
-        if exact := scalars.exact_result(
-            operation.operator.value, list(self.operands.values.values())
-        ):
-            return assign([value, flag], rules.plain("checked", exact), self.origin)
-        code = assign([value], rules.unknown("Int"), self.origin)
-        return code + assign([flag], rules.unknown("Bool"), self.origin)
-
-    def _produce(self, place: Place, expression: str, *, is_call: bool = False) -> Code:
-        is_held = is_call or self._register(place)
-        self._result = self._holder(place) if is_held else Value(place.type, expression)
-        return assign([self._result.text], expression, self.origin)
+        if not self._has_value(place):
+            return [each for value in self._operand_values() for each in self._discard(value)]
+        moved = self._operands.get(0) if isinstance(rvalue, s.Use) else None
+        if moved and moved.type.identity == place.type.identity:
+            self._result = self._register(place) or moved
+            return assign(self._result.variable, moved.variable, self._origin)
+        build = self._scope.rules.build(place.type, self._operand_values())
+        return [build.statement(self._origin, self._result_for(place))]
 
     def _discard(self, value: Value) -> Code:
-        if not is_compound(value.type):
-            return []
-        return self._line(f"exhale {self._scope.declarations.owns(value.type, value.text)}")
+        owned = self._scope.declarations.owns(value.type, value.variable)
+        return [v.Exhale(owned, origin=self._origin)]
 
     def _discard_unless_written(self) -> Code:
         """A value leaves the proof if it goes behind a raw pointer, or among shared elements."""
@@ -123,47 +133,33 @@ class StatementEncoder:
         return [] if is_written or self._result is None else self._discard(self._result)
 
     def _call(self, contract: a.Contract) -> Code:
-        scope = self._scope
-        places = destinations_of(self.statement)
-        # Only inline assembly has several destinations. They get unknown values.
-        if len(places) == 1 and _has_value(places[0].type):
-            self._result = self._holder(places[0])
-        results = [self._result] if self._result else []
-        text, made = scope.rules.callee(self._callee(), contract, self.operands.known(), results)
-        targets = [*(result.text for result in results), *map(scope.variables.address, made)]
-        code = assign(targets, text, self.origin)
-        for register in () if results else filter(None, map(self._register, places)):
-            if is_scalar(register.type):
-                unknown = scope.rules.unknown(sort_of(register.type))
-                code += assign([register.text], unknown, self.origin)
-        return code
+        scope, places = self._scope, destinations_of(self._statement)
+        # Only inline assembly has several destinations. They are filled one by one.
+        has_value = len(places) == 1 and self._has_value(places[0])
+        targets = [self._result_for(places[0])] if has_value else []
+        result = places[0].type if has_value else None
+        call, made = scope.rules.callee(self._callee(), contract, self._operand_values(), result)
+        return [call.statement(self._origin, *targets, *map(scope.variables.variable, made))]
 
-    def _callee(self) -> str:
-        match self.statement:
-            case s.Call(function=s.Constant(text=path)):
-                return callee_name(path)
-            case s.Call():
-                return "pointer"
-        return "yield" if isinstance(self.statement, s.Yield) else "asm"
+    def _callee(self) -> ItemUse | str:
+        if isinstance(self._statement, s.Call):
+            return callee.item if (callee := self._statement.callee) else "pointer"
+        return "yield" if isinstance(self._statement, s.Yield) else "asm"
 
     def _write(self, write: a.Write) -> Code:
-        scope, node = self._scope, write.node
+        scope, node, origin = self._scope, write.node, self._origin
         address, result = scope.variables.address(node), self._result if write.exact else None
-
-        def by_rule(name: str, *values: str) -> Code:
-            return self._line(scope.rules.on_place(name, node.type, address, *values))
-
         if scope.context.is_register(node):
-            return [] if result else assign([address], scope.rules.build(node.type), self.origin)
-        if result and is_compound(node.type):
-            if is_alike(result.type, node.type):
-                return by_rule("put", result.text)
-            converted = scope.variables.scratch("converted", "Ref")
-            code = assign([converted], scope.rules.build(node.type, [result]), self.origin)
-            return code + by_rule("put", converted)
-        code = [] if write.overwrites else by_rule("fill")
-        if result and is_alike(result.type, node.type):
-            return code + self._line(f"{address}.{field_of(node.type)} := {result.text}")
-        if write.overwrites and is_scalar(node.type):
-            return by_rule("weaken") + by_rule("fill")
-        return code or self._line(f"assert {scope.assertions.share(Share(node))}")
+            variable = scope.variables.variable(node)
+            return [] if result else [scope.rules.build(node.type).statement(origin, variable)]
+        if result and result.type.identity != node.type.identity:
+            converted = scope.variables.scratch("converted", v.REF)
+            build = scope.rules.build(node.type, [result]).statement(origin, converted)
+            put = scope.rules.on_place("put", node.type, address, converted)
+            return [build, put.statement(origin)]
+        if result:
+            put = scope.rules.on_place("put", node.type, address, result.variable)
+            return [put.statement(origin)]
+        if write.overwrites:
+            return self._require(Share(node))
+        return [scope.rules.on_place("fill", node.type, address).statement(origin)]

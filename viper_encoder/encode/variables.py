@@ -14,8 +14,10 @@ from pcg.graph import nodes as n
 from pcg.mir.places import RETURN_PLACE, Local
 from pcg.mir.statements import BlockId
 from pcg.mir.types import STATIC
-from viper_encoder.encode.declarations import Declarations, sort_of
+from viper_encoder import silver as v
+from viper_encoder.encode.declarations import Declarations
 from viper_encoder.encode.names import Names, identifier
+from viper_encoder.silver.printer import show
 
 
 def has_variable(node: n.Node) -> bool:
@@ -33,19 +35,27 @@ class Variables:
         fixed: dict[n.Node, n.Node],
     ) -> None:
         """`fixed` maps a remote node to the argument's own, where that never changes."""
-        self.sorts: dict[str, str] = {}
+        self._sorts: dict[str, v.Sort] = {}
         self._context = context
         self._names = names
         self._declarations = declarations
         self._fixed = fixed
-        self._addresses: dict[n.Node, str] = {}
+        self._addresses: dict[n.Node, v.Expression] = {}
         self._locals: dict[str, Local] = {}
         self._copies: dict[str, int] = {}
 
-    def named(self, key: Hashable, wish: str, sort: str) -> str:
-        name = self._names.claim(key, wish)
-        self.sorts[name] = sort
-        return name
+    def _named(self, key: Hashable, preferred: str, sort: v.Sort = v.REF) -> v.Variable:
+        name = self._names.claim(key, preferred)
+        self._sorts[name] = sort
+        return v.Variable(name)
+
+    def binding(self, variable: v.Variable) -> v.Binding:
+        return v.Binding(variable.name, self._sorts[variable.name])
+
+    def given(self, variable: v.Variable) -> v.Variable:
+        """The parameter from which a variable is copied, if the body assigns to it."""
+        name = variable.name
+        return self._named(("given", name), f"{name}$given", self._sorts[name])
 
     def temporaries(self) -> set[str]:
         """The variables of the compiler's temporaries, labelled copies aside."""
@@ -58,35 +68,37 @@ class Variables:
 
     def stem(self, local: Local) -> str:
         name = self._context.body.variables[local].name
-        wish = "res" if local == RETURN_PLACE else identifier(name) if name else f"_{local}"
-        if wish.startswith(("fn_", "call_")) or wish[0].isupper():
-            wish = f"v_{wish}"
-        return self._names.claim(("local", local), wish)
+        preferred = "res" if local == RETURN_PLACE else identifier(name) if name else f"_{local}"
+        if preferred.startswith(("fn_", "call_")) or preferred[0].isupper():
+            preferred = f"v_{preferred}"
+        return self._names.claim(("local", local), preferred)
 
-    def register(self, local: Local) -> str:
-        type_ = self._context.body.variables[local].type
-        self._locals[self.stem(local)] = local
-        return self.named(("local", local), self.stem(local), sort_of(type_))
+    def register(self, local: Local) -> v.Variable:
+        return self.variable(self._context.storage(local))
 
-    def checked(self, local: Local, index: int) -> str:
-        wish = f"{self.stem(local)}${('value', 'overflowed')[index]}"
-        return self.named(("checked", local, index), wish, ("Int", "Bool")[index])
-
-    def flag(self, join: BlockId) -> str:
+    def flag(self, join: BlockId) -> v.Variable:
         """Holds the number of the block from which a join was last entered."""
-        return self.named(("flag", join), f"into_bb{join}", "Int")
+        return self._named(("flag", join), f"into_bb{join}", v.INT)
 
-    def scratch(self, role: str, sort: str) -> str:
-        return self.named(("scratch", role, sort), f"{role}${sort.lower()}", sort)
+    def scratch(self, role: str, sort: v.Sort) -> v.Variable:
+        """For use within one statement."""
+        return self._named(("scratch", role), f"{role}$", sort)
 
-    def address(self, node: n.Node) -> str:
-        if (address := self._addresses.get(node)) is None:
-            address = self._addresses[node] = self._address(node)
-            if isinstance(node, n.PlaceNode | n.ProjectionNode) and n.is_current(node):
-                self._locals[address] = node.local
+    def variable(self, node: n.Node) -> v.Variable:
+        """The address of a node that `has_variable`."""
+        address = self.address(node)
+        assert isinstance(address, v.Variable)
         return address
 
-    def _address(self, node: n.Node) -> str:
+    def address(self, node: n.Node) -> v.Expression:
+        if (address := self._addresses.get(node)) is None:
+            address = self._addresses[node] = self._address(node)
+            is_own = isinstance(address, v.Variable) and n.is_current(node)
+            if is_own and isinstance(node, n.PlaceNode | n.ProjectionNode):
+                self._locals[self.variable(node).name] = node.local
+        return address
+
+    def _address(self, node: n.Node) -> v.Expression:
         if isinstance(node, n.PlaceNode) and not has_variable(node):
             path = node.path[:-1]
             type_ = path[-1].type if path else self._context.storage(node.local).type
@@ -96,12 +108,12 @@ class Variables:
             return self.address(self._fixed[node])
         if self._is_plain(node):
             assert isinstance(node, n.PlaceNode | n.ProjectionNode)
-            return self.named(("local", node.local), self.stem(node.local), "Ref")
-        wish = self._wish(node)
+            return self._named(("local", node.local), self.stem(node.local))
+        preferred = self._preferred_name(node)
         if not isinstance(node, n.RemoteNode) and node.label is not None:
-            self._copies[wish] = self._copies.get(wish, 0) + 1
-            wish = f"{wish}$old{self._copies[wish]}"
-        return self.named(node, wish, "Ref")
+            self._copies[preferred] = self._copies.get(preferred, 0) + 1
+            preferred = f"{preferred}$old{self._copies[preferred]}"
+        return self._named(node, preferred)
 
     def _is_plain(self, node: n.Node) -> bool:
         """Whether the node is what a reader takes the local's bare name to mean."""
@@ -120,7 +132,7 @@ class Variables:
             and not (context.has_node(node.local) or context.is_direct(node.local))
         )
 
-    def _wish(self, node: n.Node) -> str:
+    def _preferred_name(self, node: n.Node) -> str:
         match node:
             case n.PlaceNode(local) | n.ProjectionNode(local) if self._is_principal(node):
                 return self.stem(local)
@@ -132,10 +144,10 @@ class Variables:
             case n.RemoteNode(local, region) if local == RETURN_PLACE:
                 return f"later${region}"
             case n.RemoteNode(local, index):
-                return self._wish(self._context.lifetimes(local)[index][1]) + "$in"
+                return self._preferred_name(self._context.lifetimes(local)[index][1]) + "$in"
             case n.FutureNode(region):
                 return "caller$static" if region == STATIC else f"caller${region}"
             case n.ReadersNode(owner):
-                return identifier(self.address(owner)) + "$readers"
+                return identifier(show(self.address(owner))) + "$readers"
             case n.GhostNode(role):
                 return role

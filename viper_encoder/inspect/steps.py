@@ -22,6 +22,7 @@ from pcg.graph.graph import State
 from pcg.mir import statements as s
 from pcg.mir.body import Location, Span
 from pcg.mir.printer import show_statement
+from viper_encoder import silver as v
 from viper_encoder.encode.proof import Origin
 
 _LAST_PHASE = len(PHASES) - 1
@@ -100,13 +101,13 @@ def edges_of(annotation: a.Annotation) -> tuple[Edge, ...]:
 
 
 def steps_of(
-    analysis: Analysis, silver: Sequence[str], origins: Mapping[int, Origin]
+    analysis: Analysis, nodes: Mapping[int, v.Traced | None], origins: Mapping[int, Origin]
 ) -> list[Step]:
     """In the order of the analysis: only a back edge leads to an earlier step."""
     steps = [_entry(analysis)]
     for block in analysis.context.cfg.order:
         steps += _block(analysis, block)
-    lines = _attribute(analysis, steps, silver, origins)
+    lines = _attribute(analysis, steps, nodes, origins)
     return [
         evolve(step, silver=tuple(own), successors=successors)
         for step, own, successors in zip(steps, lines, _successors(analysis, steps), strict=True)
@@ -192,13 +193,16 @@ def _successors(analysis: Analysis, steps: Sequence[Step]) -> Iterator[tuple[int
 
 
 def _attribute(
-    analysis: Analysis, steps: Sequence[Step], silver: Sequence[str], origins: Mapping[int, Origin]
+    analysis: Analysis,
+    steps: Sequence[Step],
+    nodes: Mapping[int, v.Traced | None],
+    origins: Mapping[int, Origin],
 ) -> Iterator[list[int]]:
     """The Silver lines of each step. Origins name statements, so the rest goes by position."""
     heading = list(takewhile(lambda number: origins[number].location is None, origins))
     at: defaultdict[Location | None, list[int]] = defaultdict(list)
     for number, origin in origins.items():
-        if not silver[number - 1].lstrip().startswith("//"):
+        if number in nodes:
             at[origin.location].append(number)
     jumps = {
         step.location
@@ -207,7 +211,7 @@ def _attribute(
     }
     for step in steps:
         own = at[step.location]
-        invariants = [n for n in own if silver[n - 1].lstrip().startswith("invariant ")]
+        invariants = [n for n in own if isinstance(nodes[n], v.Clause)]
         split = own.index(invariants[-1]) + 1 if invariants else 0
         match step.kind:
             case Kind.ENTRY:

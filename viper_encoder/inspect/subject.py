@@ -18,6 +18,7 @@ from viper_encoder.inspect.steps import Moment, Step, steps_of
 from viper_encoder.pipeline import translate
 from viper_encoder.report.rows import Row
 from viper_encoder.report.snippet import Source
+from viper_encoder.silver import Traced
 from viper_encoder.silver.link import Position, link
 
 
@@ -29,6 +30,8 @@ class Subject:
     """The lines of the file that `encode -o` writes."""
     origins: dict[int, Origin]
     """By line number in `silver`, counted from 1. Declarations have none."""
+    nodes: dict[int, Traced | None]
+    """What each of those lines shows, comments aside. None for a method's braces."""
     steps: Sequence[Step]
     _capabilities: Capabilities
     _known: dict[Moment, Mapping[PlaceNode, Capability]] = Factory(dict)
@@ -66,10 +69,13 @@ def inspect(function: Function, source: Source, timeout: float | None = None) ->
     analysis = analyse(function.body())
     program = link([proof.unit])
     silver = program.text.rstrip("\n").split("\n")
-    origins = {
-        program.line(Position(0, method, index)): origin
-        for method, own in enumerate(proof.origins)
-        for index, origin in enumerate(own)
-    }
-    steps = steps_of(analysis, silver, origins)
-    return translation.row, Subject(analysis, proof, silver, origins, steps, Capabilities(analysis))
+    origins, nodes = {}, {}
+    for method, listing in enumerate(proof.listings):
+        first = program.line(Position(0, method, 0))
+        for index, line in enumerate(listing.lines):
+            origins[first + index] = proof.origin(method, index)
+            if line.has_code:
+                nodes[first + index] = line.node
+    steps = steps_of(analysis, nodes, origins)
+    subject = Subject(analysis, proof, silver, origins, nodes, steps, Capabilities(analysis))
+    return translation.row, subject

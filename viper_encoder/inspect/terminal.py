@@ -10,6 +10,7 @@ from pcg.graph import annotations as a
 from pcg.graph.nodes import PlaceNode, StepKind
 from pcg.graph.printer import show_annotation, show_edges, show_node
 from pcg.rustc import Function
+from viper_encoder import silver as v
 from viper_encoder.inspect import prose
 from viper_encoder.inspect.highlight import Language, coloured
 from viper_encoder.inspect.steps import Kind, Moment, Step, is_trivial
@@ -65,8 +66,8 @@ class View:
     def _contract(self) -> Iterator[str]:
         yield ""
         yield self._style("Contract", "bold")
-        heading = self._silver(self._subject.steps[0].silver)
-        yield from self._code(heading[: heading.index("{")], "silver", 2)
+        heading = takewhile(self._subject.nodes.get, self._subject.steps[0].silver)
+        yield from self._code(self._silver(heading), "silver", 2)
         for sentence in prose.explain_contract(self._subject.analysis):
             yield from self._words(sentence, 2)
 
@@ -76,8 +77,8 @@ class View:
                 continue
             yield ""
             yield self._style(f"Invariant of the loop at line {step.span.line}", "bold")
-            clauses = [text.strip() for text in self._silver(step.silver)]
-            clauses = [text for text in clauses if text.startswith("invariant ")]
+            numbers = (n for n in step.silver if isinstance(self._subject.nodes[n], v.Clause))
+            clauses = [text.strip() for text in self._silver(numbers)]
             # A loop that starts a method of its own has its invariant as the precondition.
             yield from self._code(clauses or show_edges(self._body, step.after.state), "silver", 2)
             wands = prose.loop_wands(self._subject.analysis, step.location.block)
@@ -115,14 +116,15 @@ class View:
         """Steps that follow one another on one line."""
         first, last, detailed = run[0], run[-1], self._line is not None
         annotations = [each for step in run for each in step.annotations if not is_trivial(each)]
-        silver = self._silver(number for step in run for number in step.silver)
+        nodes = {number: self._subject.nodes[number] for step in run for number in step.silver}
         if first.kind is Kind.ENTRY:
-            inside = takewhile(lambda text: text != "}", silver[silver.index("{") + 1 :])
-            silver = [text for text in inside if not text.startswith("  var ")]
+            heading = v.Method | v.Clause | v.Declare | None
+            nodes = {number: n for number, n in nodes.items() if not isinstance(n, heading)}
         elif first.is_edge and self._is_shared(first):
-            silver = []
-        if not detailed and all(text.split()[0] in ("goto", "label") for text in silver):
-            silver = []
+            nodes = {}
+        if not detailed and all(isinstance(node, v.Goto | v.Label) for node in nodes.values()):
+            nodes = {}
+        silver = self._silver(nodes)
         before, after = self._capabilities(first.before), self._capabilities(last.after)
         if not detailed and first.kind is not Kind.ENTRY:
             after = [text for text in after if text not in before]

@@ -58,7 +58,7 @@ def verify_stream(
             awaited.update(dict.fromkeys(range(number, number + entry.count), entry))
             number += entry.count
             yield proof.unit
-            yield from (probe(proof.unit, *point) for point in points)
+            yield from (probe(proof.unit, point) for point in points)
 
     with translate_all(functions, settings.jobs, settings.timeout) as translations:
         for number, verdict in verifier.verify(units()):
@@ -83,8 +83,9 @@ def conclude(row: Row, proof: Proof, verdict: Verdict, probes: Sequence[Verdict]
         return evolve(row, status=verdict.status, reason=verdict.reason)
 
     tried = list(zip(proof.smoke_points, probes, strict=False))
-    if smoke := [Failure(*point, "smoke", "") for point, v in tried if v.status == "verified"]:
-        return _failed(row, proof, smoke)
+    if smoking := [point for point, each in tried if each.status == "verified"]:
+        failures = [Failure(point.method, proof.line_of(point), "smoke", "") for point in smoking]
+        return _failed(row, proof, failures)
     for each in probes:
         if each.status != "failed":
             return evolve(row, status=each.status, reason=f"smoke check: {each.reason}")
@@ -96,8 +97,7 @@ def _failed(row: Row, proof: Proof, failures: Sequence[Failure]) -> Row:
     lines = program.text.split("\n")
     diagnostics: dict[object, Diagnostic] = {}
     for failure in failures:
-        origins = proof.origins[failure.method]
-        origin = origins[min(failure.line, len(origins) - 1)]
+        origin = proof.origin(failure.method, failure.line)
         number = program.line(Position(0, failure.method, failure.line))
         silver = SilverLine(file_name(row.name), number, lines[number - 1].strip())
         message, notes = (_SMOKE, ()) if failure.id == "smoke" else (origin.failure, origin.notes)

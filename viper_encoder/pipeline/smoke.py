@@ -4,19 +4,18 @@ from __future__ import annotations
 
 from attrs import evolve
 
-from viper_encoder.silver.link import identifiers
-from viper_encoder.silver.unit import Unit
+from viper_encoder import silver as v
+from viper_encoder.silver.printer import print_declaration
+from viper_encoder.silver.unit import Point, Unit, needed_by
 
 
-def probe(unit: Unit, method: int, line: int) -> Unit:
-    """The unit with `assert false` before one line. Silicon ought to fail it."""
-    original = unit.methods[method]
-    lines = original.text.split("\n")
-    lines.insert(line, "assert false")
-    probed = evolve(original, text="\n".join(lines))
-    # Methods are verified one by one, so the others matter only if this one calls them.
-    others = unit.methods[:method] + unit.methods[method + 1 :]
-    used = set(identifiers(original.text))
-    if not any(used.intersection(other.names) for other in others):
-        others = ()
-    return Unit(unit.declarations, (probed, *others))
+def probe(unit: Unit, point: Point) -> Unit:
+    """The point's method, with `assert false` before its statement. Silicon ought to fail it."""
+    others = list(unit.replaced(point, lambda each: [v.Assert(v.FALSE), each]).methods)
+    probed = others.pop(point.method)
+    # Methods are verified one by one, so of the others only the contracts matter.
+    contracts = (evolve(each, body=None) if isinstance(each, v.Method) else each for each in others)
+    used = print_declaration(probed).global_names
+    # An axiom may prove `false` without being mentioned, so every declaration stays.
+    declarations = (*unit.declarations, *needed_by(used, list(contracts)))
+    return evolve(unit, declarations=declarations, methods=(probed,), expected_to_hold=True)

@@ -6,7 +6,7 @@ import threading
 import time
 from collections import deque
 
-from viper_encoder.silicon.canonical import size
+from viper_encoder.silicon.canonical import Stripped
 from viper_encoder.silver.unit import Unit
 
 # Sizes are characters of Silver. A larger batch shares more declarations, but reports later.
@@ -25,13 +25,13 @@ class Backlog:
         self._ended = False
         self._changed = threading.Condition()
 
-    def add(self, key: str, unit: Unit) -> None:
+    def add(self, stripped: Stripped) -> None:
         """Blocks while the workers are far behind."""
         with self._changed:
             self._changed.wait_for(lambda: self._size < _LIMIT or self._ended)
             if not self._ended:
-                self._waiting.append((key, unit, size(unit)))
-                self._size += self._waiting[-1][2]
+                self._waiting.append((stripped.key, stripped.unit, stripped.size))
+                self._size += stripped.size
                 self._changed.notify_all()
 
     def end(self, *, discard: bool = False) -> None:

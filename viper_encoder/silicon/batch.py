@@ -5,36 +5,44 @@ from __future__ import annotations
 import re
 from collections.abc import Callable, Iterator, Sequence
 
+from viper_encoder.silicon.canonical import rename_in_message
 from viper_encoder.silicon.launch import Profile
 from viper_encoder.silicon.verdict import Failure, Verdict
 from viper_encoder.silicon.watchdog import Stopped, follow
 from viper_encoder.silicon.worker import Event, Worker
-from viper_encoder.silver.link import link, rename
-from viper_encoder.silver.unit import Unit
+from viper_encoder.silver.link import Position, link
+from viper_encoder.silver.unit import Unit, UnitProfile
 
 _POSITION = re.compile(r" ?\(batch\.vpr@[\d.-]+\)")
+_END = "the end of the call"
+"""Awaited like a member where plugins run: a failed proof of termination is reported only then."""
+_ATTEMPTS: dict[UnitProfile, tuple[Profile, ...]] = {
+    "core": ("quick", "thorough"),
+    "values": ("values",),
+}
 
 
 def verify_batch(
     units: Sequence[Unit], worker: Callable[[], Worker], timeout: float
 ) -> Iterator[tuple[int, Verdict]]:
     """`worker` gives a live worker, starting a new one if the last was killed."""
-    doubtful = []
-    for index, verdict in _verify(units, worker, "quick", timeout):
-        if verdict.status == "failed" and units[index].expected_to_hold:
-            doubtful.append(index)
-        else:
-            yield index, verdict
-    if doubtful:
-        for index, verdict in _verify([units[i] for i in doubtful], worker, "thorough", timeout):
-            yield doubtful[index], verdict
+    for kind, profiles in _ATTEMPTS.items():
+        pending = [index for index, unit in enumerate(units) if unit.profile == kind]
+        for profile in profiles:
+            tried, pending = pending, []
+            for index, verdict in _verify([units[i] for i in tried], worker, profile, timeout):
+                is_doubtful = verdict.status == "failed" and units[tried[index]].expected_to_hold
+                if is_doubtful and profile != profiles[-1]:
+                    pending.append(tried[index])
+                else:
+                    yield tried[index], verdict
 
 
 def _verify(
     units: Sequence[Unit], worker: Callable[[], Worker], profile: Profile, timeout: float
 ) -> Iterator[tuple[int, Verdict]]:
     """A unit is blamed for invalid Silver or a crash only once that has happened to it alone."""
-    groups = [list(range(len(units)))]
+    groups = [list(range(len(units)))] if units else []
     retried: set[int] = set()
     while groups:
         group = groups.pop()
@@ -65,21 +73,17 @@ class _Call:
     """One call of Silicon. If it leaves units unsettled, `trouble` says why."""
 
     def __init__(self, units: Sequence[Unit]) -> None:
-        program = link(units)
+        program = link(units, comments=False)
         self.settled: set[int] = set()
         self.suspects: set[int] = set()
         self.trouble = Verdict("error", reason="Silicon gave no verdict")
         self.crashed = False
         self._program = program
         self._units = range(len(program.names))
-        self._users: dict[str, list[int]] = {}
-        for unit, names in enumerate(program.names):
-            for name in names.values():
-                self._users.setdefault(name, []).append(unit)
-        self._lines: dict[str, int] = {}
+        self._members: dict[str, Event] = {}
         # A method that Silicon never got to see must keep its unit from a verdict.
         self._awaited = [
-            {names[name] for method in unit.methods for name in method.names}
+            {names[method.name] for method in unit.methods}
             for unit, names in zip(units, program.names, strict=True)
         ]
         self._failures: list[list[Failure]] = [[] for _ in self._units]
@@ -88,6 +92,9 @@ class _Call:
     def run(
         self, worker: Worker, profile: Profile, timeout: float
     ) -> Iterator[tuple[int, Verdict]]:
+        if profile == "values":
+            for awaited in self._awaited:
+                awaited.add(_END)
         worker.submit_text(self._program.text, profile)
         for event in follow(worker, timeout, self._owner):
             for unit, verdict in self._handle(event, timeout):
@@ -110,48 +117,82 @@ class _Call:
             self.suspects.update(u for e in event["errors"] if (u := self._owner(e)) is not None)
         elif event["event"] == "members":
             for member in event["members"]:
-                self._lines[member["name"]] = member["line"]
-                for unit in self._users.get(member["name"], ()):
+                self._members[member["name"]] = member
+                for unit in self._users(member):
                     self._awaited[unit].add(member["name"])
         elif event["event"] == "member":
             yield from self._member(event)
+        elif event["event"] == "done":
+            yield from self._end(event)
 
     def _member(self, event: Event) -> Iterator[tuple[int, Verdict]]:
         """A unit is settled once its methods and all its declarations have been reported."""
-        start = self._program.position(self._lines[event["name"]])
-        for unit in self._users.get(event["name"], ()):
+        member = self._members[event["name"]]
+        start = self._position(member)
+        for unit in self._users(member):
             if start is None and event["errors"]:
                 yield unit, self._invalid(unit, event["errors"][0])
                 continue
             if start is not None:
                 self._seconds[unit] += event["seconds"]
                 for error in event["errors"]:
-                    at = self._program.position(error["line"])
-                    _, method, line = at if at and at.unit == unit else start
-                    message = self._message(unit, error)
-                    self._failures[unit].append(Failure(method, line, error["id"], message))
-            self._awaited[unit].discard(event["name"])
-            if not self._awaited[unit]:
-                failures = tuple(sorted(set(self._failures[unit]), key=_order))
-                seconds = self._seconds[unit]
-                yield unit, Verdict("failed" if failures else "verified", failures, "", seconds)
+                    at = self._position(error)
+                    self._fail(at if at and at.unit == unit else start, error)
+            yield from self._arrive(unit, event["name"])
+
+    def _end(self, event: Event) -> Iterator[tuple[int, Verdict]]:
+        for error in event["errors"]:
+            if at := self._position(error):
+                self._fail(at, error)
+            else:
+                # Whose it is cannot be told, so each unit that is left is tried again alone.
+                self.trouble = self._invalid(0, error)
+                self.suspects.update(self._units)
+                return
+        for unit in self._units:
+            yield from self._arrive(unit, _END)
+
+    def _fail(self, at: Position, error: Event) -> None:
+        message = self._message(at.unit, error)
+        self._failures[at.unit].append(Failure(at.method, at.line, error["id"], message))
+
+    def _arrive(self, unit: int, name: str) -> Iterator[tuple[int, Verdict]]:
+        self._awaited[unit].discard(name)
+        if not self._awaited[unit]:
+            failures = tuple(sorted(set(self._failures[unit]), key=_order))
+            seconds = self._seconds[unit]
+            yield unit, Verdict("failed" if failures else "verified", failures, "", seconds)
 
     def _owner(self, located: Event) -> int | None:
-        position = self._program.position(located["line"])
+        position = self._position(located)
         return position.unit if position else None
+
+    def _position(self, located: Event) -> Position | None:
+        return self._program.position(_line(located))
+
+    def _users(self, member: Event) -> Sequence[int]:
+        """The units that wait for a member. One that a plugin has imported may be anyone's."""
+        return self._program.users(_line(member)) or self._units
 
     def _invalid(self, unit: int, error: Event) -> Verdict:
         reason = f"the generated Silver is invalid: {self._message(unit, error)}"
         lines = self._program.text.split("\n")
-        if 0 < error["line"] <= len(lines):
-            reason += f" (at `{rename(lines[error['line'] - 1], self._original(unit))[:160]}`)"
+        if 0 < _line(error) <= len(lines):
+            quoted = rename_in_message(lines[_line(error) - 1], self._original(unit))
+            reason += f" (at `{quoted[:160]}`)"
         return Verdict("error", reason=reason)
 
     def _message(self, unit: int, error: Event) -> str:
-        return " ".join(rename(_POSITION.sub("", error["message"]), self._original(unit)).split())
+        message = _POSITION.sub("", error["message"])
+        return " ".join(rename_in_message(message, self._original(unit)).split())
 
     def _original(self, unit: int) -> dict[str, str]:
         return {new: old for old, new in self._program.names[unit].items()}
+
+
+def _line(located: Event) -> int:
+    """0 for what lies in a file that a plugin has imported."""
+    return int(located["line"]) if located["file"].endswith("batch.vpr") else 0
 
 
 def _order(failure: Failure) -> tuple[int, int, str]:

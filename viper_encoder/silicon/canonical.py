@@ -1,4 +1,4 @@
-"""Strips a unit of all that cannot affect its verdict: comments, layout and its own name.
+"""Strips a unit of all that cannot affect its verdict: comments, macros and its own name.
 
 The stripped unit is what Silicon sees and what the cache is keyed on, so a function that has
 moved, or that has a twin, is proved once.
@@ -7,16 +7,30 @@ moved, or that has a twin, is proved once.
 from __future__ import annotations
 
 import hashlib
+import re
 from collections.abc import Mapping
 from functools import lru_cache
 
 from attrs import evolve, frozen
 
+from viper_encoder import silver as v
 from viper_encoder.silicon.verdict import Failure, Verdict
-from viper_encoder.silver.link import rename
-from viper_encoder.silver.unit import Declaration, Unit
+from viper_encoder.silver import trees
+from viper_encoder.silver.printer import Listing, print_declaration
+from viper_encoder.silver.unit import Unit, shared_listing
 
 METHOD_STEM = "method$"
+"""No other name may start so. The linker would cope, but not the search for these methods."""
+
+_WORD = re.compile(r"[A-Za-z_$][\w$']*", re.ASCII)
+
+
+@frozen
+class Stripped:
+    unit: Unit
+    key: str
+    size: int
+    """In characters."""
 
 
 @frozen
@@ -30,47 +44,83 @@ class Restorer:
         return evolve(
             verdict,
             failures=tuple(map(self._failure, verdict.failures)),
-            reason=rename(verdict.reason, self.names),
+            reason=rename_in_message(verdict.reason, self.names),
         )
 
     def _failure(self, failure: Failure) -> Failure:
         kept = self.lines[failure.method]
         line = kept[min(failure.line, len(kept) - 1)]
-        return evolve(failure, line=line, message=rename(failure.message, self.names))
+        return evolve(failure, line=line, message=rename_in_message(failure.message, self.names))
 
 
-def strip(unit: Unit) -> tuple[Unit, Restorer]:
-    declarations = tuple(map(_strip_declaration, unit.declarations))
-    stem = METHOD_STEM
-    while any(stem in part.text for part in (*declarations, *unit.methods)):
-        stem += "$"
-    own = (name for method in unit.methods for name in method.names)
-    names = {name: f"{stem}{i}" for i, name in enumerate(own)}
-
-    methods, lines = [], []
-    for method in unit.methods:
-        code = _code(method.text)
-        text = rename("\n".join(code.values()), names)
-        methods.append(Declaration(tuple(names[name] for name in method.names), text))
-        lines.append(tuple(code))
-    restorer = Restorer(tuple(lines), {new: old for old, new in names.items()})
-    return evolve(unit, declarations=declarations, methods=tuple(methods)), restorer
+def rename_in_message(message: str, names: Mapping[str, str]) -> str:
+    """Silicon's messages quote the Silver that it was given."""
+    return _WORD.sub(lambda word: names.get(word[0], word[0]), message)
 
 
-def digest(unit: Unit) -> str:
-    text = "\0".join(part.text for part in (*unit.declarations, *unit.methods))
-    return hashlib.sha256(text.encode(errors="replace")).hexdigest()
+def strip(unit: Unit) -> tuple[Stripped, Restorer]:
+    """The comments in methods stay in the tree, but are not printed for Silicon."""
+    unit = _without_macros(unit)
+    own = (method.name for method in unit.methods if isinstance(method, v.Method))
+    names = {name: f"{METHOD_STEM}{index}" for index, name in enumerate(own)}
+    methods = tuple(_renamed(method, names) for method in unit.methods)
+    declarations = tuple(map(_without_comment, unit.declarations))
+
+    listings = list(map(print_declaration, methods))
+    parts = [unit.profile, *map(_declaration_code, declarations), "", *map(_code, listings)]
+    text = "\0".join(parts)
+    key = hashlib.sha256(text.encode(errors="replace")).hexdigest()
+    lines = (tuple(i for i, line in enumerate(each.lines) if line.has_code) for each in listings)
+    return (
+        Stripped(evolve(unit, declarations=declarations, methods=methods), key, len(text)),
+        Restorer(tuple(lines), {new: old for old, new in names.items()}),
+    )
 
 
-def size(unit: Unit) -> int:
-    return sum(len(part.text) for part in (*unit.declarations, *unit.methods))
+def _code(listing: Listing) -> str:
+    return "\n".join(line.code.lstrip() for line in listing.lines if line.has_code)
 
 
-@lru_cache(maxsize=4096)
-def _strip_declaration(declaration: Declaration) -> Declaration:
-    return Declaration(declaration.names, "\n".join(_code(declaration.text).values()))
+@lru_cache(maxsize=1 << 13)
+def _declaration_code(declaration: v.Declaration) -> str:
+    return _code(shared_listing(declaration))
 
 
-def _code(text: str) -> dict[int, str]:
-    stripped = enumerate(line.strip() for line in text.split("\n"))
-    return {index: line for index, line in stripped if line and not line.startswith("//")}
+@lru_cache(maxsize=1 << 13)
+def _without_comment(declaration: v.Declaration) -> v.Declaration:
+    return evolve(declaration, comment="") if declaration.comment else declaration
+
+
+def _renamed(method: v.Method | v.Function, names: Mapping[str, str]) -> v.Method | v.Function:
+    if isinstance(method, v.Function):
+        return method
+
+    def rename(statement: v.Statement) -> list[v.Statement]:
+        if isinstance(statement, v.Call) and statement.method in names:
+            return [evolve(statement, method=names[statement.method])]
+        return [statement]
+
+    body = method.body and trees.map_statements(method.body, rename)
+    return evolve(method, name=names[method.name], body=body)
+
+
+def _without_macros(unit: Unit) -> Unit:
+    """Silver would expand them slowly, and might report an error at the macro's own line."""
+    macros = {each.name: each for each in unit.declarations if isinstance(each, v.Macro)}
+    if not macros:
+        return unit
+
+    def expand(expression: v.Expression) -> v.Expression:
+        expression = trees.map_children(expression, expand)
+        if isinstance(expression, v.Application) and (macro := macros.get(expression.name)):
+            names = (parameter.name for parameter in macro.parameters)
+            arguments = dict(zip(names, expression.arguments, strict=True))
+            return trees.substitute(expand(macro.body), arguments)
+        return expression
+
+    kept = (each for each in unit.declarations if not isinstance(each, v.Macro))
+    return evolve(
+        unit,
+        declarations=tuple(trees.map_declaration(each, expand) for each in kept),
+        methods=tuple(trees.map_declaration(each, expand) for each in unit.methods),
+    )

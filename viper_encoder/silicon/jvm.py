@@ -57,7 +57,7 @@ class Silicon:
             getattr(frontend, "_loader_$eq")(jpype.JProxy(_LOADER, {"loadContent": _load}))
         frontend.reset(JClass("java.io.File")(path).toPath())
         frontend.resetPlugins()
-        if profile == "stock" or not self._parse_without_macros(path):
+        if profile in ("stock", "values") or not self._parse_without_macros(path):
             frontend.parsing()
         frontend.semanticAnalysis()
         frontend.translation()

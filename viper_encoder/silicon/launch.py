@@ -18,12 +18,14 @@ from viper_encoder.silicon.tools import Tools
 REHEARSAL = Path(__file__).with_name("rehearsal.vpr")
 _NO_COLLECTIONS = Path(__file__).with_name("no_collections.vpr")
 
-Profile = Literal["quick", "thorough", "stock"]
-"""How Silicon is configured. Each profile only leaves out work that the next one does.
+Profile = Literal["quick", "thorough", "stock", "values"]
+"""How Silicon is configured. Of the first three, each leaves out work that the next one does.
 
 `stock` is Silicon as it comes. `thorough` does without plugins, macros and the axioms of
 collections, which cost 0.4 s a call. `quick` also looks for aliases in the heap only when it is
 stuck, which is over twice as fast; it may miss a proof, so an unexpected failure is tried again.
+
+`values` is for proofs without a heap. It is `stock`, but joins paths and reports every failure.
 """
 
 _THOROUGH = ("--disableDefaultPlugins",)
@@ -32,6 +34,7 @@ _THOROUGH = ("--disableDefaultPlugins",)
 _QUICK = ("--stateConsolidationMode=6", "--proverSaturationTimeout=0", "--parallelizeBranches")
 # The contracts of rules and callees are generated, and an ill-formed one fails at its call anyway.
 _QUICK_METHODS = f"--includeMethods={METHOD_STEM}*"
+_VALUES = ("--moreJoins=2", "--numberOfErrorsToReport=0")
 
 # Silicon recurses once for each statement. Untouched stack costs only address space.
 _STACK_BYTES = 1 << 30
@@ -114,4 +117,9 @@ def _profiles(z3: str, no_collections: str) -> dict[Profile, tuple[str, ...]]:
     kinds = ("set", "multiset", "sequence", "map")
     axioms = (f"--{kind}AxiomatizationFile={no_collections}" for kind in kinds)
     thorough = (*stock, *_THOROUGH, *axioms)
-    return {"quick": (*thorough, *_QUICK, _QUICK_METHODS), "thorough": thorough, "stock": stock}
+    return {
+        "quick": (*thorough, *_QUICK, _QUICK_METHODS),
+        "thorough": thorough,
+        "stock": stock,
+        "values": (*stock, *_VALUES),
+    }

@@ -137,7 +137,7 @@ class _Run:
             if self._abandoned:
                 return
             stripped, restorer = canonical.strip(unit)
-            key = canonical.digest(stripped)
+            key = stripped.key
             with self._lock:
                 if key in self._known:
                     twin = evolve(self._known[key], seconds=0.0)
@@ -149,7 +149,7 @@ class _Run:
             if self._cache and (verdict := self._cache.get(key)):
                 self._settle(key, verdict)
             else:
-                self._backlog.add(key, stripped)
+                self._backlog.add(stripped)
         self._backlog.end()
 
     def _work(self, slot: int) -> None:

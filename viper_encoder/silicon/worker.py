@@ -5,7 +5,6 @@ from __future__ import annotations
 import json
 import os
 import queue
-import re
 import signal
 import subprocess
 import sys
@@ -26,7 +25,6 @@ Event = dict[str, Any]
 """See `jvm.py`. A `fault` also stands for the death of the process."""
 
 _STARTUP_SECONDS = 300
-_NEEDS_STOCK = re.compile(r"\b(?:Set|Multiset|Seq|Map|define)\b|\.\.")
 
 
 class Worker:
@@ -75,7 +73,7 @@ class Worker:
         path = Path(self._folder.name, "batch.vpr")
         with suppress(FileNotFoundError):
             path.write_bytes(text.encode(errors="replace"))
-        self.submit(path, "stock" if _NEEDS_STOCK.search(text) else profile)
+        self.submit(path, profile)
 
     def submit(self, path: Path, profile: Profile, skip: Collection[str] = ()) -> None:
         self._send({"path": str(path), "skip": list(skip), "profile": profile})

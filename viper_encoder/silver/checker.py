@@ -64,9 +64,7 @@ class _Checker:
         self._sorts.forget_unknowns()
 
     def _names(self, declaration: v.Declaration) -> None:
-        names = dict.fromkeys(names_declared(declaration))
-        print_declaration(declaration, local_name=lambda name: names.setdefault(name) or name)
-        for name in names:
+        for name in names_declared(declaration) + print_declaration(declaration).local_names:
             if (name in KEYWORDS and name != "lhs") or not _IDENTIFIER.fullmatch(name):
                 self._problems.append(f"`{name}` cannot be a name")
 

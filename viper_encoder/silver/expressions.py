@@ -135,6 +135,7 @@ class Collection:
     """`Seq(1, 2)` or `Set[Int]()`. A map starts empty, and is filled by updates."""
 
     sort: Sort
+    """Its arguments may be left out if there are elements."""
     elements: tuple[Expression, ...] = ()
 
 

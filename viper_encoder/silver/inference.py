@@ -191,7 +191,10 @@ class Inference:
             case v.Destructor() | v.Discriminator():
                 return self._of_adt(node, variables)
             case v.Collection(sort, elements):
-                self.check_sort(sort)
+                if elements and not sort.arguments:
+                    sort = Sort(sort.name, (self.infer(elements[0], variables),))
+                else:
+                    self.check_sort(sort)
                 if sort.name not in (("Seq", "Set") if elements else ("Seq", "Set", "Map")):
                     raise IllFormedError(f"`{show(node)}` is not a collection")
                 self.expect_all(sort.name, elements, sort.arguments[:1] * len(elements), variables)

@@ -1,23 +1,21 @@
 """Joins self-contained units into one Silver program.
 
-Two units share a declaration when its text is the same, and so is everything that it refers to.
+Two units share a declaration when it is the same in both, and so is everything that it refers to.
 Any other clash is settled by renaming: the second `Pair` becomes `Pair_2`.
 """
 
 from __future__ import annotations
 
-import re
 from bisect import bisect_right
 from collections.abc import Hashable, Iterable, Mapping, Sequence
-from functools import lru_cache
 from typing import NamedTuple
 
 from attrs import frozen
 
-from viper_encoder.silver.unit import Declaration, Unit
-
-_TOKEN = re.compile(r"""//[^\n]*|"[^"\n]*"|([A-Za-z_$][\w$']*)""", re.ASCII)
-_AXIOM = re.compile(r"^\s*axiom\s+([\w$']+)", re.MULTILINE)
+from viper_encoder import silver as v
+from viper_encoder.silver.printer import Listing, Renaming, print_declaration
+from viper_encoder.silver.trees import names_declared
+from viper_encoder.silver.unit import Unit, shared_listing
 
 
 class Position(NamedTuple):
@@ -28,82 +26,99 @@ class Position(NamedTuple):
     line: int
 
 
+class _Section(NamedTuple):
+    """The lines of one declaration or method."""
+
+    start: int
+    units: Sequence[int]
+    method: int | None
+
+
 @frozen
 class Program:
     text: str
     names: tuple[Mapping[str, str], ...]
     """For each unit, what each of its global names is called in `text`."""
-    _starts: tuple[int, ...]
-    _methods: tuple[tuple[int, int], ...]
+    _sections: tuple[_Section, ...]
 
     def position(self, line: int) -> Position | None:
         """Where a line of `text`, counted from 1, comes from. None for a declaration's line."""
-        index = bisect_right(self._starts, line) - 1
-        if index < 0:
+        section = self._section(line)
+        if section is None or section.method is None:
             return None
-        return Position(*self._methods[index], line - self._starts[index])
+        return Position(section.units[0], section.method, line - section.start)
 
     def line(self, position: Position) -> int:
         """The inverse of `position`."""
-        return self._starts[self._methods.index((position.unit, position.method))] + position.line
+        unit, method, line = position
+        return line + next(
+            s.start for s in self._sections if s.method == method and unit in s.units
+        )
+
+    def users(self, line: int) -> Sequence[int]:
+        """The units that a line belongs to."""
+        section = self._section(line)
+        return section.units if section else ()
+
+    def _section(self, line: int) -> _Section | None:
+        index = bisect_right(self._sections, line, key=lambda section: section.start)
+        return self._sections[index - 1] if index else None
 
 
-def link(units: Iterable[Unit]) -> Program:
+def link(units: Iterable[Unit], *, comments: bool = True) -> Program:
     """The declarations come first, then the methods; both keep the order of the units."""
     units = tuple(units)
+    listings = [list(map(print_declaration, unit.methods)) for unit in units]
     classes = _classes(units)
-    names = _choose_names(units, classes)
+    names = _choose_names(units, listings, classes)
 
-    shared: dict[int, str] = {}
-    for unit, row, renaming in zip(units, classes, names, strict=True):
-        for declaration, number in zip(unit.declarations, row, strict=True):
-            if number not in shared:
-                shared[number] = rename(declaration.text, renaming).rstrip("\n")
+    lines: list[str] = []
+    sections: list[_Section] = []
 
-    parts = list(shared.values())
-    line = 1 + sum(part.count("\n") + 2 for part in parts)
-    starts, methods = [], []
+    def add(listing: Listing, users: Sequence[int], method: int | None) -> None:
+        sections.append(_Section(len(lines) + 1, users, method))
+        if comments:
+            lines.extend(line.text for line in listing.lines)
+        else:
+            lines.extend(line.code.lstrip() for line in listing.lines if line.has_code)
+        lines.append("")
+
+    users: dict[int, list[int]] = {}
+    for u, unit in enumerate(units):
+        for declaration, number in zip(unit.declarations, classes[u], strict=True):
+            if number not in users:
+                listing = _renamed(declaration, shared_listing(declaration), names[u])
+                add(listing, users.setdefault(number, []), None)
+            users[number].append(u)
     for u, unit in enumerate(units):
         for m, method in enumerate(unit.methods):
-            parts.append(rename(method.text, names[u]).rstrip("\n"))
-            starts.append(line)
-            methods.append((u, m))
-            line += parts[-1].count("\n") + 2
-    return Program("\n\n".join(parts) + "\n", tuple(names), tuple(starts), tuple(methods))
+            add(_renamed(method, listings[u][m], names[u]), (u,), m)
+    return Program("\n".join(lines), tuple(names), tuple(sections))
 
 
-def rename(text: str, renaming: Mapping[str, str]) -> str:
-    """Replaces whole identifiers, all at once, and leaves comments alone."""
-    if all(renaming.get(name, name) == name for name in identifiers(text)):
-        return text
-    return _TOKEN.sub(lambda token: renaming.get(token[0], token[0]), text)
-
-
-@lru_cache(maxsize=4096)
-def identifiers(text: str) -> tuple[str, ...]:
-    """The names and keywords outside comments, each once, in order."""
-    return tuple(name for name in dict.fromkeys(_TOKEN.findall(text)) if name)
-
-
-def _introduced(declaration: Declaration) -> tuple[str, ...]:
-    if "axiom" not in identifiers(declaration.text):
-        return declaration.names
-    return tuple(dict.fromkeys((*declaration.names, *_AXIOM.findall(declaration.text))))
+def _renamed(declaration: v.Declaration, listing: Listing, renaming: Renaming) -> Listing:
+    if all(renaming.get(name, name) == name for name in listing.global_names):
+        return listing
+    return print_declaration(declaration, renaming)
 
 
 def _classes(units: Sequence[Unit]) -> list[list[int]]:
     """Numbers each unit's declarations, alike exactly where they may be shared.
 
-    Starts from equal text and splits until stable, which copes with recursive predicates.
+    Starts from equal declarations and splits until stable, which copes with recursive predicates.
     """
     references = []
-    for unit in units:
-        owner = {name: i for i, each in enumerate(unit.declarations) for name in each.names}
-        references.append(
-            [[owner[n] for n in identifiers(each.text) if n in owner] for each in unit.declarations]
-        )
+    starts: list[list[Hashable]] = []
+    for u, unit in enumerate(units):
+        owner = {n: i for i, each in enumerate(unit.declarations) for n in names_declared(each)}
+        used = [shared_listing(each).global_names for each in unit.declarations]
+        references.append([[owner[name] for name in row if name in owner] for row in used])
+        # Methods are never shared, and so neither is a declaration that refers to one.
+        own = {method.name for method in unit.methods}
+        pairs = zip(unit.declarations, used, strict=True)
+        starts.append([each if own.isdisjoint(row) else (u, each) for each, row in pairs])
 
-    classes, count = _number([list(unit.declarations) for unit in units])
+    classes, count = _number(starts)
     while True:
         keys = [
             [(row[i], *(row[target] for target in targets)) for i, targets in enumerate(edges)]
@@ -120,15 +135,16 @@ def _number(keys: Sequence[Sequence[Hashable]]) -> tuple[list[list[int]], int]:
     return [[seen.setdefault(key, len(seen)) for key in row] for row in keys], len(seen)
 
 
-def _choose_names(units: Sequence[Unit], classes: list[list[int]]) -> list[dict[str, str]]:
+def _choose_names(
+    units: Sequence[Unit], methods: Sequence[Sequence[Listing]], classes: list[list[int]]
+) -> list[dict[str, str]]:
     written: set[str] = set()
     # Silver lets no local share a global's name, so each unit's locals are out of bounds.
     taken: set[str] = set()
-    for unit in units:
-        parts = (*unit.declarations, *unit.methods)
-        words = {word for part in parts for word in identifiers(part.text)}
-        written |= words
-        taken |= words.difference(*map(_introduced, parts))
+    for unit, own in zip(units, methods, strict=True):
+        for listing in (*map(shared_listing, unit.declarations), *own):
+            written.update(listing.global_names)
+            taken.update(listing.local_names)
 
     suffixes: dict[str, int] = {}
 
@@ -141,11 +157,11 @@ def _choose_names(units: Sequence[Unit], classes: list[list[int]]) -> list[dict[
         return chosen
 
     # Methods choose first, since they are what a reader searches for.
-    names = [{n: claim(n) for method in unit.methods for n in method.names} for unit in units]
+    names = [{method.name: claim(method.name) for method in unit.methods} for unit in units]
     chosen: dict[int, dict[str, str]] = {}
     for unit, row, renaming in zip(units, classes, names, strict=True):
         for declaration, number in zip(unit.declarations, row, strict=True):
             if number not in chosen:
-                chosen[number] = {name: claim(name) for name in _introduced(declaration)}
+                chosen[number] = {name: claim(name) for name in names_declared(declaration)}
             renaming.update(chosen[number])
     return names

@@ -1,4 +1,4 @@
-"""A constructor for each operator. Only those of logic simplify, and only `true` and `false`."""
+"""A constructor for each operator. Only those of logic simplify, and only a little."""
 
 from __future__ import annotations
 
@@ -123,6 +123,10 @@ def not_(operand: Expression) -> Expression:
             return inner
         case Operation(Operator.TRUE | Operator.FALSE):
             return boolean(operand == FALSE)
+        case Operation(Operator.EQUAL, (left, right)):
+            return unequal(left, right)
+        case Operation(Operator.UNEQUAL, (left, right)):
+            return equal(left, right)
     return Operation(Operator.NOT, (operand,))
 
 

@@ -5,7 +5,7 @@ Parentheses appear only where Silver's grammar needs them.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from enum import IntEnum, auto
 from itertools import groupby
 from typing import NamedTuple
@@ -15,8 +15,8 @@ from attrs import frozen
 from viper_encoder import silver as v
 from viper_encoder.silver import Operator as Op
 
-Spelling = Callable[[str], str]
-"""How a name is written. The linker renames by this means."""
+Renaming = Mapping[str, str]
+"""The global names that are to be written otherwise."""
 
 _VARIABLES_A_LINE = 5
 
@@ -70,6 +70,8 @@ class Line(NamedTuple):
     """With its indentation, which is all there is if the line is only a comment."""
     comment: str
     origin: object
+    node: v.Traced | None
+    """What the line shows, or ends. None for the braces round a method's body."""
 
     @property
     def has_code(self) -> bool:
@@ -87,27 +89,30 @@ class Line(NamedTuple):
 @frozen
 class Listing:
     lines: tuple[Line, ...]
-    smoke_points: tuple[int, ...]
-    """For each `SmokePoint`, the index of the line that it comes before."""
+    starts: tuple[int, ...]
+    """For each statement, in the order of `walk`, the index of its line. For a `SmokePoint`,
+    which has none, that of the next."""
+    global_names: tuple[str, ...]
+    """Those that it declares or uses, in order, before any renaming."""
+    local_names: tuple[str, ...]
+    """All others: variables, labels, parameters of sorts, and the parts of an `adt`."""
 
     @property
     def text(self) -> str:
         return "\n".join(line.text for line in self.lines)
 
 
-def print_declaration(
-    declaration: v.Declaration, global_name: Spelling = str, local_name: Spelling = str
-) -> Listing:
-    """Every name goes through one of the two spellings, so printing also finds the names used."""
-    printer = _Printer(global_name, local_name)
+def print_declaration(declaration: v.Declaration, renaming: Renaming | None = None) -> Listing:
+    printer = _Printer(renaming or {})
     printer.declaration(declaration)
-    return Listing(tuple(printer.lines), tuple(printer.smoke_points))
+    names = (tuple(printer.global_names), tuple(printer.local_names))
+    return Listing(tuple(printer.lines), tuple(printer.starts), *names)
 
 
 def show(node: v.Sort | v.Expression | v.Statement | v.Declaration) -> str:
     if isinstance(node, v.Declaration):
         return print_declaration(node).text
-    printer = _Printer(str, str)
+    printer = _Printer({})
     if isinstance(node, v.Statement):
         printer.block([node], "", None)
         return "\n".join(line.text for line in printer.lines)
@@ -115,10 +120,19 @@ def show(node: v.Sort | v.Expression | v.Statement | v.Declaration) -> str:
 
 
 class _ExpressionPrinter:
-    def __init__(self, global_name: Spelling, local_name: Spelling) -> None:
-        self.global_name = global_name
-        self.local_name = local_name
+    def __init__(self, renaming: Renaming) -> None:
+        self.renaming = renaming
+        self.global_names: dict[str, None] = {}
+        self.local_names: dict[str, None] = {}
         self.sort_parameters: Sequence[str] = ()
+
+    def global_name(self, name: str) -> str:
+        self.global_names[name] = None
+        return self.renaming.get(name, name)
+
+    def local_name(self, name: str) -> str:
+        self.local_names[name] = None
+        return name
 
     def sort(self, sort: v.Sort) -> str:
         spell = self.local_name if sort.name in self.sort_parameters else self.global_name
@@ -170,24 +184,24 @@ class _ExpressionPrinter:
 
 
 class _Printer(_ExpressionPrinter):
-    def __init__(self, global_name: Spelling, local_name: Spelling) -> None:
-        super().__init__(global_name, local_name)
+    def __init__(self, renaming: Renaming) -> None:
+        super().__init__(renaming)
         self.lines: list[Line] = []
-        self.smoke_points: list[int] = []
+        self.starts: list[int] = []
 
-    def add(self, code: str, origin: object, comment: str = "") -> None:
-        self.lines.append(Line(code, comment, origin))
+    def add(self, code: str, node: v.Traced, outer: object = None, comment: str = "") -> None:
+        self.lines.append(Line(code, comment, node.origin or outer, node))
 
     def declaration(self, node: v.Declaration) -> None:
-        origin, name = node.origin, self.global_name(node.name)
+        name = self.global_name(node.name)
         if node.comment:
-            self.add("", origin, node.comment)
+            self.add("", node, comment=node.comment)
         match node:
             case v.Field():
-                self.add(f"field {name}: {self.sort(node.sort)}", origin)
+                self.add(f"field {name}: {self.sort(node.sort)}", node)
             case v.Macro():
                 parameters = ", ".join(self.local_name(each.name) for each in node.parameters)
-                self.add(f"define {name}({parameters}) {self.expression(node.body)}", origin)
+                self.add(f"define {name}({parameters}) {self.expression(node.body)}", node)
             case v.Predicate():
                 self._predicate(f"predicate {name}({self.bindings(node.parameters)})", node)
             case v.Function():
@@ -202,7 +216,7 @@ class _Printer(_ExpressionPrinter):
                     f"{self.global_name(each.name)}({self.bindings(each.parts)})"
                     for each in node.constructors
                 )
-                self.add(f"{head} {{ {' '.join(constructors)} }}", origin)
+                self.add(f"{head} {{ {' '.join(constructors)} }}", node)
 
     def _enter_generic(self, parameters: Sequence[str]) -> str:
         self.sort_parameters = parameters
@@ -210,52 +224,50 @@ class _Printer(_ExpressionPrinter):
 
     def _predicate(self, head: str, node: v.Predicate) -> None:
         if node.body is None:
-            self.add(head, node.origin)
+            self.add(head, node)
             return
-        self.add(head + " {", node.origin)
+        self.add(head + " {", node)
         *others, last = v.conjuncts(node.body) or (v.TRUE,)
         for each in others:
-            self.add(f"  {self.expression(each, _Level.AND)} &&", node.origin)
-        self.add(f"  {self.expression(last, _Level.AND if others else _Level.ANY)}", node.origin)
-        self.add("}", node.origin)
+            self.add(f"  {self.expression(each, _Level.AND)} &&", node)
+        self.add(f"  {self.expression(last, _Level.AND if others else _Level.ANY)}", node)
+        self.add("}", node)
 
     def _function(self, head: str, node: v.Function) -> None:
-        self.add(f"{head}: {self.sort(node.sort)}", node.origin)
+        self.add(f"{head}: {self.sort(node.sort)}", node)
         self._clauses("  requires", node.requires, node.origin)
         self._clauses("  ensures", node.ensures, node.origin)
         if node.decreases is not None:
-            self.add(f"  decreases {self.expressions(node.decreases)}".rstrip(), node.origin)
+            self.add(f"  decreases {self.expressions(node.decreases)}".rstrip(), node)
         if node.body is not None:
-            self.add(f"{{ {self.expression(node.body)} }}", node.origin)
+            self.add(f"{{ {self.expression(node.body)} }}", node)
 
     def _method(self, head: str, node: v.Method) -> None:
         results = f" returns ({self.bindings(node.results)})" if node.results else ""
-        self.add(head + results, node.origin)
+        self.add(head + results, node)
         self._clauses("  requires", node.requires, node.origin)
         self._clauses("  ensures", node.ensures, node.origin)
         if node.body is not None:
-            self.add("{", node.origin)
+            self.lines.append(Line("{", "", node.origin, None))
             self.block(node.body, "  ", node.origin)
-            self.add("}", node.origin)
+            self.lines.append(Line("}", "", node.origin, None))
 
     def _domain(self, head: str, node: v.Domain) -> None:
         if not node.functions and not node.axioms:
-            self.add(head + " {}", node.origin)
+            self.add(head + " {}", node)
             return
-        self.add(head + " {", node.origin)
+        self.add(head + " {", node)
         for each in node.functions:
             signature = f"{self.global_name(each.name)}({self.bindings(each.parameters)})"
-            self.add(f"  function {signature}: {self.sort(each.sort)}", node.origin)
+            self.add(f"  function {signature}: {self.sort(each.sort)}", node)
         for axiom in node.axioms:
             code = f"  axiom {{ {self.expression(axiom.fact)} }}"
-            self.add(code, axiom.origin or node.origin, axiom.comment)
-        self.add("}", node.origin)
+            self.add(code, axiom, node.origin, axiom.comment)
+        self.add("}", node)
 
     def _clauses(self, start: str, clauses: Iterable[v.Clause], outer: object) -> None:
         for each in clauses:
-            self.add(
-                f"{start} {self.expression(each.assertion)}", each.origin or outer, each.comment
-            )
+            self.add(f"{start} {self.expression(each.assertion)}", each, outer, each.comment)
 
     def block(self, body: Iterable[v.Statement], indent: str, outer: object) -> None:
         for is_bare, group in groupby(body, _is_bare_variable):
@@ -267,12 +279,14 @@ class _Printer(_ExpressionPrinter):
             for start in range(0, len(variables), _VARIABLES_A_LINE):
                 row = variables[start : start + _VARIABLES_A_LINE]
                 code = "; ".join(f"var {self.bindings([each.binding])}" for each in row)
-                self.add(indent + code, row[0].origin or outer)
+                self.starts += [len(self.lines)] * len(row)
+                self.add(indent + code, row[0], outer)
 
     def _statement(self, node: v.Statement, indent: str, origin: object) -> None:
         def add(code: str) -> None:
-            self.add(indent + code, origin, node.comment)
+            self.add(indent + code, node, origin, node.comment)
 
+        self.starts.append(len(self.lines))
         match node:
             case v.Call(method, arguments, targets):
                 call = f"{self.global_name(method)}({self.expressions(arguments)})"
@@ -280,7 +294,7 @@ class _Printer(_ExpressionPrinter):
             case v.OnAssertion():
                 add(f"{node.keyword} {self.expression(node.assertion)}")
             case v.Comment(text):
-                self.add(indent, origin, text)
+                self.add(indent, node, origin, text)
             case v.Assign(target, value):
                 add(f"{self.expression(target)} := {self.expression(value)}")
             case v.Declare(binding, initial):
@@ -292,22 +306,21 @@ class _Printer(_ExpressionPrinter):
                 add(f"label {self.local_name(name)}")
                 self._clauses(f"{indent}  invariant", invariants, origin)
             case v.If(condition, (v.Goto(label),), ()):
+                self.starts.append(len(self.lines))
                 add(f"if ({self.expression(condition)}) {{ goto {self.local_name(label)} }}")
             case v.If(condition, body, otherwise):
                 add(f"if ({self.expression(condition)}) {{")
                 self.block(body, indent + "  ", origin)
                 if otherwise:
-                    self.add(indent + "} else {", origin)
+                    self.add(indent + "} else {", node, origin)
                     self.block(otherwise, indent + "  ", origin)
-                self.add(indent + "}", origin)
+                self.add(indent + "}", node, origin)
             case v.Package(wand, ()):
                 add(f"package {self.expression(wand)}")
             case v.Package(wand, body):
                 add(f"package {self.expression(wand)} {{")
                 self.block(body, indent + "  ", origin)
-                self.add(indent + "}", origin)
-            case v.SmokePoint():
-                self.smoke_points.append(len(self.lines))
+                self.add(indent + "}", node, origin)
 
 
 def _is_bare_variable(statement: v.Statement) -> bool:

@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Mapping
+from typing import TypeVar, cast
 
 from attrs import evolve
 
 from viper_encoder import silver as v
 
 Rewrite = Callable[[v.Expression], v.Expression]
+_Declared = TypeVar("_Declared", bound=v.Declaration)
 
 
 def children(expression: v.Expression) -> tuple[v.Expression, ...]:
@@ -132,6 +134,26 @@ def map_statements(
     return tuple(result)
 
 
+def replace_statement(
+    body: Iterable[v.Statement], index: int, rewrite: Callable[[v.Statement], Iterable[v.Statement]]
+) -> tuple[v.Statement, ...]:
+    """Replaces the one statement that has this index in the order of `walk`."""
+    result: list[v.Statement] = []
+    for statement in body:
+        size = len(list(walk([statement])))
+        if 0 < index < size and isinstance(statement, v.If | v.Package):
+            before = 1 + len(list(walk(statement.body)))
+            statement = evolve(
+                statement, body=replace_statement(statement.body, index - 1, rewrite)
+            )
+            if isinstance(statement, v.If):
+                otherwise = replace_statement(statement.otherwise, index - before, rewrite)
+                statement = evolve(statement, otherwise=otherwise)
+        result += rewrite(statement) if index == 0 else [statement]
+        index -= size
+    return tuple(result)
+
+
 def map_expressions(statement: v.Statement, rewrite: Rewrite) -> v.Statement:
     """Rewrites each expression that the statement, or one inside it, reads."""
 
@@ -166,25 +188,24 @@ def map_clauses(clauses: Iterable[v.Clause], rewrite: Rewrite) -> tuple[v.Clause
     return tuple(evolve(clause, assertion=rewrite(clause.assertion)) for clause in clauses)
 
 
-def map_declaration(declaration: v.Declaration, rewrite: Rewrite) -> v.Declaration:
+def map_declaration(declaration: _Declared, rewrite: Rewrite) -> _Declared:
     """Rewrites each expression that the declaration reads."""
-    match declaration:
-        case v.Method() | v.Function():
-            requires = map_clauses(declaration.requires, rewrite)
-            ensures = map_clauses(declaration.ensures, rewrite)
-            declaration = evolve(declaration, requires=requires, ensures=ensures)
-    match declaration:
+    node: v.Declaration = declaration
+    if isinstance(node, v.Method | v.Function):
+        requires = map_clauses(node.requires, rewrite)
+        node = evolve(node, requires=requires, ensures=map_clauses(node.ensures, rewrite))
+    match node:
         case v.Method(body=body) if body:
-            return evolve(declaration, body=tuple(map_expressions(each, rewrite) for each in body))
+            node = evolve(node, body=tuple(map_expressions(each, rewrite) for each in body))
         case v.Function(body=value, decreases=measure):
             measure = measure and tuple(map(rewrite, measure))
-            return evolve(declaration, body=value and rewrite(value), decreases=measure)
+            node = evolve(node, body=value and rewrite(value), decreases=measure)
         case v.Predicate(body=value) | v.Macro(body=value) if value is not None:
-            return evolve(declaration, body=rewrite(value))
+            node = evolve(node, body=rewrite(value))
         case v.Domain(axioms=axioms):
             axioms = tuple(evolve(axiom, fact=rewrite(axiom.fact)) for axiom in axioms)
-            return evolve(declaration, axioms=axioms)
-    return declaration
+            node = evolve(node, axioms=axioms)
+    return cast(_Declared, node)
 
 
 def names_declared(declaration: v.Declaration) -> tuple[str, ...]:

@@ -7,24 +7,18 @@ stays a tree.
 
 from __future__ import annotations
 
-import hashlib
-import os
 import re
-import sys
 from collections.abc import Mapping, Sequence
-from contextlib import suppress
 from functools import cache, lru_cache
 from importlib.resources import files
-from pathlib import Path
 from typing import Any
 
 import lark
 
-from pcg.errors import InputError
+from pcg.grammars import load_grammar
 from pcg.mir.types import Type
 from pcg.rustc.syntax.text import remove_ids
 from pcg.rustc.syntax.trees import PrintedPath, TreeBuilder
-from pcg.rustc.tools.cache import cache_folder
 
 Numbers = Sequence[int]
 
@@ -76,31 +70,4 @@ def _parse_shape(pieces: tuple[str, ...], start: str) -> Any:
 @cache
 def _parser() -> lark.Lark:
     grammar = files(__package__).joinpath("mir.lark").read_text(encoding="utf-8")
-
-    def build(tables: Path | None) -> lark.Lark:
-        return lark.Lark(
-            grammar,
-            parser="lalr",
-            start=["statement", "place", "type", "item"],
-            transformer=TreeBuilder(),
-            cache=str(tables) if tables else False,
-        )
-
-    key = _digest(f"{grammar}{lark.__version__}{sys.version}".encode())
-    with suppress(InputError, OSError):
-        folder = cache_folder("grammar")
-        # Damaged tables may load, and then refuse good MIR. So a file is named for its checksum.
-        for tables in folder.glob(f"{key}-*"):
-            if tables.name.endswith(_digest(tables.read_bytes())):
-                return build(tables)
-            tables.unlink(missing_ok=True)
-        draft = folder / f"draft-{os.getpid()}"
-        draft.unlink(missing_ok=True)
-        parser = build(draft)
-        draft.replace(folder / f"{key}-{_digest(draft.read_bytes())}")
-        return parser
-    return build(None)
-
-
-def _digest(content: bytes) -> str:
-    return hashlib.sha256(content).hexdigest()[:16]
+    return load_grammar(grammar, ["statement", "place", "type", "item"], TreeBuilder())
