@@ -31,11 +31,11 @@ def load(path: str | Path, options: Options = _DEFAULTS) -> Crate:
         )
     if path.is_dir() and not os.path.exists(path / "Cargo.toml"):
         raise InputError(f"{path} holds no Cargo.toml. Give a crate's folder, or a .rs file.")
-    if not path.is_dir() and path.suffix != ".rs" and path.name != "Cargo.toml":
+    if not path.is_dir() and path.suffix.lower() != ".rs" and path.name != "Cargo.toml":
         raise InputError(f"{path} is not Rust. Give a .rs file, a crate's folder or a Cargo.toml.")
     scratch = Scratch()
     try:
-        if path.suffix == ".rs" and not path.is_dir():
+        if path.suffix.lower() == ".rs" and not path.is_dir():
             parts = [_load_file(path, options, scratch.folder)]
         else:
             from pcg.rustc.project import load_project  # A single file starts sooner without it.

@@ -87,7 +87,8 @@ def test_an_edited_silver_file_fails_in_that_file(cli):
         (["verify", "absent.vpr"], "absent.vpr"),
         (["verify", "bad.rs"], "E0506"),
         (["verify", "good.rs", "pik"], "pick"),
-        (["verify", "empty.rs"], "no function"),
+        (["verify", "EMPTY.RS"], "no function"),
+        (["verify", "MAC.VPR"], "carriage returns"),
         (["verify", "good.rs", "--rustc", "absent"], "rustup"),
         (["verify", "good.rs", "--z3", "absent"], "--z3"),
         (["verify", "good.rs", "-j", "0"], "1 or more"),
@@ -101,7 +102,8 @@ def test_an_edited_silver_file_fails_in_that_file(cli):
     ],
 )
 def test_bad_input_gets_a_message_and_exit_2(cli, arguments, said):
-    cli.write("empty.rs", "pub struct Nothing;\n")
+    cli.write("EMPTY.RS", "pub struct Nothing;\n")
+    cli.write("MAC.VPR", "method a() {}\r// Hides the next line.\rmethod b() { assert false }\r")
     done = cli(*arguments)
     assert (done.returncode, done.stdout) == (2, "")
     assert said in done.stderr

@@ -209,8 +209,7 @@ def test_targets_and_profiles(write):
     assert names(folder, release=True, offline=True) == ["fast"]
     assert names(folder, profile="own", targets=(host,)) == ["fast"]
     assert names(folder, examples=True) == ["main"]
-    assert {"p(test)::tested", "it::works"} <= set(tested := names(folder, tests=True))
-    assert "p::debug" not in tested
+    assert names(folder, tests=True) == ["p(test)::debug", "p(test)::tested", "it::works"]
     crates = {name.partition("::")[0] for name in names(folder, all_targets=True)}
     assert crates == {"p", "p(test)", "demo", "it"}
     with pytest.raises(InputError, match="no-such-platform"):

@@ -14,7 +14,7 @@ from viper_encoder.silicon import Settings
 
 
 def is_silver(path: Path) -> bool:
-    return path.suffix == ".vpr" and not path.is_dir()
+    return path.suffix.lower() == ".vpr" and not path.is_dir()
 
 
 def options(args: Namespace) -> Options:

@@ -22,7 +22,7 @@ def print_note(message: str) -> None:
 
 def check_destination(path: Path) -> None:
     """Refuses, before any work is done, a report that cannot or should not be written."""
-    if path.suffix in (".rs", ".vpr", ".toml", ".lock"):
+    if path.suffix.lower() in (".rs", ".vpr", ".toml", ".lock"):
         raise InputError(f"{path} is named like a source file. Give the report another name.")
     if path.is_dir():
         raise InputError(f"{path} is a folder. Name a file within it.")

@@ -34,7 +34,7 @@ def watch(path: Path, task: Callable[[set[Path]], object]) -> NoReturn:
             print_error(str(error))
             # Code that does not compile has no list of files, and the cure may be in any of them.
             suspects = _sources_near(path)
-        if path.suffix not in (".rs", ".vpr"):
+        if path.suffix.lower() not in (".rs", ".vpr"):
             files.add(path / "Cargo.toml" if path.is_dir() else path)
         new = _snapshot((files | suspects) - set(before))
         if not any(state and started < state[0] <= time.time_ns() for state in new.values()):
