@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 from packaging.requirements import Requirement
 
-from viper_encoder.silicon import jvm
+from viper_encoder.silicon import Settings, jvm, tools
 
 PROJECT = tomllib.loads((Path(__file__).parents[1] / "pyproject.toml").read_text())["project"]
 
@@ -40,3 +40,10 @@ def test_the_z3_that_pip_would_choose_has_a_wheel(system, machine, tag, tmp_path
     flags = ("--quiet", "--dry-run", "--no-deps", "--only-binary=:all:", f"--platform={tag}")
     install = (sys.executable, "-m", "pip", "install", f"--target={tmp_path}", *flags)
     subprocess.run([*install, f"{z3.name}{z3.specifier}"], check=True)
+
+
+def test_z3_is_found_under_its_windows_name(tmp_path, monkeypatch):
+    (tmp_path / "bin").mkdir()
+    (tmp_path / "bin/z3.exe").touch(mode=0o755)
+    monkeypatch.setattr("sysconfig.get_path", lambda *_: str(tmp_path))
+    assert tools.find_z3(Settings(z3=None)) == tmp_path / "bin/z3.exe"

@@ -69,7 +69,9 @@ def find_z3(settings: Settings) -> Path:
         folders = [
             Path(sysconfig.get_path(kind, s)) for s in schemes for kind in ("scripts", "data")
         ]
-        candidates = [folder / name for folder in folders for name in ("z3", "bin/z3")]
+        # Before Python 3.12, `which` adds no extension to a name that has a folder.
+        names = ("z3", "bin/z3", "z3.exe", "bin/z3.exe")
+        candidates = [folder / name for folder in folders for name in names]
         candidates.append(Path("z3"))
     for candidate in candidates:
         if found := _executable(candidate):
