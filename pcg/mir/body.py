@@ -46,7 +46,7 @@ class Block:
     statements: tuple[Statement, ...]
     """The last one is the terminator."""
     spans: tuple[Span, ...]
-    """One for each statement, always in the user's code: never inside a foreign macro."""
+    """One for each statement, always in the user's code. For a foreign macro, that is its call."""
 
 
 Outlives = tuple[Region, Region]
@@ -99,6 +99,8 @@ class Body:
     assumptions: tuple[Assumption, ...] = ()
     cleanup: Mapping[BlockId, Block] = field(factory=dict)
     """The blocks that only a panic reaches, or the drop of a suspended coroutine."""
+    macro_calls: Mapping[Location, Span] = field(factory=dict)
+    """For a statement whose span is in one of the crate's own macros, the call of that macro."""
     definitions: Definitions = field(factory=NoDefinitions, repr=False)
 
     @property

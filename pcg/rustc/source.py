@@ -30,3 +30,11 @@ def read_source(path: str | Path) -> tuple[str, ...]:
         )
     # Only a line feed ends a line: `splitlines` would also cut at form feeds and the like.
     return tuple(text.replace("\r\n", "\n").removesuffix("\n").split("\n"))
+
+
+def read_source_if_text(path: str | Path) -> tuple[str, ...]:
+    """No lines for a file that is gone, or that a crate includes as bytes."""
+    try:
+        return read_source(path)
+    except InputError:
+        return ()

@@ -2,22 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from functools import cache
 
-from pcg.errors import InputError
-from pcg.rustc.source import read_source
+from pcg.rustc.source import read_source_if_text
 from viper_encoder.report.snippet import Source
 
 
 def source_reader() -> Source:
     """Reads each file once, so make a new one when the files may have changed."""
-
-    @cache
-    def lines(file: str) -> Sequence[str]:
-        try:
-            return read_source(file)
-        except (InputError, OSError):
-            return ()
-
-    return lines
+    return cache(read_source_if_text)

@@ -11,9 +11,10 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from functools import cache
 
-import tree_sitter_rust
 from attrs import define, field
-from tree_sitter import Language, Node, Parser, Query, QueryCursor
+from tree_sitter import Node, Parser, Query, QueryCursor
+
+from pcg.rustc.syntax.macro_calls import rust_language
 
 DefPath = tuple[str, ...]
 
@@ -103,22 +104,17 @@ class Outline:
 
 
 @cache
-def _language() -> Language:
-    return Language(tree_sitter_rust.language())
-
-
-@cache
 def _query() -> Query:
     items = " ".join(f"({kind})" for kind in _KEYWORDS)
     return Query(
-        _language(), f"[{items}] @item [(attribute_item) (inner_attribute_item)] @attribute"
+        rust_language(), f"[{items}] @item [(attribute_item) (inner_attribute_item)] @attribute"
     )
 
 
 def read_outline(expanded: str, def_paths: Sequence[DefPath]) -> Outline:
     source = expanded.encode()
     legible = _UNKNOWN_SYNTAX.sub(lambda found: b" " * len(found[0]), source)
-    root = Parser(_language()).parse(legible).root_node
+    root = Parser(rust_language()).parse(legible).root_node
     found = QueryCursor(_query()).captures(root)
     outline = Outline(source, Item("mod", "", root, def_path=()), found.get("attribute", []))
     parent = outline.crate

@@ -21,10 +21,12 @@ from pcg.rustc.dumps.assumptions import find_assumptions
 from pcg.rustc.dumps.captures import restore_captures
 from pcg.rustc.dumps.dump import Line, cut_dump, read_text
 from pcg.rustc.dumps.facts import Entry
+from pcg.rustc.dumps.macros import locate_macro_code
 from pcg.rustc.dumps.promoteds import evaluate_promoteds, promoted_uses
 from pcg.rustc.dumps.reading import CrateReader, name_reader
 from pcg.rustc.dumps.regions import read_region_facts
 from pcg.rustc.dumps.statements import TAIL_RETURN, StatementReader, statement_reader
+from pcg.rustc.syntax.macro_calls import macro_calls
 from pcg.rustc.tools.compiler import SUFFIX, TESTED_COMPILERS, UNPROMOTED_SUFFIX
 
 
@@ -65,7 +67,7 @@ def _read_body(crate: CrateReader, entry: Entry) -> Body:
         captures=tuple(_captures(reader)),
         cleanup=_read_blocks(reader, list(_cleanup_entries(blocks)), lines, is_cleanup=True),
     )
-    body = restore_captures(body, lines, reader)
+    body = restore_captures(_with_macro_calls(body, lines, reader), lines, reader)
     before = entry.dump.with_name(entry.dump.name.removesuffix(SUFFIX) + UNPROMOTED_SUFFIX)
     if facts.has_values and promoted_uses(body) and len(before.name) < 256 and before.exists():
         text = read_text(before).replace("'{erased}", "'?0")
@@ -101,7 +103,7 @@ def _read_blocks(
         statements: list[mir.Statement] = []
         spans = []
         for line in lines[number]:
-            # Code from a foreign macro is shown at the user's code that ran last.
+            # Until its call is found, a foreign macro is shown at the user's code that ran last.
             nearest = own_span(line.span) or nearest
             spans.append(nearest)
             try:
@@ -119,6 +121,21 @@ def _read_blocks(
         if is_cleanup and (unwind := cleanup_of(last)) is not None:
             pending.append((unwind, nearest))
     return dict(sorted(blocks.items()))
+
+
+def _with_macro_calls(
+    body: Body, lines: dict[mir.BlockId, list[Line]], reader: StatementReader
+) -> Body:
+    crate = reader.names.crate
+    if not (calls := macro_calls(crate.source(body.span.file), body.span)):
+        return body
+    own_span = cache(crate.facts.files.span)
+    declared = {int(d.local): own_span(d.span) for d in reader.dump.declarations if d.local}
+    spans = {
+        number: [own_span(line.span) for line in lines[number]] or block.spans
+        for number, block in body.blocks.items()
+    }
+    return locate_macro_code(body, calls, declared, spans)
 
 
 def _cleanup_entries(blocks: dict[mir.BlockId, Block]) -> Iterator[tuple[mir.BlockId, Span]]:

@@ -9,13 +9,11 @@ from __future__ import annotations
 import re
 from collections import Counter
 from collections.abc import Callable, Iterator, Mapping
-from contextlib import suppress
 from functools import cache
 from pathlib import Path
 
 from attrs import evolve, frozen
 
-from pcg.errors import InputError
 from pcg.mir.body import Span
 from pcg.rustc.definitions.names import Namer, Route
 from pcg.rustc.definitions.outline import DefPath, Item, without_number
@@ -23,7 +21,7 @@ from pcg.rustc.definitions.recording import is_marked_derived
 from pcg.rustc.definitions.survey import Survey
 from pcg.rustc.dumps.dump import is_function, read_text
 from pcg.rustc.dumps.facts import Entry, SourceFiles
-from pcg.rustc.source import read_source
+from pcg.rustc.source import read_source_if_text
 from pcg.rustc.tools.compiler import SUFFIX
 
 _Lines = Callable[[str], tuple[str, ...]]
@@ -47,7 +45,7 @@ class Inventory:
 
 def list_bodies(dumps: Path, survey: Survey, sources: SourceFiles, prefix: str) -> Inventory:
     """`prefix` starts every name."""
-    lines = cache(_lines)
+    lines = cache(read_source_if_text)
     files: dict[DefPath, Path] = {}
     spans: dict[DefPath, Span | None] = {}
     created: dict[DefPath, Span | None] = {}
@@ -99,12 +97,6 @@ def list_bodies(dumps: Path, survey: Survey, sources: SourceFiles, prefix: str) 
     derived = (item for item, entry in own.items() if _is_derived(item, entry, survey, lines))
     names = {item: entry.name for item, entry in own.items()}
     return Inventory(entries, impl_names, constants, names, frozenset(derived))
-
-
-def _lines(file: str) -> tuple[str, ...]:
-    with suppress(InputError):  # The crate may include files that are not text.
-        return read_source(file)
-    return ()
 
 
 def _entry(entry: Entry, route: Route, survey: Survey) -> Entry:

@@ -16,6 +16,7 @@ from pcg.rustc.definitions.constants import read_constant, scalar
 from pcg.rustc.definitions.namespace import Scope
 from pcg.rustc.definitions.table import Table
 from pcg.rustc.dumps.facts import CrateFacts, Entry
+from pcg.rustc.source import read_source_if_text
 from pcg.rustc.syntax.grammar import Numbers, renumber
 
 
@@ -28,6 +29,7 @@ class CrateReader:
         }
         self.item = lru_cache(maxsize=1 << 14)(self.table.namespace.item)
         self.callee = lru_cache(maxsize=1 << 14)(self._callee)
+        self.source = cache(read_source_if_text)
         self.constant = cache(self._constant)
 
     def _callee(self, path: str, scope: Scope, is_unsafe: bool) -> Callee:
