@@ -11,8 +11,20 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from pcg.api.analysis import Analysis, analyse
     from pcg.api.state import State
-    from pcg.api.values import Annotation, Capability, Edge, Phase, Point, Shape, Unblocking
+    from pcg.api.values import (
+        Annotation,
+        Capability,
+        Edge,
+        Phase,
+        Place,
+        Point,
+        Shape,
+        Slice,
+        Statement,
+        Unblocking,
+    )
     from pcg.errors import InputError, UnsupportedError
+    from pcg.mir.body import Span
     from pcg.rustc import Crate, Function, Options, load
 
 __all__ = [
@@ -25,9 +37,13 @@ __all__ = [
     "InputError",
     "Options",
     "Phase",
+    "Place",
     "Point",
     "Shape",
+    "Slice",
+    "Span",
     "State",
+    "Statement",
     "Unblocking",
     "UnsupportedError",
     "analyse",

@@ -30,7 +30,7 @@ def shell(command, folder):
     )
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/tutorial.md"])
+@pytest.mark.parametrize("page", ["README.md", "docs/tutorial.md", "docs/slice.md"])
 def test_commands_print_what_the_page_shows(page, tmp_path, tools):
     shutil.copytree(ROOT / "examples", tmp_path / "examples")
     steps = [step for block in blocks(page, "console") for step in block.split("$ ")[1:]]

@@ -85,7 +85,7 @@ def trace(context: BodyContext, graph: Graph, place: Place) -> list[Extent]:
     """The place's own memory first, and then all that it may be or be a part of."""
     own = extent_of(place)
     found = {own: None}
-    pending = list(_starts(context, graph, place, own))
+    pending = list(holders_of(context, graph, place))
     seen = set(pending)
     while pending:
         node, steps = pending.pop()
@@ -115,8 +115,8 @@ def _may_be_shared_by_caller(place: Place, traced: list[Extent]) -> bool:
     )
 
 
-def _starts(
-    context: BodyContext, graph: Graph, place: Place, own: Extent
+def holders_of(
+    context: BodyContext, graph: Graph, place: Place
 ) -> Iterator[tuple[Node, tuple[PathStep, ...]]]:
     """The nodes that hold the borrow of the last reference that the place goes through."""
     pointers = list(pointers_of(place))
@@ -126,7 +126,7 @@ def _starts(
         return
     position, top = pointers[-1][0], context.top(place.local)
     if position == 0 and context.is_direct(place.local) and graph.exists(top) != NEVER:
-        yield top, own.steps[1:]
+        yield top, extent_of(place).steps[1:]
         return
     reference = Place(place.local, place.local_type, place.projections[:position])
     lifetimes = _own_lifetime(reference)

@@ -14,18 +14,22 @@ from pcg.analysis.validity import check_analysis
 from pcg.api import paths
 from pcg.api.names import annotation_value, with_distinct_names
 from pcg.api.places import Places, aliases_of
+from pcg.api.slices import choose, slice_value
 from pcg.api.state import State
-from pcg.api.values import Annotation, CfgEdge, Edge, Phase, Point, Shape
+from pcg.api.statements import place_value, statement_value
+from pcg.api.values import Annotation, CfgEdge, Edge, Phase, Place, Point, Shape, Slice, Statement
 from pcg.errors import InputError
 from pcg.graph import annotations as a
 from pcg.graph import graph
 from pcg.graph.nodes import FutureNode, Node, ProjectionNode, RemoteNode
 from pcg.graph.printer import show_node
+from pcg.mir import places
 from pcg.mir.body import Span
-from pcg.mir.places import Place
 from pcg.mir.printer import show_local, show_statement
 from pcg.mir.uses import is_owned
 from pcg.rustc import Function
+from pcg.slicing.dependence import Dependence
+from pcg.slicing.slices import Slicer
 
 Path = Sequence[int]
 """Blocks that follow one another. The joins that they do not pass stay open."""
@@ -61,6 +65,14 @@ class Analysis:
 
     def statement(self, point: Point) -> str:
         return show_statement(self._body, self._body.statement(self._checked(point)))
+
+    def describe(self, point: Point) -> Statement:
+        """The statement as a value, where `statement` gives its text."""
+        return statement_value(self._body, self._checked(point))
+
+    def place(self, name: str) -> Place:
+        """The place as a value."""
+        return place_value(self._body, self._places.find(name))
 
     def span(self, point: Point) -> Span:
         return self._body.span_at(self._checked(point))
@@ -131,16 +143,30 @@ class Analysis:
             tuple(Edge("coupled", sources, targets) for sources, targets in couple(shape)),
         )
 
-    def aliases(self, place: str, point: Point, *, path: Path = ()) -> tuple[str, ...]:
+    def aliases(self, place: str | Place, point: Point, *, path: Path = ()) -> tuple[str, ...]:
         """The other places that may overlap this one, just before the statement."""
         usable = [each for each in self._places.known.values() if self._is_usable(each, point)]
         before = self._graph_before(point, path)
         return tuple(aliases_of(self._context, before, self._place(place, point), usable))
 
-    def may_alias(self, one: str, other: str, point: Point, *, path: Path = ()) -> bool:
+    def may_alias(
+        self, one: str | Place, other: str | Place, point: Point, *, path: Path = ()
+    ) -> bool:
         """Whether the two places may overlap, just before the statement."""
-        places = self._place(one, point), self._place(other, point)
-        return may_alias(self._context, self._graph_before(point, path), *places)
+        both = self._place(one, point), self._place(other, point)
+        return may_alias(self._context, self._graph_before(point, path), *both)
+
+    def slice(self, line: int, column: int | None = None, *, forward: bool = False) -> Slice:
+        """What can affect the value at a position of the source, or what it can affect."""
+        slicer, file = self._slicer, self._body.span.file
+        chosen = choose(self._body, slicer, file, line, column)
+        members = slicer.forward(chosen) if forward else slicer.backward(chosen)
+        return slice_value(self._body, slicer, members, line)
+
+    def dependencies(self, place: str | Place, point: Point) -> Slice:
+        """What can affect a place, or anything behind it, just before the statement."""
+        members = self._slicer.of_place(self._place(place, point), self._checked(point))
+        return slice_value(self._body, self._slicer, members)
 
     def problems(self) -> tuple[str, ...]:
         """Each capability that a statement lacks, and each graph that is not well formed."""
@@ -178,15 +204,19 @@ class Analysis:
         return f"_0↓'{node.index if isinstance(node, ProjectionNode) else 0}"
 
     @cached_property
+    def _slicer(self) -> Slicer:
+        return Slicer(Dependence(self._result))
+
+    @cached_property
     def _places(self) -> Places:
         return Places(self._body)
 
-    def _is_usable(self, place: Place, point: Point) -> bool:
+    def _is_usable(self, place: places.Place, point: Point) -> bool:
         live = self._context.liveness.before(self._checked(point))
         return is_owned(place) or live.local(place.local)
 
-    def _place(self, name: str, point: Point) -> Place:
-        place = self._places.find(name)
+    def _place(self, name: str | Place, point: Point) -> places.Place:
+        place = self._places.find(str(name))
         if not self._is_usable(place, point):
             raise InputError(
                 f"`{show_local(self._body, place.local)}` is not live at {point}, so `{name}` names"

@@ -1,4 +1,4 @@
-"""The values that the library answers with. Nodes and places are named by text."""
+"""The values that the library answers with. Nodes are named by text."""
 
 from __future__ import annotations
 
@@ -6,7 +6,7 @@ from enum import IntEnum, StrEnum
 
 from attrs import frozen
 
-from pcg.mir.body import Location
+from pcg.mir.body import Location, Span
 
 Point = Location
 """A statement: the number of its block, and its position there."""
@@ -88,3 +88,53 @@ class Shape:
     """Each input with each output that it outlives."""
     coupled: tuple[Edge, ...]
     """The flows, grouped by the outputs that expire together."""
+
+
+@frozen
+class Place:
+    """A local and a path into it. It prints as the name that the library's questions take."""
+
+    name: str
+    local: int
+    """0 is the result, and the arguments follow."""
+    steps: tuple[str, ...]
+    """Each is `*`, `[_]` for any elements, or a field as `.x`, with its variant as `.Some.0`."""
+    type: str
+
+    def __str__(self) -> str:
+        return self.name
+
+
+@frozen
+class Statement:
+    """What a MIR statement does to places. It prints as MIR."""
+
+    kind: str
+    """`assign`, `call`, `drop`, `switch`, `assert`, `return`, `yield`, `asm` or `other`."""
+    text: str
+    span: Span
+    copies: tuple[Place, ...] = ()
+    """What it reads and leaves in place: also an index, and an enum whose variant it tests."""
+    moves: tuple[Place, ...] = ()
+    """Also what it drops."""
+    shares: tuple[Place, ...] = ()
+    """What it takes a `&` or a `*const` of."""
+    lends: tuple[Place, ...] = ()
+    """What it takes a `&mut` or a `*mut` of."""
+    writes: tuple[Place, ...] = ()
+    callee: str | None = None
+    """A path such as `std::vec::Vec::push`, where `crate` is the function's own crate."""
+
+    def __str__(self) -> str:
+        return self.text
+
+
+@frozen
+class Slice:
+    """Statements and arguments that belong together, and where they are in the source."""
+
+    points: tuple[Point, ...]
+    arguments: tuple[Place, ...]
+    lines: tuple[int, ...]
+    """In the function's own file."""
+    spans: tuple[Span, ...]

@@ -154,3 +154,28 @@ def test_a_hundred_blocks_make_a_small_page(open_page):
     page.click("landmarks", "return")
     row, pane = page.all("#mir .on")[0].rect, page.all("#mir")[0].rect
     assert pane["y"] <= row["y"] < pane["y"] + pane["height"]
+
+
+def test_a_variable_or_a_failure_dims_what_cannot_affect_it(open_page):
+    Path("late.rs").write_text(
+        "pub fn bad() -> u8 {\n"
+        "    let mut x = 1;\n"
+        "    let other = 2;\n"
+        "    let r = &mut x;\n"
+        "    let copy = x;\n"
+        "    *r = other;\n"
+        "    copy\n"
+        "}\n"
+    )
+    page = open_page("bad", "late.rs", "--despite-borrow-errors", code=1)
+
+    def undimmed():
+        return page.texts("#rust .row:not(.dimmed) > :first-child")
+
+    assert len(undimmed()) == 8
+    Select(page.all("#slice")[0]).select_by_visible_text("other")
+    assert undimmed() == ["3"]
+    page.all("#verdict .slice")[0].click()
+    assert undimmed() == ["2", "5"]
+    Select(page.all("#slice")[0]).select_by_visible_text("anything")
+    assert len(undimmed()) == 8

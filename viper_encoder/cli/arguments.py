@@ -30,11 +30,12 @@ def parse(argv: Sequence[str], cargo: bool = False) -> Namespace:
         ("verify", "prove functions memory safe with Silicon", _verify),
         ("encode", "print the proof as a Silver program", _encode),
         ("inspect", "show a function's graph and Silver beside its Rust", _inspect),
+        ("slice", "show what can affect a value, or what it can affect", _slice),
         ("doctor", "say which tools were found, and how to get the rest", _doctor),
     ):
         command = commands.add_parser(name, help=summary, description=summary, allow_abbrev=False)
         if name != "doctor":
-            _input(command, cargo, silver=name != "encode")
+            _input(command, cargo, silver=name in ("verify", "inspect"))
         add_options(command)
 
     if argv and argv[0] in commands.choices:
@@ -133,6 +134,15 @@ def _inspect(parser: ArgumentParser) -> None:
     add("--dot", action="store_true", help="print the graphs for Graphviz")
     _no_cache(parser)
     _tools(parser)
+
+
+def _slice(parser: ArgumentParser) -> None:
+    add = parser.add_argument
+    add("--line", type=_count, metavar="N", required=True, help="the line of the value")
+    add("--column", type=_count, metavar="C", help="its column (default: all of the line)")
+    add("--file", type=Path, metavar="F", help="the file of the crate that the line is in")
+    add("--forward", action="store_true", help="show what it can affect instead")
+    add("--json", action="store_true", help="print the lines and spans as JSON")
 
 
 def _doctor(parser: ArgumentParser) -> None:

@@ -143,6 +143,6 @@ def _write_page(args: Namespace, functions: Sequence[Function], notes: Sequence[
                 progress.advance(problem=rows[index].status not in PROVED)
         verifier.speed_up_next_start()
     title = args.path.resolve().name
-    write_file(args.html, page.render(title, rows, contents, notes, args.line))
+    write_file(args.html, page.render(title, rows, contents, functions, notes, args.line))
     print_note(f"wrote {args.html}; {totals(rows, Style())}")
     return exit_code(rows)

@@ -15,7 +15,8 @@ from pcg.graph import annotations as a
 from pcg.graph.printer import show_annotation
 from pcg.mir import statements as s
 from pcg.mir.body import Span
-from viper_encoder.inspect import prose
+from pcg.rustc import Function
+from viper_encoder.inspect import prose, slices
 from viper_encoder.inspect.highlight import pieces
 from viper_encoder.inspect.pictures import Pictures
 from viper_encoder.inspect.steps import Kind, Step, edges_of, is_trivial
@@ -26,7 +27,7 @@ from viper_encoder.report.rows import Row
 from viper_encoder.report.snippet import Source, where
 
 SIGNATURE = '<meta name="generator" content="pcg-viper inspect">'
-_SCRIPTS = ("dom.js", "graph.js", "panes.js", "detail.js", "main.js")
+_SCRIPTS = ("dom.js", "graph.js", "panes.js", "slices.js", "detail.js", "main.js")
 _BOOKKEEPING = s.StorageLive | s.StorageDead | s.FakeRead | s.Mention | s.Nop | s.Goto
 
 
@@ -34,12 +35,16 @@ def render(
     title: str,
     rows: Sequence[Row],
     contents: Sequence[str],
+    functions: Sequence[Function],
     notes: Sequence[str] = (),
     line: int | None = None,
 ) -> str:
     """`contents` has a function's `content` for each row. The page opens at `line`."""
-    functions = [_verdict(row) | {"content": own} for row, own in zip(rows, contents, strict=True)]
-    data = json.dumps({"functions": functions, "notes": notes, "line": line})
+    listed = [
+        _verdict(row, function) | {"content": own}
+        for row, function, own in zip(rows, functions, contents, strict=True)
+    ]
+    data = json.dumps({"functions": listed, "notes": notes, "line": line})
     script = "\n".join(map(_asset, _SCRIPTS))
     return Template(_asset("page.html")).substitute(
         signature=SIGNATURE,
@@ -55,6 +60,7 @@ def content(span: Span, subject: Subject | None, source: Source) -> str:
     """All that the page shows of a function but its verdict, compressed until it is opened."""
     steps = subject.steps if subject else ()
     data: Json = {"rust": list(_rust(span, steps, source)), "steps": [], "silver": []}
+    data["variables"] = slices.of_variables(subject.analysis) if subject else []
     if subject:
         pictures = Pictures(subject)
         data["steps"] = [_step(subject, pictures, step) for step in steps]
@@ -68,7 +74,8 @@ def _asset(name: str) -> str:
     return (files(__package__) / "assets" / name).read_text(encoding="utf-8")
 
 
-def _verdict(row: Row) -> Json:
+def _verdict(row: Row, function: Function) -> Json:
+    sliced = slices.of_failures(function, [each.span for each in row.diagnostics])
     return {
         "name": row.name,
         "status": row.status,
@@ -82,8 +89,9 @@ def _verdict(row: Row) -> Json:
                 "silver": each.silver and each.silver.number,
                 "silicon": each.silicon,
                 "notes": [f"Line {note.span.line}: {note.text}." for note in each.notes],
+                "slice": lines,
             }
-            for each in row.diagnostics
+            for each, lines in zip(row.diagnostics, sliced, strict=True)
         ],
     }
 

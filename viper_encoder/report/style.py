@@ -8,9 +8,17 @@ from typing import Literal, TextIO
 
 from attrs import frozen
 
-Colour = Literal["bold", "red", "green", "yellow", "blue", "cyan"]
+Colour = Literal["bold", "red", "green", "yellow", "blue", "cyan", "dim"]
 
-_CODES = {"bold": "1", "red": "1;31", "green": "32", "yellow": "33", "blue": "1;34", "cyan": "36"}
+_CODES = {
+    "bold": "1",
+    "red": "1;31",
+    "green": "32",
+    "yellow": "33",
+    "blue": "1;34",
+    "cyan": "36",
+    "dim": "2",
+}
 _CONTROL = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
 
 

@@ -37,6 +37,7 @@ async function openFunction(index, line) {
   Object.assign(state, { fn, cameFrom: {} });
   showVerdict(fn);
   buildPanes(fn);
+  buildSlices(fn);
   byId("detail").hidden = !fn.steps.length;
   const atLine = notable(fn, indicesOf(fn, (step) => step.line === line));
   if (fn.steps.length) jump(atLine[0] ?? fn.failures[0]?.step ?? 0);
@@ -52,8 +53,9 @@ function showVerdict(fn) {
   byId("verdict").className = fn.status;
   put(
     byId("verdict"),
-    fn.failures.map(({ line, message, notes, silicon }) =>
-      html("p", {}, html("b", {}, `Line ${line}: `), prose([`${message}.`, ...notes].join(" ")),
+    fn.failures.map(({ line, message, notes, silicon }, index) =>
+      html("p", {}, html("b", {}, `Line ${line}: `), prose([`${message}.`, ...notes].join(" ")), " ",
+        html("button", { class: "slice", onclick: () => showSlice(fn, index) }, "which lines matter"),
         html("br", {}), html("small", {}, `Silicon: ${silicon}`))),
     !fn.failures.length && fn.reason && html("p", {}, prose(fn.reason)),
     fn.status === "conditional" && fn.assumptions.map((text) => html("p", {}, prose(`Assumes ${text}.`))),
