@@ -47,6 +47,11 @@ def load_crate(invocation: Invocation, prefix: str, options: Options, scratch: P
         }
     )
     inventory = list_bodies(compiled.dumps, survey, files, prefix)
+    index = None
+    if options.values and prusti.CRATE in compiled.crates:
+        from pcg.rustc.dumps.specifications import index_specifications  # It imports lark.
+
+        index = index_specifications(inventory.entries)
     facts = CrateFacts(
         compiled.compiler,
         files,
@@ -57,16 +62,18 @@ def load_crate(invocation: Invocation, prefix: str, options: Options, scratch: P
         inventory.inline_constants,
         compiled.has_borrow_errors,
         options.values,
+        index,
     )
     # Worker processes read the facts from this file, which keeps each `Function` small.
     shared = folder / "facts.pickle"
     shared.write_bytes(pickle.dumps(facts))
     uses_prusti = any(re.match(rf"(--extern=)?{prusti.CRATE}\b", a) for a in invocation.arguments)
+    shown = [each for each in inventory.entries if not index or each.name not in index.hidden]
     return Loaded(
-        [Function(entry.name, entry.span, shared) for entry in inventory.entries],
+        [Function(entry.name, entry.span, shared) for entry in shown],
         [Path(file) for file in files.paths.values()],
         compiled.compiler,
-        [prusti.NOTE] if uses_prusti else [],
+        [prusti.NOTE] if uses_prusti and not options.values else [],
     )
 
 

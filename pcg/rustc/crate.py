@@ -17,6 +17,7 @@ from pcg.rustc.tools.cache import Scratch
 
 if TYPE_CHECKING:
     from pcg.rustc.dumps.reading import CrateReader
+    from pcg.specs.catalogue import Catalogue
 
 
 @frozen
@@ -32,7 +33,12 @@ class Function:
         from pcg.rustc.dumps.bodies import read_body  # lark is slow to import.
 
         crate = self._crate()
-        return read_body(crate, crate.facts.entries[self.name])
+        body = read_body(crate, crate.facts.entries[self.name])
+        if crate.facts.specifications is None:
+            return body
+        from pcg.specs.clauses import without_clauses
+
+        return without_clauses(body)
 
     def sibling(self, name: str) -> Function:
         """Another function of the same crate, by the name that a callee or closure gives."""
@@ -49,6 +55,21 @@ def _open_crate(facts: Path) -> CrateReader:
     from pcg.rustc.dumps.reading import CrateReader
 
     return CrateReader(pickle.loads(facts.read_bytes()))
+
+
+def specifications_of(function: Function) -> Catalogue | None:
+    """Those of its whole crate, if that has any that are kept. It is no part of the library."""
+    return _open_catalogue(function._crate())
+
+
+@lru_cache(maxsize=4)
+def _open_catalogue(crate: CrateReader) -> Catalogue | None:
+    if (index := crate.facts.specifications) is None:
+        return None
+    from pcg.rustc.dumps.specifications import SpecifiedBodies
+    from pcg.specs.catalogue import Catalogue
+
+    return Catalogue(SpecifiedBodies(crate, index.closures))
 
 
 @frozen(eq=False)

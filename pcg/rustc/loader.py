@@ -125,4 +125,6 @@ def _load_alone(path: Path, options: Options, scratch: Path) -> Part:
         except InputError as error:  # Only a module beside the root may be using Prusti.
             if prusti.CRATE not in str(error):
                 raise
-    return load_part(prusti.with_stand_in(invocation), target, "", options, scratch)
+    return load_part(
+        prusti.with_stand_in(invocation, checking=options.values), target, "", options, scratch
+    )

@@ -11,7 +11,7 @@ from pcg.mir.definitions import Impl, Substitution, TraitRef
 from pcg.mir.paths import LOCAL, STD
 from pcg.mir.types import Argument, ConstParameter, Kind, Type
 from pcg.rustc.definitions.namespace import Namespace
-from pcg.rustc.definitions.records import ImplRecord
+from pcg.rustc.definitions.records import ImplRecord, MemberRecord
 from pcg.rustc.definitions.standard import BLANKET_TRAITS
 
 _MAY_BE_ANYTHING = (Kind.PARAMETER, Kind.ASSOCIATED, Kind.OPAQUE)
@@ -77,6 +77,14 @@ class Impls:
         ):
             return None
         return matches[0]
+
+    def of_function(self, function: str) -> tuple[Impl | None, str, MemberRecord] | None:
+        """The impl of a trait that holds a body, and the body's name and record there."""
+        for at, record in enumerate(self._records):
+            for name, member in record.members.items() if record.is_of_trait else ():
+                if member.function == function:
+                    return self._read(at), name, member
+        return None
 
     def _of_trait(self, name: str) -> list[tuple[Impl | None, ImplRecord]]:
         """The impls that may be of a trait with this name. None is one whose probe failed."""

@@ -126,6 +126,16 @@ class Table:
         found = self.namespace.members(path)
         return Member(found[0]) if len(found) == 1 else None
 
+    def provided(self, use: ItemUse) -> Target | None:
+        """The body that the crate's trait has for a method, whether or not an impl overrides it."""
+        member = self._only(use.path)
+        if not (member and member.record.function and use.trait and use.self_type):
+            return None
+        names = ("Self", *member.record.trait_parameters)
+        outer = zip(names, (use.self_type, *use.trait.arguments), strict=False)
+        own = zip(member.record.parameters, use.arguments, strict=False)
+        return Target(member.record.function, (*outer, *own))
+
     def target(self, use: ItemUse) -> Target | None:
         member = self.member(use)
         if member is None or member.record.function is None:

@@ -42,6 +42,14 @@ class SourceFiles:
         return None if path is None else Span(path, *map(int, numbers))
 
 
+@frozen
+class SpecificationIndex:
+    closures: Mapping[str, list[str]]
+    """For each function with Prusti's attributes, the closures that these became."""
+    hidden: frozenset[str]
+    """The bodies that are specifications, and none of the user's code."""
+
+
 @frozen(eq=False)
 class CrateFacts:
     compiler: str
@@ -57,3 +65,5 @@ class CrateFacts:
     has_borrow_errors: bool
     has_values: bool
     """Whether constants are to be evaluated."""
+    specifications: SpecificationIndex | None = None
+    """None unless the crate was compiled with macros that keep them."""

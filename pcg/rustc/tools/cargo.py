@@ -23,7 +23,7 @@ from attrs import asdict, frozen
 from pcg.errors import InputError
 from pcg.rustc.options import Options
 from pcg.rustc.target import Target
-from pcg.rustc.tools import lock_file, wrapper
+from pcg.rustc.tools import lock_file, prusti, wrapper
 from pcg.rustc.tools.cache import cache_folder
 from pcg.rustc.tools.errors import BuildError, is_error, json_lines
 from pcg.rustc.tools.process import Invocation, run_tool
@@ -51,6 +51,8 @@ class Plan:
     """Whether the chosen libraries must be compiled, for the sake of crates that use them."""
     despite_errors: bool
     """Whether cargo is to go on when one of them does not compile."""
+    stand_in: tuple[str, ...]
+    """The source that replaces `prusti-contracts`, and the folder of its macros. Or nothing."""
 
 
 def mending_damage(workspace: Workspace, task: Callable[[], _Result]) -> _Result:
@@ -105,6 +107,7 @@ def _run_cargo(
         {os.fsencode(name): os.fsencode(value) for name, value in environment.items()},
         libraries_are_needed(workspace, options),
         options.despite_borrow_errors,
+        (str(prusti.CONTRACTS), str(workspace.stand_in)) if workspace.stand_in else (),
     )
     plan_file.write_bytes(marshal.dumps(asdict(plan)))
     command = [

@@ -17,7 +17,8 @@ from attrs import frozen
 from pcg.errors import InputError
 from pcg.rustc.options import Options
 from pcg.rustc.tools.cache import cache_folder
-from pcg.rustc.tools.process import run_tool
+from pcg.rustc.tools.process import Invocation, run_tool
+from pcg.rustc.tools.prusti import build_stand_in
 
 Json = dict[str, Any]
 
@@ -34,10 +35,13 @@ class Workspace:
     """As `cargo metadata` describes them."""
     default_members: tuple[str, ...]
     environment: Mapping[str, str]
+    stand_in: Path | None = None
+    """The macros that keep Prusti's specifications, if there are any to be checked."""
 
     @property
     def build_folder(self) -> Path:
-        key = hashlib.sha256(_BUILD_FORMAT + os.fsencode(self.root)).hexdigest()[:16]
+        macros = os.fsencode(self.stand_in or "")
+        key = hashlib.sha256(_BUILD_FORMAT + os.fsencode(self.root) + macros).hexdigest()[:16]
         return cache_folder("cargo", key)
 
     def config_files(self) -> Iterator[Path]:
@@ -75,7 +79,12 @@ def open_workspace(manifest: Path, options: Options) -> Workspace:
     metadata: Json = json.loads(listed.stdout)
     defaults = metadata.get("workspace_default_members") or metadata["workspace_members"]
     root = cargo_path(metadata["workspace_root"])
-    return Workspace(manifest, root, tuple(metadata["packages"]), tuple(defaults), environment)
+    members, stand_in = tuple(metadata["packages"]), None
+    used = (dependency["name"] for member in members for dependency in member["dependencies"])
+    if options.values and "prusti-contracts" in used:
+        rustc = Invocation(environment.get("RUSTC") or "rustc", (), manifest.parent, environment)
+        stand_in = build_stand_in(rustc, checking=True)
+    return Workspace(manifest, root, members, tuple(defaults), environment, stand_in)
 
 
 def cargo_path(text: str) -> Path:

@@ -27,6 +27,9 @@ def main(command: list[str]) -> None:
         os.execvp(command[0], command)
     with open(os.environ[PLAN_VARIABLE], "rb") as file:
         plan = marshal.load(file)
+    if plan["stand_in"]:
+        arguments = _with_stand_in(arguments, name, *plan["stand_in"])
+        command = [command[0], *arguments]
 
     stem = name + (_value(arguments, "extra-filename") or "")
     metadata = os.path.join(folder, f"lib{stem}.rmeta")
@@ -40,6 +43,16 @@ def main(command: list[str]) -> None:
         os.execvp(command[0], command)
     if not is_needed or os.spawnvp(os.P_WAIT, command[0], command) != 0:
         _skip(metadata, os.path.join(folder, f"{stem}.d"))
+
+
+def _with_stand_in(arguments: list[str], name: str, source: str, macros: str) -> list[str]:
+    """Compiles our source in place of that of `prusti-contracts`, whatever its version."""
+    if name == "prusti_contracts":
+        kept = (a for a in arguments if not (a.endswith(".rs") or a.startswith("--edition")))
+        arguments = [*kept, source, "--edition=2021", "--extern=prusti_macros"]
+    if any(argument.startswith("prusti_contracts=") for argument in arguments):
+        arguments = [*arguments, "--cfg=prusti"]
+    return [*arguments, f"-L{macros}"]
 
 
 def _expanded(arguments: list[str]) -> list[str]:

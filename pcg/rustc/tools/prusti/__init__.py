@@ -16,26 +16,39 @@ from pcg.rustc.tools.cache import cache_folder
 from pcg.rustc.tools.process import Invocation
 
 CRATE = "prusti_contracts"
-NOTE = "Prusti specifications were not checked: the proof covers memory safety only."
+NOTE = (
+    "Prusti specifications were not checked: the proof covers memory safety only. "
+    "Pass --check contracts to check them."
+)
+CONFIGURATION = "--cfg=prusti"
+"""Prusti sets it, so that `#[cfg_attr(prusti, requires(..))]` is a specification."""
 
-_MACROS = Path(__file__).with_name("macros.rs")
-_CONTRACTS = Path(__file__).with_name("contracts.rs")
+_HERE = Path(__file__).parent
+CONTRACTS = _HERE / "contracts.rs"
 
 
-def with_stand_in(invocation: Invocation) -> Invocation:
-    rustc = evolve(invocation, arguments=())
-    identity = rustc.run("-vV").stdout.encode() + _MACROS.read_bytes() + _CONTRACTS.read_bytes()
+def with_stand_in(invocation: Invocation, *, checking: bool = False) -> Invocation:
+    """Unless `checking`, the macros discard every specification."""
+    built = build_stand_in(evolve(invocation, arguments=()), checking=checking)
+    added = (f"-L{built}", f"--extern={CRATE}", *[CONFIGURATION] * checking)
+    return evolve(invocation, arguments=(*invocation.arguments, *added))
+
+
+def build_stand_in(rustc: Invocation, *, checking: bool) -> Path:
+    """The folder with its two libraries."""
+    macros = _HERE / ("checking/lib.rs" if checking else "discarding.rs")
+    sources = [CONTRACTS, *(sorted(macros.parent.glob("*.rs")) if checking else [macros])]
+    identity = b"".join([rustc.run("-vV").stdout.encode(), *map(Path.read_bytes, sources)])
     built = cache_folder("prusti") / hashlib.sha256(identity).hexdigest()[:16]
     if built.exists() and not (built / _checksum(built)).exists():
         shutil.rmtree(built, ignore_errors=True)
     if not built.exists():
         with TemporaryDirectory(dir=built.parent) as draft:
-            _build(rustc, Path(draft, "out"))
+            _build(rustc, macros, Path(draft, "out"))
             Path(draft, "out", _checksum(Path(draft, "out"))).touch()
             with suppress(OSError):  # Another run got there first.
                 Path(draft, "out").rename(built)
-    arguments = (*invocation.arguments, f"-L{built}", f"--extern={CRATE}")
-    return evolve(invocation, arguments=arguments)
+    return built
 
 
 def _checksum(folder: Path) -> str:
@@ -46,11 +59,11 @@ def _checksum(folder: Path) -> str:
     return f"intact-{value:08x}"
 
 
-def _build(rustc: Invocation, folder: Path) -> None:
+def _build(rustc: Invocation, macros: Path, folder: Path) -> None:
     folder.mkdir()
     for source, *flags in (
-        (_MACROS, "--crate-name=prusti_macros", "--crate-type=proc-macro"),
-        (_CONTRACTS, f"--crate-name={CRATE}", "--crate-type=lib", "--extern=prusti_macros"),
+        (macros, "--crate-name=prusti_macros", "--crate-type=proc-macro"),
+        (CONTRACTS, f"--crate-name={CRATE}", "--crate-type=lib", "--extern=prusti_macros"),
     ):
         done = rustc.run(
             str(source), *map(str, flags), "--edition=2021", f"-L{folder}", f"--out-dir={folder}"

@@ -1,0 +1,210 @@
+"""Finds the contract of a function or a call: its own, its trait's, or an `#[extern_spec]`."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from functools import cache, cached_property
+from typing import Protocol
+
+from attrs import evolve, frozen
+
+from pcg.errors import UnsupportedError
+from pcg.mir.body import Body
+from pcg.mir.callees import Callee, ItemUse, Target
+from pcg.mir.definitions import Substitution
+from pcg.mir.paths import LOCAL, ItemPath
+from pcg.mir.statements import BlockId
+from pcg.mir.types import UNIT, Type
+from pcg.specs import terms as t
+from pcg.specs.clauses import read_branches, read_closure, read_definition, signature_of
+from pcg.specs.contracts import Clause, Contract, Marker
+from pcg.specs.instances import Instance, match_arguments, match_item
+from pcg.specs.markers import HOLDER_PREFIX, final_marker
+
+# An impl inherits each of these kinds that it says nothing of.
+_INHERITED = (Marker.REQUIRES, Marker.ENSURES, Marker.PLEDGE, Marker.PURE, Marker.TERMINATES)
+_TYPE_HOLDER = f"{HOLDER_PREFIX}of_type_"
+
+
+class Bodies(Protocol):
+    """A compiled crate, as far as its specifications need it."""
+
+    @property
+    def closures(self) -> Mapping[str, Sequence[str]]:
+        """For each function with attributes, the closures that these became."""
+
+    def body(self, function: str) -> Body:
+        """With the clauses among its statements."""
+
+    def target(self, use: ItemUse) -> Target | None: ...
+
+    def provided(self, use: ItemUse) -> Target | None:
+        """The body that a trait itself has for a method."""
+
+    def implemented(self, function: str) -> ItemUse | None:
+        """The trait's method, if the function is in an impl of a trait."""
+
+
+@frozen
+class Signature:
+    parameters: tuple[Type, ...]
+    result: Type
+
+
+def signature(body: Body) -> Signature:
+    return Signature(
+        tuple(body.variables[at].type for at in body.arguments), body.variables[0].type
+    )
+
+
+class Catalogue:
+    """Each method raises `UnsupportedError` if a clause that it needs is not checked or wrong."""
+
+    def __init__(self, bodies: Bodies) -> None:
+        self._bodies = bodies
+        self.body = cache(bodies.body)
+        self.written = cache(self._written)
+        self.invariants = cache(self._invariants)
+
+    def _written(self, function: str) -> Contract:
+        """What the function's own attributes say."""
+        closures = [self._bodies.body(name) for name in self._bodies.closures.get(function, ())]
+        signatures = [signature_of(closure) for closure in closures]
+        result = next((type_ for _, type_ in signatures if type_ != UNIT), None)
+        parameters = signatures[0][0] if signatures else ()
+        return Contract(tuple(map(read_closure, closures)), parameters, result)
+
+    def branches(self, function: str) -> Mapping[BlockId, Clause]:
+        return read_branches(self.body(function))
+
+    def of_trait(self, function: str) -> Contract | None:
+        """What the trait demands of a function in one of its impls, in that function's types."""
+        if (method := self._bodies.implemented(function)) is None:
+            return None
+        return self._declared(method, signature(self.body(function))) or Contract()
+
+    def of_function(self, function: str) -> Contract:
+        """What its body is checked against."""
+        return _inherit(self.written(function), self.of_trait(function))
+
+    def of_call(self, callee: Callee, types: Signature) -> Contract:
+        """In the types of the call. An impl that is not certain is known by its trait's contract,
+        which every impl keeps."""
+        declared = self._declared(callee.item, types)
+        if (target := callee.target) is None:
+            if declared is None:
+                self._refuse_namesakes(callee.item)
+            return declared or Contract()
+        own = self._instance(self.written(target.function), dict(target.substitution), types)
+        if declared and declared.is_external and own.clauses:
+            # What is proved of the body may rest on its own precondition, so both contracts hold.
+            return evolve(own, clauses=own.clauses + declared.clauses, is_external=True)
+        return _inherit(own, declared)
+
+    def definition(self, target: Target, types: Signature) -> t.Term:
+        """What a pure function returns, in the types of a call."""
+        body = self.body(target.function)
+        own = signature(body)
+        pairs = [*zip(own.parameters, types.parameters, strict=True), (own.result, types.result)]
+        instance = Instance(dict(target.substitution), self._bodies.target).with_types(pairs)
+        return instance.term(read_definition(body))
+
+    @property
+    def has_invariants(self) -> bool:
+        return bool(self._type_holders)
+
+    def _invariants(self, type_: Type) -> tuple[Clause, ...]:
+        """Of the type itself, not of its fields. The value is their one argument."""
+        clauses: list[Clause] = []
+        for holder, own in self._type_holders.get(type_.path, ()):
+            if (names := match_arguments([own], [type_])) is not None:
+                instance = Instance(names, self._bodies.target).with_types([(own, type_)])
+                clauses += instance.contract(self.written(holder)).clauses
+        return tuple(clauses)
+
+    @cached_property
+    def _type_holders(self) -> Mapping[ItemPath | None, list[tuple[str, Type]]]:
+        holders: dict[ItemPath | None, list[tuple[str, Type]]] = {}
+        for function, closures in self._bodies.closures.items():
+            if _last_name(function) == _TYPE_HOLDER:
+                type_ = signature_of(self._bodies.body(closures[0]))[0][0].target.identity
+                holders.setdefault(type_.path, []).append((function, type_))
+        return holders
+
+    def _declared(self, use: ItemUse, types: Signature) -> Contract | None:
+        """What is said of an item elsewhere than at the body that runs."""
+        if external := self._external(use, types):
+            return external
+        if use.trait is None:
+            return None
+        holder = evolve(use, path=use.trait.path.child(HOLDER_PREFIX + _last_name(use.path.name)))
+        if (found := self._bodies.provided(use) or self._bodies.provided(holder)) is None:
+            return None
+        return self._instance(self.written(found.function), dict(found.substitution), types)
+
+    def _external(self, use: ItemUse, types: Signature) -> Contract | None:
+        matches = [
+            (pattern, holder, names)
+            for holder in self._holders_named(use.path.name)
+            if (pattern := self._subject(holder))
+            and (names := match_item(pattern, use)) is not None
+        ]
+        contract = None
+        # From the most general on: that of `impl Trait for Type` refines that of the trait.
+        for _, holder, names in sorted(
+            matches, key=lambda one: -sum(match_item(one[0], m[0]) is not None for m in matches)
+        ):
+            written = self.written(holder)
+            kept = tuple(each for each in written.clauses if each.marker is not Marker.SUBJECT)
+            own = self._instance(evolve(written, clauses=kept, is_external=True), names, types)
+            contract = _inherit(own, contract)
+        return contract
+
+    def _holders_named(self, name: str) -> list[str]:
+        wanted = HOLDER_PREFIX + _last_name(name)
+        return [function for function in self._bodies.closures if _last_name(function) == wanted]
+
+    def _subject(self, holder: str) -> ItemUse | None:
+        """Read apart from the other clauses, whose faults concern only the subject's callers."""
+        last = self._bodies.body(self._bodies.closures[holder][-1])
+        calls = (block.statements[-1] for block in last.blocks.values())
+        if not any(final_marker(call) is Marker.SUBJECT for call in calls):
+            return None
+        call = read_closure(last).term
+        return call.callee.item if isinstance(call, t.Call) else None
+
+    def _instance(self, contract: Contract, names: Substitution, types: Signature) -> Contract:
+        pairs = list(zip(contract.parameters, types.parameters, strict=False))
+        pairs += [(contract.result, types.result)] if contract.result else []
+        return Instance(names, self._bodies.target).with_types(pairs).contract(contract)
+
+    def _refuse_namesakes(self, use: ItemUse) -> None:
+        """A body may rely on its precondition only if no call can miss it."""
+        if use.path.crate not in (LOCAL, None) or (use.trait and use.path.crate == LOCAL):
+            return
+        name = _last_name(use.path.name)
+        for function in self._bodies.closures:
+            is_namesake = _last_name(function).removeprefix(HOLDER_PREFIX) == name
+            if is_namesake and self.written(function).of(Marker.REQUIRES, Marker.PLEDGE):
+                raise UnsupportedError(f"a call that may be to `{function}`, which has a contract")
+
+
+def _last_name(function: str) -> str:
+    return function.rpartition("::")[2].removeprefix("r#").partition("#")[0]
+
+
+def _inherit(own: Contract, declared: Contract | None) -> Contract:
+    if declared is None:
+        return own
+    omitted = [marker for marker in _INHERITED if not own.of(marker)]
+    if own.is_pure:
+        omitted = [marker for marker in omitted if marker is not Marker.PURE]
+    elif declared.of(Marker.PREDICATE):
+        omitted.append(Marker.PREDICATE)
+    inherited = tuple(
+        evolve(clause, is_inherited=True)
+        for clause in declared.of(*omitted)
+        if clause not in own.clauses
+    )
+    is_external = own.is_external or (declared.is_external and bool(inherited))
+    return evolve(own, clauses=own.clauses + inherited, is_external=is_external)

@@ -1,0 +1,119 @@
+"""Reads clauses: from the closure that an attribute became, or from a branch within a body."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+
+from attrs import evolve
+
+from pcg.errors import UnsupportedError
+from pcg.mir import statements as mir
+from pcg.mir.body import Block, Body, Span
+from pcg.mir.types import UNIT, Type
+from pcg.mir.uses import cleanup_of, successors_of
+from pcg.specs import terms as t
+from pcg.specs.contracts import Clause, Marker, SpecificationError
+from pcg.specs.evaluation import blocks_from, evaluate
+from pcg.specs.markers import final_marker, marker_name
+from pcg.specs.steps import Frame, State
+
+# A clause's closure takes its environment, a `PrustiClause`, the result, and then the parameters.
+_RESULT, _FIRST_PARAMETER = 3, 4
+_FRAMES = {Marker.ENSURES: Frame.RETURN, Marker.PLEDGE: Frame.EXPIRY}
+
+
+def signature_of(closure: Body) -> tuple[tuple[Type, ...], Type]:
+    """The result's type is `()` unless the clause mentions it."""
+    locals_ = range(_FIRST_PARAMETER, closure.argument_count + 1)
+    return tuple(closure.variables[each].type for each in locals_), closure.variables[_RESULT].type
+
+
+def read_closure(closure: Body) -> Clause:
+    parameters, result = signature_of(closure)
+    state: State = {
+        _FIRST_PARAMETER + at: t.Argument(each, at) for at, each in enumerate(parameters)
+    }
+    state |= {1: t.Panic(UNIT), _RESULT: t.Result(result)}
+    marker, span = _marker_from(closure, 0)
+    return _clause(marker, evaluate(closure, 0, _FRAMES.get(marker, Frame.ENTRY), state), span)
+
+
+def read_definition(body: Body) -> t.Term:
+    """What a pure function or a predicate returns, in terms of its arguments."""
+    state: State = {at: t.Argument(body.variables[at].type, at - 1) for at in body.arguments}
+    code = without_clauses(body)
+    for number, block in code.blocks.items():
+        if final_marker(block.statements[-1]):
+            _clause(Marker.UNSUPPORTED, evaluate(code, number, Frame.BODY, {}), block.spans[-1])
+    return evaluate(code, 0, Frame.ENTRY, state)[0]
+
+
+def read_branches(body: Body) -> Mapping[mir.BlockId, Clause]:
+    """The clauses among the statements. Each holds at a block that, in the body without its
+    clauses, does nothing but jump on."""
+    clauses = {}
+    for _, test, switch in _branches(body):
+        marker, span = _marker_from(body, switch.otherwise)
+        clauses[test] = _clause(marker, evaluate(body, switch.otherwise, Frame.BODY, {}), span)
+    return clauses
+
+
+def _marker_from(body: Body, start: mir.BlockId) -> tuple[Marker, Span]:
+    for number in blocks_from(body, start):
+        block = body.blocks[number]
+        if isinstance(block.statements[-1], mir.Return):
+            raise SpecificationError("a specification cannot return", block.spans[-1])
+        if marker := final_marker(block.statements[-1]):
+            return marker, block.spans[-1]
+    raise SpecificationError("this specification always panics", body.blocks[start].spans[-1])
+
+
+def _clause(marker: Marker, terms: tuple[t.Term, ...], span: Span) -> Clause:
+    if marker is Marker.UNSUPPORTED:
+        names = (each.constant.value for each in terms if isinstance(each, t.Literal))
+        name = next((each.decode() for each in names if isinstance(each, bytes)), "a specification")
+        raise UnsupportedError(name, span)
+    return Clause(marker, terms, span)
+
+
+def _branches(body: Body) -> Iterator[tuple[mir.BlockId, mir.BlockId, mir.Switch]]:
+    """Of each `if branch() { .. }`: the block with the call, the next one, and its switch."""
+    for number, block in body.blocks.items():
+        call = block.statements[-1]
+        if isinstance(call, mir.Call) and call.target is not None and marker_name(call) == "branch":
+            switch = body.blocks[call.target].statements[-1]
+            assert isinstance(switch, mir.Switch)
+            yield number, call.target, switch
+
+
+def without_clauses(body: Body) -> Body:
+    """The code alone. Blocks and statements keep their numbers."""
+    blocks = dict(body.blocks)
+    for call, test, switch in (branches := list(_branches(body))):
+        blocks[call] = _jumping(blocks[call], test)
+        blocks[test] = _jumping(blocks[test], switch.cases[0][1])
+    if not branches:
+        return body
+    every = {**blocks, **body.cleanup}
+    kept, pending = set(), [0]
+    while pending:
+        if (number := pending.pop()) not in kept:
+            kept.add(number)
+            last = every[number].statements[-1]
+            pending += [*successors_of(last), *filter(None, [cleanup_of(last)])]
+    facts = body.regions
+    return evolve(
+        body,
+        blocks={number: block for number, block in blocks.items() if number in kept},
+        cleanup={number: block for number, block in body.cleanup.items() if number in kept},
+        regions=evolve(
+            facts,
+            outlives_at={at: each for at, each in facts.outlives_at.items() if at.block in kept},
+            live_at_drop={at: each for at, each in facts.live_at_drop.items() if at.block in kept},
+            loans=tuple(loan for loan in facts.loans if loan.location.block in kept),
+        ),
+    )
+
+
+def _jumping(block: Block, target: mir.BlockId) -> Block:
+    return evolve(block, statements=(*block.statements[:-1], mir.Goto(target)))

@@ -1,0 +1,77 @@
+"""What the specifications of a function, a type or a point of a body say, as data."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from enum import Enum
+
+from attrs import frozen
+
+from pcg.errors import UnsupportedError
+from pcg.mir.body import Span
+from pcg.mir.types import Type
+from pcg.specs.terms import Term
+
+
+class SpecificationError(UnsupportedError):
+    """A specification is wrong in itself. Its `feature` is the whole message."""
+
+
+class Marker(Enum):
+    """The function of `prusti_contracts::spec` that ends a clause, and says what kind it is."""
+
+    REQUIRES = "requires"
+    ENSURES = "ensures"
+    PLEDGE = "pledge"
+    INVARIANT = "invariant"
+    TERMINATES = "terminates"
+    SUBJECT = "subject"
+    """Calls the function that the other clauses of its holder are about."""
+    PURE = "pure"
+    TRUSTED = "trusted"
+    PREDICATE = "predicate"
+    BODILESS = "bodiless"
+    BODY_INVARIANT = "body_invariant"
+    BODY_VARIANT = "body_variant"
+    ASSERT = "prusti_assert"
+    ASSUME = "prusti_assume"
+    REFUTE = "prusti_refute"
+    UNSUPPORTED = "unsupported"
+
+
+@frozen
+class Clause:
+    marker: Marker
+    terms: tuple[Term, ...]
+    """A pledge has two: what the caller must see to when the borrow ends, and what then holds."""
+    span: Span
+    is_inherited: bool = False
+    """Whether it is written at the trait's method, and the function is an impl's."""
+
+    @property
+    def term(self) -> Term:
+        return self.terms[-1]
+
+
+@frozen
+class Contract:
+    clauses: tuple[Clause, ...] = ()
+    parameters: tuple[Type, ...] = ()
+    result: Type | None = None
+    """None if no clause needs it."""
+    is_external: bool = False
+    """Whether some of it comes from an `#[extern_spec]`, and so is taken on trust."""
+
+    def of(self, *markers: Marker) -> tuple[Clause, ...]:
+        return tuple(clause for clause in self.clauses if clause.marker in markers)
+
+    @property
+    def is_pure(self) -> bool:
+        return bool(self.of(Marker.PURE, Marker.PREDICATE))
+
+    @property
+    def is_trusted(self) -> bool:
+        return bool(self.of(Marker.TRUSTED))
+
+    def terms(self) -> Iterator[Term]:
+        return (term for clause in self.clauses for term in clause.terms)
