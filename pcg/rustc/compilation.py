@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import pickle
 import re
+from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from tempfile import mkdtemp
@@ -30,9 +31,17 @@ class Loaded:
     files: list[Path]
     compiler: str
     notes: list[str]
+    facts: Path
 
 
-def load_crate(invocation: Invocation, prefix: str, options: Options, scratch: Path) -> Loaded:
+def load_crate(
+    invocation: Invocation,
+    prefix: str,
+    options: Options,
+    scratch: Path,
+    specified: Sequence[tuple[str, Path]] = (),
+) -> Loaded:
+    """`specified` has the name and the facts of each dependency with specifications."""
     folder = Path(mkdtemp(dir=scratch))
     with ThreadPoolExecutor(1) as pool:
         surveying = pool.submit(survey_crate, invocation, folder, constants=options.values)
@@ -48,10 +57,11 @@ def load_crate(invocation: Invocation, prefix: str, options: Options, scratch: P
     )
     inventory = list_bodies(compiled.dumps, survey, files, prefix)
     index = None
+    used = {name: facts for name, facts in specified if compiled.crates.count(name) == 1}
     if options.values and prusti.CRATE in compiled.crates:
         from pcg.rustc.dumps.specifications import index_specifications  # It imports lark.
 
-        index = index_specifications(inventory.entries)
+        index = index_specifications(inventory.entries, survey, used)
     facts = CrateFacts(
         compiled.compiler,
         files,
@@ -74,6 +84,7 @@ def load_crate(invocation: Invocation, prefix: str, options: Options, scratch: P
         [Path(file) for file in files.paths.values()],
         compiled.compiler,
         [prusti.NOTE] if uses_prusti and not options.values else [],
+        shared,
     )
 
 

@@ -64,12 +64,12 @@ def specifications_of(function: Function) -> Catalogue | None:
 
 @lru_cache(maxsize=4)
 def _open_catalogue(crate: CrateReader) -> Catalogue | None:
-    if (index := crate.facts.specifications) is None:
+    if crate.facts.specifications is None:
         return None
     from pcg.rustc.dumps.specifications import SpecifiedBodies
     from pcg.specs.catalogue import Catalogue
 
-    return Catalogue(SpecifiedBodies(crate, index.closures))
+    return Catalogue(SpecifiedBodies(crate))
 
 
 @frozen(eq=False)

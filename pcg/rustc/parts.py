@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from functools import cache
 from pathlib import Path
 
@@ -23,19 +24,25 @@ class Part:
     files: tuple[Path, ...]
     compiler: str
     notes: tuple[str, ...]
+    facts: Path
 
 
 def load_part(
-    invocation: Invocation, target: Target, prefix: str, options: Options, scratch: Path
+    invocation: Invocation,
+    target: Target,
+    prefix: str,
+    options: Options,
+    scratch: Path,
+    specified: Sequence[tuple[str, Path]] = (),
 ) -> Part:
     try:
-        loaded = load_crate(invocation, prefix, options, scratch)
+        loaded = load_crate(invocation, prefix, options, scratch, specified)
     except InputError as error:
         raise BuildError(
             str(error), lambda: [target.message(each) for each in compiler_errors(invocation)]
         ) from error
     functions, files = tuple(loaded.functions), tuple(loaded.files)
-    return Part(target, functions, files, loaded.compiler, tuple(loaded.notes))
+    return Part(target, functions, files, loaded.compiler, tuple(loaded.notes), loaded.facts)
 
 
 def only_file(part: Part, file: Path) -> Part | None:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+from functools import cache
 from pathlib import Path
 
 from attrs import evolve
@@ -11,7 +12,7 @@ from pcg.errors import InputError
 from pcg.rustc.compilation import from_here
 from pcg.rustc.options import Options
 from pcg.rustc.parts import Part, load_part, only_file
-from pcg.rustc.tools import cargo, targets
+from pcg.rustc.tools import cargo, prusti, targets
 from pcg.rustc.tools.targets import Unit
 from pcg.rustc.tools.workspace import Workspace, cargo_path, open_workspace
 
@@ -38,11 +39,12 @@ def _load_chosen(workspace: Workspace, options: Options, scratch: Path) -> list[
             else f"{workspace.manifest} has no target of the chosen kind. Try --all-targets."
         )
     is_alone = len(chosen) + len(notes) == 1
-    parts = []
+    parts, libraries = [], _SpecifiedLibraries(workspace, units, options, scratch)
     for unit, name in zip(chosen, targets.crate_names(chosen), strict=True):
         targets.require_libraries(unit, chosen)
         prefix = "" if is_alone else f"{name}::"
-        parts.append(load_part(unit.invocation, unit.target, prefix, options, scratch))
+        specified = libraries.used_by(unit)
+        parts.append(load_part(unit.invocation, unit.target, prefix, options, scratch, specified))
     last = _with_project_files(parts.pop(), workspace, units)
     return [*parts, evolve(last, notes=(*last.notes, *notes))]
 
@@ -60,10 +62,41 @@ def _load_module(file: Path, workspace: Workspace, options: Options, scratch: Pa
                 continue
             tried.add(unit.metadata)
             targets.require_libraries(unit, chosen)
-            whole = load_part(unit.invocation, unit.target, "", attempt, scratch)
+            specified = _SpecifiedLibraries(workspace, units, attempt, scratch).used_by(unit)
+            whole = load_part(unit.invocation, unit.target, "", attempt, scratch, specified)
             if part := only_file(whole, file):
                 return _with_project_files(part, workspace, units)
     return None
+
+
+class _SpecifiedLibraries:
+    """Loads the dependencies that use `prusti-contracts`, for their contracts, each once."""
+
+    def __init__(
+        self, workspace: Workspace, units: list[Unit], options: Options, scratch: Path
+    ) -> None:
+        self._units = {unit.metadata.name: unit for unit in units} if workspace.stand_in else {}
+        self._load = cache(
+            lambda file: load_part(
+                self._units[file].invocation, self._units[file].target, "", options, scratch
+            )
+        )
+
+    def used_by(self, unit: Unit) -> list[tuple[str, Path]]:
+        """The name and the facts of each, however indirectly it is used."""
+        files = list(self._dependencies(unit))
+        for file in files:  # The list grows as it is walked.
+            files += [each for each in self._dependencies(self._units[file]) if each not in files]
+        return [
+            (self._units[file].target.name.replace("-", "_"), self._load(file).facts)
+            for file in files
+            if prusti.CONFIGURATION in self._units[file].invocation.arguments
+        ]
+
+    def _dependencies(self, unit: Unit) -> list[str]:
+        """Each is in an argument `name=folder/libname-hash.rmeta`."""
+        files = (os.path.basename(argument) for argument in unit.invocation.arguments)
+        return [file for file in files if file in self._units]
 
 
 def _nearness(file: Path, unit: Unit) -> int:

@@ -12,7 +12,7 @@ from pcg.errors import UnsupportedError
 from pcg.mir.body import Body
 from pcg.mir.callees import Callee, ItemUse, Target
 from pcg.mir.definitions import Substitution
-from pcg.mir.paths import LOCAL, ItemPath
+from pcg.mir.paths import ItemPath
 from pcg.mir.statements import BlockId
 from pcg.mir.types import UNIT, Type
 from pcg.specs import terms as t
@@ -40,6 +40,9 @@ class Bodies(Protocol):
 
     def provided(self, use: ItemUse) -> Target | None:
         """The body that a trait itself has for a method."""
+
+    def may_name(self, path: ItemPath, function: str) -> bool:
+        """False if the two are certain to be of different crates."""
 
     def implemented(self, function: str) -> ItemUse | None:
         """The trait's method, if the function is in an impl of a trait."""
@@ -86,6 +89,10 @@ class Catalogue:
     def of_function(self, function: str) -> Contract:
         """What its body is checked against."""
         return _inherit(self.written(function), self.of_trait(function))
+
+    def resolve(self, callee: Callee) -> Callee:
+        """With its target also if that is in a dependency."""
+        return evolve(callee, target=callee.target or self._bodies.target(callee.item))
 
     def of_call(self, callee: Callee, types: Signature) -> Contract:
         """In the types of the call. An impl that is not certain is known by its trait's contract,
@@ -180,12 +187,14 @@ class Catalogue:
 
     def _refuse_namesakes(self, use: ItemUse) -> None:
         """A body may rely on its precondition only if no call can miss it."""
-        if use.path.crate not in (LOCAL, None) or (use.trait and use.path.crate == LOCAL):
-            return
         name = _last_name(use.path.name)
         for function in self._bodies.closures:
             is_namesake = _last_name(function).removeprefix(HOLDER_PREFIX) == name
-            if is_namesake and self.written(function).of(Marker.REQUIRES, Marker.PLEDGE):
+            is_candidate = is_namesake and self._bodies.may_name(use.path, function)
+            # An impl asks no more of its callers than its trait does.
+            if use.trait and use.path.crate and is_candidate:
+                is_candidate = function.split("::")[-2:-1] == [use.trait.path.name]
+            if is_candidate and self.written(function).of(Marker.REQUIRES, Marker.PLEDGE):
                 raise UnsupportedError(f"a call that may be to `{function}`, which has a contract")
 
 

@@ -16,6 +16,7 @@ from pcg.mir.places import Field, Local, Place
 from pcg.mir.types import Kind
 from pcg.mir.uses import cleanup_of, operands_of, statements_of, successors_of
 from pcg.rustc.definitions import questions
+from pcg.rustc.definitions.dependencies import SharedDefinitions
 from pcg.rustc.definitions.table import BodyDefinitions
 from pcg.rustc.dumps.assumptions import find_assumptions
 from pcg.rustc.dumps.captures import restore_captures
@@ -73,10 +74,12 @@ def _read_body(crate: CrateReader, entry: Entry) -> Body:
         text = read_text(before).replace("'{erased}", "'?0")
         body = evaluate_promoteds(body, lines, cut_dump(text, facts.impl_names), reader)
     assumptions = {*find_assumptions(body, lines, reader.names), *_inline_constants(crate, entry)}
+    own = BodyDefinitions(crate.table, _foreign_destructors(body, crate, entry))
+    others = tuple(dependency for dependency, _ in crate.dependencies)
     return evolve(
         body,
         assumptions=tuple(sorted(assumptions, key=_source_order)),
-        definitions=BodyDefinitions(crate.table, _foreign_destructors(body, crate, entry)),
+        definitions=SharedDefinitions(own, others) if others else own,
     )
 
 

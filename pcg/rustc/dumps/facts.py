@@ -43,11 +43,24 @@ class SourceFiles:
 
 
 @frozen
+class Specified:
+    """A dependency that has specifications."""
+
+    facts: Path
+    printed: frozenset[str]
+    """Each path into it that rustc printed for this crate."""
+
+
+@frozen
 class SpecificationIndex:
     closures: Mapping[str, list[str]]
     """For each function with Prusti's attributes, the closures that these became."""
     hidden: frozenset[str]
     """The bodies that are specifications, and none of the user's code."""
+    has_renames: bool
+    """Whether the crate exports anything under another name."""
+    dependencies: Mapping[str, Specified]
+    """By the name of the crate."""
 
 
 @frozen(eq=False)

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+import pickle
 from collections.abc import Mapping
-from functools import cache, lru_cache
+from functools import cache, cached_property, lru_cache
 
 from attrs import frozen
 
@@ -13,6 +14,7 @@ from pcg.mir.statements import Constant
 from pcg.mir.types import Type
 from pcg.rustc.definitions import questions
 from pcg.rustc.definitions.constants import read_constant, scalar
+from pcg.rustc.definitions.dependencies import Dependency
 from pcg.rustc.definitions.namespace import Scope
 from pcg.rustc.definitions.table import Table
 from pcg.rustc.dumps.facts import CrateFacts, Entry
@@ -31,6 +33,18 @@ class CrateReader:
         self.callee = lru_cache(maxsize=1 << 14)(self._callee)
         self.source = cache(read_source_if_text)
         self.constant = cache(self._constant)
+
+    @cached_property
+    def dependencies(self) -> tuple[tuple[Dependency, CrateReader], ...]:
+        """Those whose specifications it uses."""
+        index, opened = self.facts.specifications, []
+        for name, specified in index.dependencies.items() if index else ():
+            reader = CrateReader(pickle.loads(specified.facts.read_bytes()))
+            own, names = reader.facts.specifications, reader.facts.records.names
+            has_renames = own is None or own.has_renames
+            dependency = Dependency(name, reader.table, names, specified.printed, has_renames)
+            opened.append((dependency, reader))
+        return tuple(opened)
 
     def _callee(self, path: str, scope: Scope, is_unsafe: bool) -> Callee:
         use = self.item(path, scope)

@@ -3,18 +3,21 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from pathlib import Path
 
-from attrs import frozen
+from attrs import evolve
 
 from pcg.errors import UnsupportedError
 from pcg.mir.body import Body
 from pcg.mir.callees import ItemUse, Target
-from pcg.mir.paths import ItemPath
+from pcg.mir.paths import LOCAL, ItemPath
 from pcg.mir.types import Kind, Type
+from pcg.rustc.definitions.survey import Survey
+from pcg.rustc.definitions.table import Table
 from pcg.rustc.dumps.bodies import read_body
 from pcg.rustc.dumps.dump import read_text
-from pcg.rustc.dumps.facts import Entry, SpecificationIndex
+from pcg.rustc.dumps.facts import Entry, SpecificationIndex, Specified
 from pcg.rustc.dumps.reading import CrateReader
 from pcg.specs.markers import HOLDER_PREFIX
 
@@ -22,7 +25,10 @@ _CLAUSE = re.compile(r"^fn .*, _2: [\w:]*prusti_contracts::spec::PrustiClause, "
 _PREDICATE = "prusti_contracts::spec::predicate}"
 
 
-def index_specifications(entries: Sequence[Entry]) -> SpecificationIndex:
+def index_specifications(
+    entries: Sequence[Entry], survey: Survey, dependencies: Mapping[str, Path]
+) -> SpecificationIndex:
+    """`dependencies` has the facts of each other crate with specifications."""
     names = {entry.def_path: entry.name for entry in entries}
     closures: dict[str, list[str]] = {}
     hidden = {e.name for e in entries if e.def_path and e.def_path[-1].startswith(HOLDER_PREFIX)}
@@ -37,30 +43,51 @@ def index_specifications(entries: Sequence[Entry]) -> SpecificationIndex:
             hidden.update([entry.name, *[owner] * (_PREDICATE in text)])
     within = tuple(f"{name}::" for name in hidden)
     hidden.update(entry.name for entry in entries if entry.name.startswith(within))
-    return SpecificationIndex(closures, frozenset(hidden))
+    outline = survey.outline
+    uses = (outline.text(item.node) for item in outline.crate.walk() if item.keyword == "use")
+    has_renames = any(re.match(r"pub\b.*\bas\b", text, re.DOTALL) for text in uses)
+    dumps = (read_text(entry.dump) for entry in entries if entry.dump)
+    text = "\n".join([*dumps, *survey.answers.values()]) if dependencies else ""
+    specified = {
+        name: Specified(facts, frozenset(re.findall(rf"(?<![\w:]){name}(?:::[\w#]+)+", text)))
+        for name, facts in dependencies.items()
+    }
+    return SpecificationIndex(closures, frozenset(hidden), has_renames, specified)
 
 
-@frozen
 class SpecifiedBodies:
-    """The `Bodies` of a `Catalogue`."""
+    """The `Bodies` of a `Catalogue`: those of a crate, and of its dependencies in its terms."""
 
-    crate: CrateReader
-    closures: Mapping[str, Sequence[str]]
+    def __init__(self, crate: CrateReader) -> None:
+        self.crate = crate
+        self.closures = dict(_closures(crate))
+        self._foreign = {}
+        for dependency, reader in crate.dependencies:
+            qualified = dependency.qualified
+            for owner, closures in _closures(reader).items():
+                self.closures[qualified(owner)] = list(map(qualified, closures))
+            for name in reader.facts.entries:
+                self._foreign[qualified(name)] = dependency, reader, name
 
     def body(self, function: str) -> Body:
-        entry = self.crate.facts.entries[function]
-        # rustc skips the dump of a closure whose file name is too long, and says nothing.
-        if entry.dump and len(entry.dump.name) + len("-{closure#99}") > 240:
-            raise UnsupportedError(
-                "the specifications of a function with so long a path", entry.span
-            )
-        return read_body(self.crate, entry)
+        if function not in self._foreign:
+            return _read(self.crate, function)
+        dependency, reader, name = self._foreign[function]
+        return evolve(dependency.outside(_read(reader, name)), name=function)
 
     def target(self, use: ItemUse) -> Target | None:
-        return self.crate.table.target(use)
+        return self._first(Table.target, use)
 
     def provided(self, use: ItemUse) -> Target | None:
-        return self.crate.table.provided(use)
+        return self._first(Table.provided, use)
+
+    def _first(self, ask: Callable[[Table, ItemUse], Target | None], use: ItemUse) -> Target | None:
+        others = (d.outside(ask(d.table, d.within(use))) for d, _ in self.crate.dependencies)
+        return ask(self.crate.table, use) or next(filter(None, others), None)
+
+    def may_name(self, path: ItemPath, function: str) -> bool:
+        home = self._foreign[function][0].name if function in self._foreign else LOCAL
+        return path.crate in (home, None)
 
     def implemented(self, function: str) -> ItemUse | None:
         if (found := self.crate.table.impls.of_function(function)) is None:
@@ -72,3 +99,15 @@ class SpecifiedBodies:
             Type(Kind.PARAMETER, each, path=ItemPath(None, (each,))) for each in member.parameters
         )
         return ItemUse(impl.trait.path.child(name), impl.self_type, impl.trait, tuple(own))
+
+
+def _closures(crate: CrateReader) -> Mapping[str, Sequence[str]]:
+    return crate.facts.specifications.closures if crate.facts.specifications else {}
+
+
+def _read(crate: CrateReader, function: str) -> Body:
+    entry = crate.facts.entries[function]
+    # rustc skips the dump of a closure whose file name is too long, and says nothing.
+    if entry.dump and len(entry.dump.name) + len("-{closure#99}") > 240:
+        raise UnsupportedError("the specifications of a function with so long a path", entry.span)
+    return read_body(crate, entry)
