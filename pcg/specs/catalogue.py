@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from functools import cache, cached_property
 from typing import Protocol
 
-from attrs import evolve, frozen
+from attrs import evolve
 
 from pcg.errors import UnsupportedError
 from pcg.mir.body import Body
@@ -17,7 +17,7 @@ from pcg.mir.statements import BlockId
 from pcg.mir.types import UNIT, Type
 from pcg.specs import terms as t
 from pcg.specs.clauses import read_branches, read_closure, read_definition, signature_of
-from pcg.specs.contracts import Clause, Contract, Marker
+from pcg.specs.contracts import Clause, Contract, Marker, Signature, signature
 from pcg.specs.instances import Instance, match_arguments, match_item
 from pcg.specs.markers import HOLDER_PREFIX, final_marker
 
@@ -46,18 +46,6 @@ class Bodies(Protocol):
 
     def implemented(self, function: str) -> ItemUse | None:
         """The trait's method, if the function is in an impl of a trait."""
-
-
-@frozen
-class Signature:
-    parameters: tuple[Type, ...]
-    result: Type
-
-
-def signature(body: Body) -> Signature:
-    return Signature(
-        tuple(body.variables[at].type for at in body.arguments), body.variables[0].type
-    )
 
 
 class Catalogue:
@@ -119,6 +107,17 @@ class Catalogue:
     @property
     def has_invariants(self) -> bool:
         return bool(self._type_holders)
+
+    def invariant_terms(self) -> Iterator[t.Term]:
+        for holders in self._type_holders.values():
+            yield from (term for holder, _ in holders for term in self.written(holder).terms())
+
+    def terms_of(self, function: str) -> Iterator[t.Term]:
+        """Those of its contract and, if it is pure, its definition."""
+        contract = self.of_function(function)
+        yield from contract.terms()
+        if contract.is_pure and not contract.of(Marker.TRUSTED, Marker.BODILESS):
+            yield read_definition(self.body(function))
 
     def _invariants(self, type_: Type) -> tuple[Clause, ...]:
         """Of the type itself, not of its fields. The value is their one argument."""

@@ -8,7 +8,7 @@ from enum import Enum
 from attrs import frozen
 
 from pcg.errors import UnsupportedError
-from pcg.mir.body import Span
+from pcg.mir.body import Body, Span
 from pcg.mir.types import Type
 from pcg.specs.terms import Term
 
@@ -47,6 +47,8 @@ class Clause:
     span: Span
     is_inherited: bool = False
     """Whether it is written at the trait's method, and the function is an impl's."""
+    is_implicit: bool = False
+    """Whether it comes from the invariants of types."""
 
     @property
     def term(self) -> Term:
@@ -75,3 +77,15 @@ class Contract:
 
     def terms(self) -> Iterator[Term]:
         return (term for clause in self.clauses for term in clause.terms)
+
+
+@frozen
+class Signature:
+    parameters: tuple[Type, ...]
+    result: Type
+
+
+def signature(body: Body) -> Signature:
+    return Signature(
+        tuple(body.variables[at].type for at in body.arguments), body.variables[0].type
+    )

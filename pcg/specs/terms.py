@@ -10,7 +10,7 @@ Arithmetic is mathematical: it neither wraps nor overflows.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Any
 
 from attrs import evolve, field, fields, frozen
@@ -255,3 +255,16 @@ def map_children(term: Term, change: Callable[[Term], Term]) -> Term:
         return change(value) if isinstance(value, Term) else value
 
     return evolve(term, **{f.name: changed(getattr(term, f.name)) for f in fields(type(term))})
+
+
+def conjoin(terms: Iterable[Term]) -> Term:
+    joined: Term = TRUE
+    for term in reversed([each for each in terms if each != TRUE]):
+        joined = choose(term, joined, FALSE)
+    return joined
+
+
+def with_arguments(term: Term, arguments: Sequence[Term]) -> Term:
+    if isinstance(term, Argument):
+        return arguments[term.position]
+    return map_children(term, lambda child: with_arguments(child, arguments))

@@ -54,7 +54,7 @@ REFUSED = {
     "#[requires({ *x = 1; true })] fn writes(x: &mut u8) {}": "a write through a reference",
 }
 FORMS = """
-    trait Shape { #[requires(n > 0)] fn scaled(self, n: u8) -> Self; #[pure] fn sides(&self) -> u8; }
+    trait Shape { #[requires(n > 0)] fn grow(self, n: u8) -> Self; #[pure] fn sides(&self) -> u8; }
     fn takes_dyn(_: &dyn Fn()) {}
     predicate! { fn small(n: u8) -> bool { n < 9 } }
     #[invariant(small(self.0))] struct Digit<T = ()>(u8, T) where T: Copy;

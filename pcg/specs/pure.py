@@ -1,0 +1,154 @@
+"""Pure functions, each as one choice of generic arguments sees it, and which of them recurse."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Iterable, Iterator
+from functools import cached_property
+
+from attrs import evolve, frozen
+
+from pcg.errors import UnsupportedError
+from pcg.mir.body import Span
+from pcg.mir.callees import Callee, Target
+from pcg.mir.definitions import Definitions
+from pcg.mir.types import BOOL, ConstParameter, Type
+from pcg.specs import terms as t
+from pcg.specs.catalogue import Catalogue
+from pcg.specs.contracts import Contract, Marker, Signature, signature
+from pcg.specs.invariants import INVARIANT, Invariants
+
+_MOST_INSTANCES = 300
+
+
+@frozen(eq=False)
+class PureFunction:
+    name: str
+    signature: Signature
+    contract: Contract
+    definition: t.Term | None
+    """None if it is known by its contract alone: it is trusted, external, or a trait's."""
+    span: Span
+    callee: Callee | None = None
+
+
+class PureFunctions:
+    """Those that one proof uses. Equal calls yield the same object."""
+
+    def __init__(self, catalogue: Catalogue, definitions: Definitions) -> None:
+        self._catalogue = catalogue
+        self.invariants = Invariants(catalogue.invariants, definitions)
+        self._known: dict[Hashable, PureFunction | None] = {}
+
+    def own(self, function: str) -> PureFunction:
+        """A pure function, as its own body sees it."""
+        body = self._catalogue.body(function)
+        types, target = signature(body), Target(function)
+        made = self._make(function, target, types, self._catalogue.of_function(function), body.span)
+        self._known[_key(target, types)] = made
+        return made
+
+    def of_call(self, call: t.Call) -> PureFunction | None:
+        """None unless a specification says that the callee is pure."""
+        types = Signature(tuple(each.type for each in call.arguments), call.type)
+        return self.of_callee(call.callee, types, call.span)
+
+    def of_callee(self, callee: Callee, types: Signature, span: Span) -> PureFunction | None:
+        callee = self._catalogue.resolve(callee)
+        key = _key(callee.target, types) if callee.target else (callee.item, _plain(types))
+        if key not in self._known:
+            if len(self._known) > _MOST_INSTANCES:
+                raise UnsupportedError("pure functions with ever new generic arguments", span)
+            self._known[key] = self._find(callee, types, span)
+        return self._known[key]
+
+    def _find(self, callee: Callee, types: Signature, span: Span) -> PureFunction | None:
+        item = callee.item
+        if item.path == INVARIANT and item.self_type:
+            kept = self.invariants.kept_by(t.Argument(item.self_type, 0))
+            types = Signature((item.self_type,), BOOL)
+            return PureFunction(f"{item.self_type}::invariant", types, Contract(), kept, span)
+        contract = self._catalogue.of_call(callee, types)
+        if not contract.is_pure:
+            return None
+        name = callee.target.function if callee.target else str(item.path).removeprefix("crate::")
+        return evolve(self._make(name, callee.target, types, contract, span), callee=callee)
+
+    def _make(
+        self, name: str, target: Target | None, types: Signature, contract: Contract, span: Span
+    ) -> PureFunction:
+        definition = None
+        if target is not None:
+            own = self._catalogue.of_function(target.function)
+            if own.is_pure and not own.of(Marker.TRUSTED, Marker.BODILESS):
+                definition = self._catalogue.definition(target, types)
+                span = self._catalogue.body(target.function).span
+        return PureFunction(
+            name, types, self.with_invariants(contract, name, types, span), definition, span
+        )
+
+    def with_invariants(
+        self, contract: Contract, name: str, types: Signature, span: Span
+    ) -> Contract:
+        """The functions in which invariants are written neither need nor keep any."""
+        if not self._catalogue.has_invariants or name in self._helpers:
+            return contract
+        if contract.of(Marker.PREDICATE):
+            return contract
+        return evolve(contract, clauses=(*self.invariants.clauses(types, span), *contract.clauses))
+
+    @cached_property
+    def _helpers(self) -> set[str]:
+        catalogue, found = self._catalogue, set()
+        pending = list(catalogue.invariant_terms())
+        while pending:
+            for call in calls_in([pending.pop()]):
+                target = catalogue.resolve(call.callee).target
+                name = target.function if target else str(call.callee.item.path)
+                if name.removeprefix("crate::") not in found:
+                    found.add(name.removeprefix("crate::"))
+                    pending += catalogue.terms_of(target.function) if target else ()
+        return found
+
+    def callees(self, terms: Iterable[t.Term]) -> list[PureFunction]:
+        return [*dict.fromkeys(filter(None, map(self.of_call, calls_in(terms))))]
+
+    def reached(self, start: Iterable[PureFunction], *, with_ensures: bool) -> list[PureFunction]:
+        """These, and all that their definitions and contracts lead to."""
+        found = list(dict.fromkeys(start))
+        for function in found:  # The list grows as it is walked.
+            found += [f for f in self.callees(_terms(function, with_ensures)) if f not in found]
+        return found
+
+    def cycle(self, function: PureFunction, *, with_ensures: bool = False) -> list[PureFunction]:
+        """The functions that it leads to, and that lead back to it. Empty if there are none."""
+
+        def after(each: PureFunction) -> list[PureFunction]:
+            return self.reached(self.callees(_terms(each, with_ensures)), with_ensures=with_ensures)
+
+        return [each for each in after(function) if function in after(each)]
+
+
+def calls_in(terms: Iterable[t.Term]) -> Iterator[t.Call]:
+    return (each for term in terms for each in t.walk(term) if isinstance(each, t.Call))
+
+
+def _terms(function: PureFunction, with_ensures: bool) -> Iterator[t.Term]:
+    markers = (Marker.REQUIRES, Marker.TERMINATES, *[Marker.ENSURES] * with_ensures)
+    yield from (clause.term for clause in function.contract.of(*markers))
+    if function.definition is not None:
+        yield function.definition
+
+
+def _key(target: Target, types: Signature) -> Hashable:
+    """A parameter that stands for itself is left out, as it is where the function is defined."""
+    given = (
+        (name, argument)
+        for name, argument in target.substitution
+        if argument != ConstParameter(name)
+        and not (isinstance(argument, Type) and argument.text == name)
+    )
+    return target.function, frozenset(given), _plain(types)
+
+
+def _plain(types: Signature) -> tuple[Type, ...]:
+    return tuple(t.plain(each).identity for each in (*types.parameters, types.result))
