@@ -109,3 +109,7 @@ def test_a_body_without_a_dump_is_still_listed(crate_of, source):
     assert len(set(names(functions))) == 3
     assert len(lost) == 1
     assert "did not dump" in lost[0]
+
+
+def test_a_carriage_return_does_not_end_a_comment(crate_of):
+    assert names(crate_of(b"// x\rpub fn f() {}\npub fn g() {}").functions) == ["g"]

@@ -37,8 +37,10 @@ def locate_macro_code(
         block, last, located = body.blocks[number], nearest[number], []
         for index, (statement, own) in enumerate(zip(block.statements, spans[number], strict=True)):
             if own is None or not _within(own, body.span):
-                made = (local for local in _locals_of(statement) if local not in written)
+                made = [local for local in _locals_of(statement) if local not in written]
                 last = next((call_of[local] for local in sorted(made) if local in call_of), last)
+                if own is None and (tail := _diverging_tail(statement, calls, written)):
+                    last = tail
                 if own and last != body.span:
                     macro_calls[Location(number, index)] = last
             else:
@@ -79,6 +81,16 @@ def _calls_of_locals(
             call_of[local] = near[0]
             unused = [call for call in unused if call != near[0]]
     return call_of
+
+
+def _diverging_tail(
+    statement: s.Statement, calls: Sequence[Span], written: Mapping[Local, Span]
+) -> Span | None:
+    """In `else { panic!() }` the macro needs no local: it ends the block, and uses the block's."""
+    if not isinstance(statement, s.Call) or statement.target is not None:
+        return None
+    block = written.get(statement.destination.local)
+    return max((call for call in calls if block and _within(call, block)), key=_end, default=None)
 
 
 def _walk(body: Body) -> Iterator[tuple[s.BlockId, dict[Local, Local | None]]]:

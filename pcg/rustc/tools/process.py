@@ -15,7 +15,7 @@ from attrs import field, frozen
 from pcg.errors import InputError
 
 # A signal handler reads these, so they have no lock that the interrupted thread might hold.
-_running: set[subprocess.Popen[str]] = set()
+_running: set[subprocess.Popen[bytes]] = set()
 _stopping = threading.Event()
 
 
@@ -67,8 +67,6 @@ def run_child(
         stdin=subprocess.DEVNULL,
         stdout=stdout,
         stderr=subprocess.PIPE,
-        encoding="utf-8",
-        errors="replace",
     ) as child:
         try:
             _running.add(child)
@@ -80,7 +78,9 @@ def run_child(
             raise
         finally:
             _running.discard(child)
-    return subprocess.CompletedProcess(command, child.returncode, output, errors)
+    # Text mode would end a line at a bare carriage return, which in Rust does not end a comment.
+    texts = ((each or b"").decode(errors="replace").replace("\r\n", "\n") for each in (output, errors))
+    return subprocess.CompletedProcess(command, child.returncode, *texts)
 
 
 def stop_children() -> None:
@@ -90,7 +90,7 @@ def stop_children() -> None:
         _kill_tree(child)
 
 
-def _kill_tree(child: subprocess.Popen[str]) -> None:
+def _kill_tree(child: subprocess.Popen[bytes]) -> None:
     import psutil  # Slow to import, and seldom needed.
 
     if child.returncode is not None:
