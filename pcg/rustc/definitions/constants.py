@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from pcg.mir import statements as mir
 from pcg.mir.definitions import AdtKind
 from pcg.mir.types import STATIC, Kind, Type, reference_to
-from pcg.rustc.definitions.namespace import NO_SCOPE
+from pcg.rustc.definitions.namespace import PROBE_SCOPE
 from pcg.rustc.definitions.records import Holding, MemberRecord
 from pcg.rustc.definitions.table import Table
 from pcg.rustc.syntax.text import argument_types, closing_bracket
@@ -25,7 +25,7 @@ def read_constant(record: MemberRecord, table: Table) -> mir.Constant | None:
     try:
         (holder,) = argument_types(record.signature)
         tree = _tree(holder, _last_argument(holder))
-        type_ = table.namespace.type(holder, NO_SCOPE).parts[0].identity
+        type_ = table.namespace.type(holder, PROBE_SCOPE).parts[0].identity
         held = _constant(tree, type_, table)
     except (ValueError, LookupError):
         return None

@@ -11,7 +11,7 @@ from pcg.mir.definitions import Impl, Substitution, TraitRef
 from pcg.mir.paths import LOCAL, STD
 from pcg.mir.types import Argument, ConstParameter, Kind, Type
 from pcg.rustc.definitions.namespace import Namespace
-from pcg.rustc.definitions.records import ImplRecord, MemberRecord
+from pcg.rustc.definitions.records import ImplRecord, MemberRecord, Records
 from pcg.rustc.definitions.standard import BLANKET_TRAITS
 
 _MAY_BE_ANYTHING = (Kind.PARAMETER, Kind.ASSOCIATED, Kind.OPAQUE)
@@ -26,8 +26,9 @@ class Match:
 
 
 class Impls:
-    def __init__(self, records: Sequence[ImplRecord], namespace: Namespace) -> None:
-        self._records = records
+    def __init__(self, records: Records, namespace: Namespace) -> None:
+        self._records = records.impls
+        self._is_complete = records.is_complete
         self._namespace = namespace
         self._read = cache(self._read_header)
         self.of_trait = cache(self._of_trait)
@@ -44,7 +45,9 @@ class Impls:
 
     def _has_rival(self, chosen: int, member: str, type_: Type) -> bool:
         """Bounds may keep two impls apart: `impl<T: Local> W<T>` and `impl W<u8>`."""
-        return bool(self._records[chosen].parameters) and any(
+        if not self._records[chosen].parameters:
+            return False
+        return not self._is_complete or any(
             (rival := self._read(at)) is None or _may_unify(rival.self_type, type_)
             for at, record in enumerate(self._records)
             if at != chosen and not record.is_of_trait and member in record.members
@@ -72,6 +75,7 @@ class Impls:
             if record is not matches[0].record
         )
         is_closed = trait.path.crate in (LOCAL, STD) and trait.path not in BLANKET_TRAITS
+        is_closed &= self._is_complete
         if matches[0].impl.parameters and (
             not is_closed or any(map(_may_be_downstream, given)) or any(rivals)
         ):
@@ -100,7 +104,7 @@ class Impls:
             return None
         try:
             use = self._namespace.item(
-                f"{record.header}::_", self._namespace.scope(record.parameters)
+                f"{record.header}::_", self._namespace.scope(record.parameters, is_probe=True)
             )
         except ValueError:
             return None

@@ -11,7 +11,7 @@ import re
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from functools import cache, lru_cache
-from typing import TypeVar
+from typing import NamedTuple, TypeVar
 
 from attrs import evolve
 
@@ -23,13 +23,23 @@ from pcg.rustc.definitions.records import Address, AdtRecord, MemberRecord, Reco
 from pcg.rustc.syntax.grammar import parse_path, parse_type, renumber
 from pcg.rustc.syntax.trees import PrintedPath, Qualifier, Segment, Words
 
-Scope = frozenset[str]
-"""The type parameters that have the name of a type at the crate's root. Both print alike."""
-NO_SCOPE: Scope = frozenset()
+
+class Scope(NamedTuple):
+    """Where a name was printed."""
+
+    shadowed: frozenset[str] = frozenset()
+    """The type parameters that have the name of a type at the crate's root. Both print alike."""
+    is_probe: bool = False
+    """The skeleton has no closures, and numbers namesakes in its own way: `f::S#1`."""
+
+
+PROBE_SCOPE = Scope(is_probe=True)
 
 _Record = TypeVar("_Record", AdtRecord, MemberRecord)
 
 _STD_CRATES = ("std", "core", "alloc")
+# Where std exports a type twice, rustc may print the other path than it does for `core`.
+_HOMES: dict[tuple[str, ...], tuple[str, ...]] = {("collections", "Bound"): ("ops", "Bound")}
 _BOX = std("boxed::Box")
 _SIMPLE_PATH = re.compile(r"[\w#]+(?:::[\w#]+)*")
 _NUMBERING = re.compile(r"^r#|#\d+$")
@@ -45,8 +55,8 @@ class Namespace:
         self.shape = lru_cache(maxsize=1 << 15)(self._shape)
         self._impl_prefix = cache(self._read_impl_prefix)
 
-    def scope(self, parameters: Iterable[str]) -> Scope:
-        return self._names.root_types.intersection(parameters)
+    def scope(self, parameters: Iterable[str], *, is_probe: bool = False) -> Scope:
+        return Scope(self._names.root_types.intersection(parameters), is_probe)
 
     @property
     def std_crate(self) -> str:
@@ -73,13 +83,21 @@ class Namespace:
         if len(segments) == 1 and not parts and self._is_parameter(segments[0]):
             return evolve(printed, kind=Kind.PARAMETER, path=ItemPath(None, segments))
         path = self._path(segments)
-        if path.segments[0] in scope or len(self.adts(path)) > 1:
+        if self._is_ambiguous(path, scope):
             path = ItemPath(None, segments)
         # A crate that cannot see `alloc` itself prints a box by way of one that can.
         is_box = path == _BOX or (
             path.crate != LOCAL and segments[-3:] == ("alloc", *_BOX.segments)
         )
         return evolve(printed, kind=Kind.BOX if is_box else Kind.ADT, parts=parts, path=path)
+
+    def _is_ambiguous(self, path: ItemPath, scope: Scope) -> bool:
+        if path.segments[0] in scope.shadowed:
+            return True
+        if not scope.is_probe:
+            return len(self.adts(path)) > 1
+        meant = self.meant_by_probe(path)
+        return len(meant) > 1 or meant != self.adts(path)
 
     def _printed_segments(self, text: str, has_arguments: bool = False) -> tuple[str, ...]:
         simple = _SIMPLE_PATH.match(text)
@@ -91,7 +109,7 @@ class Namespace:
             return (text, "")
 
     def _is_parameter(self, name: str) -> bool:
-        return self._names.is_complete and name.removeprefix("r#") not in self._names.root_types
+        return name.removeprefix("r#") not in self._names.root_types
 
     def _path(self, segments: tuple[str, ...]) -> ItemPath:
         names, plain = self._names, _plain(segments)
@@ -113,28 +131,40 @@ class Namespace:
     def _foreign(self, crate: str, segments: tuple[str, ...]) -> ItemPath:
         if self._names.crates.get(crate) != 1:
             return ItemPath(None, (crate, *segments))
-        return ItemPath(STD if crate in _STD_CRATES else crate, segments)
+        if crate not in _STD_CRATES:
+            return ItemPath(crate, segments)
+        return ItemPath(STD, _HOMES.get(segments[:2], segments[:2]) + segments[2:])
 
     def adts(self, path: ItemPath) -> list[AdtRecord]:
         """The crate's types that may be printed so."""
         return self._find(self._adts, path)
 
+    def meant_by_probe(self, path: ItemPath) -> list[AdtRecord]:
+        """Those that a probe may print so."""
+        wanted = _plain(path.segments)
+        candidates = self._adts.get(wanted[-1], ()) if path.crate in (LOCAL, None) else ()
+        return [
+            each
+            for each in candidates
+            if self._is_at(evolve(each.address, names=_plain(each.address.names)), wanted)
+        ]
+
     def members(self, path: ItemPath) -> list[MemberRecord]:
-        """The same for its functions and constants, outside impls."""
+        """The crate's functions and constants, outside impls, that may be printed so."""
         return self._find(self._members, path)
 
     def _find(self, index: dict[str, list[_Record]], path: ItemPath) -> list[_Record]:
-        if path.crate != LOCAL:
-            return []
-        wanted = _plain(path.segments)
-        return [each for each in index.get(wanted[-1], ()) if self._may_be(each.address, wanted)]
+        wanted = tuple(each.removeprefix("r#") for each in path.segments)
+        candidates = index.get(_NUMBERING.sub("", wanted[-1]), ()) if path.crate == LOCAL else ()
+        return [each for each in candidates if self._is_at(each.address, wanted)]
 
-    def _may_be(self, address: Address, wanted: tuple[str, ...]) -> bool:
+    def _is_at(self, address: Address, wanted: tuple[str, ...]) -> bool:
         if address.impl is None:
             return wanted == address.names
         before, names = wanted[: -len(address.names)], wanted[-len(address.names) :]
-        prefix = self._impl_prefix(address.impl)
-        return names == address.names and bool(before) and prefix in (None, before)
+        if names != address.names or not before:
+            return False
+        return self._impl_prefix(address.impl) in (None, _plain(before))
 
     def _read_impl_prefix(self, impl: int) -> tuple[str, ...] | None:
         header = self._records.impls[impl].header
@@ -167,7 +197,7 @@ class Namespace:
         """Whether `a::B` in `a::B::f` is a type. Of other crates, only the spelling tells."""
         path = self._path(_segments(owner))
         if path.crate == LOCAL:
-            return bool(self.adts(path))
+            return bool(self.meant_by_probe(path))
         return bool(last.arguments) or last.name[:1].isupper()
 
     def _trait(self, printed: PrintedPath, scope: Scope) -> TraitRef:
@@ -245,5 +275,5 @@ def _plain(segments: tuple[str, ...]) -> tuple[str, ...]:
 def _by_name(records: Iterable[_Record]) -> dict[str, list[_Record]]:
     index = defaultdict(list)
     for record in records:
-        index[record.address.names[-1]].append(record)
+        index[_NUMBERING.sub("", record.address.names[-1])].append(record)
     return index

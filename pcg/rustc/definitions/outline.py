@@ -12,9 +12,9 @@ from collections.abc import Iterator, Sequence
 from functools import cache
 
 from attrs import define, field
-from tree_sitter import Node, Parser, Query, QueryCursor
+from tree_sitter import Node, Query, QueryCursor
 
-from pcg.rustc.syntax.macro_calls import rust_language
+from pcg.rustc.syntax.rust import parse_items, rust_language
 
 DefPath = tuple[str, ...]
 
@@ -36,11 +36,6 @@ _KEYWORDS = {
     "foreign_mod_item": "extern",
     "use_declaration": "use",
 }
-# What expansions hold and tree-sitter does not know. It is blanked, for the parser alone.
-_UNKNOWN_SYNTAX = re.compile(
-    rb"\bfor<>|<>|\bsuper(?=\s+let\b)|\bsafe(?=\s+(?:static|fn)\b)|\bbuiltin\s+#|\bbecome\b"
-    rb"|\bwhere(?=\s*[{;=])|(?<=\bimpl)\s+const\b"
-)
 _NUMBER = re.compile(r"#\d+")
 
 
@@ -75,6 +70,8 @@ class Outline:
     source: bytes
     crate: Item
     attributes: list[Node]
+    missed: list[DefPath] = field(factory=list)
+    """The items that rustc lists and the outline lacks."""
 
     def text(self, node: Node | None) -> str:
         return self.source[node.start_byte : node.end_byte].decode() if node else ""
@@ -83,7 +80,9 @@ class Outline:
         return self.text(node.child_by_field_name("name")).removeprefix("r#")
 
     def mentions(self, item: Item, word: bytes) -> bool:
-        """Never wrongly False, whatever the parser made of the item's code."""
+        """Never wrongly False. After a syntax error, an item may go on beyond its node."""
+        if self.missed or item.node.has_error:
+            return word in self.source
         return self.source.find(word, item.node.start_byte, item.node.end_byte) >= 0
 
     def attributes_of(self, item: Item) -> Iterator[str]:
@@ -113,8 +112,7 @@ def _query() -> Query:
 
 def read_outline(expanded: str, def_paths: Sequence[DefPath]) -> Outline:
     source = expanded.encode()
-    legible = _UNKNOWN_SYNTAX.sub(lambda found: b" " * len(found[0]), source)
-    root = Parser(rust_language()).parse(legible).root_node
+    root = parse_items(source)
     found = QueryCursor(_query()).captures(root)
     outline = Outline(source, Item("mod", "", root, def_path=()), found.get("attribute", []))
     parent = outline.crate
@@ -126,6 +124,8 @@ def read_outline(expanded: str, def_paths: Sequence[DefPath]) -> Outline:
         parent.children.append(item)
         parent = item
     _match_def_paths(outline.crate, def_paths)
+    matched = {item.def_path for item in outline.crate.walk()}
+    outline.missed = [p for p in def_paths if p not in matched and not is_anonymous(p[-1])]
     return outline
 
 

@@ -7,7 +7,7 @@ import re
 from pcg.mir.callees import ItemUse
 from pcg.mir.paths import LOCAL, STD, ItemPath
 from pcg.mir.types import ConstParameter, Kind, Type
-from pcg.rustc.definitions.namespace import NO_SCOPE, Namespace
+from pcg.rustc.definitions.namespace import PROBE_SCOPE, Namespace
 from pcg.rustc.definitions.prober import Prober
 
 # Method lookup prefers the inherent `answer`, if its bound holds.
@@ -40,8 +40,8 @@ def foreign_scalar(prober: Prober, use: ItemUse, names: Namespace) -> tuple[int,
     )
     found = _SCALAR.search(dump)
     # Cargo may have given the crate's name to another one.
-    if found and names.item(found[3], NO_SCOPE) == use:
-        return int(found[1], 16), names.type(found[2], NO_SCOPE)
+    if found and names.item(found[3], PROBE_SCOPE) == use:
+        return int(found[1], 16), names.type(found[2], PROBE_SCOPE)
     return None
 
 

@@ -12,7 +12,7 @@ from tree_sitter import Node
 from pcg.mir.definitions import AdtKind
 from pcg.mir.types import integer_type
 from pcg.rustc.definitions import records as r
-from pcg.rustc.definitions.outline import DefPath, Item, Outline, without_number
+from pcg.rustc.definitions.outline import Item, Outline, is_anonymous, without_number
 from pcg.rustc.definitions.skeleton import (
     fields_of,
     has_explicit_discriminant,
@@ -27,9 +27,7 @@ _TEST = re.compile(r"switchInt\(move _\d+\) -> \[(\d+): bb\d+, otherwise")
 _TAG_TYPE = re.compile(r"let mut _\d+: ([iu]\w+);")
 
 
-def record_names(
-    outline: Outline, def_paths: Sequence[DefPath], crates: Iterable[str], pointer_bits: int
-) -> r.Names:
+def record_names(outline: Outline, crates: Iterable[str], pointer_bits: int) -> r.Names:
     named = [
         (tuple(step.name for step in item.ancestry()), item)
         for item in outline.crate.walk()
@@ -39,23 +37,27 @@ def record_names(
     def paths(*keywords: str) -> frozenset[tuple[str, ...]]:
         return frozenset(path for path, item in named if item.keyword in keywords)
 
-    roots = {item.name for item in outline.crate.walk() if len(item.ancestry()) == 1}
+    root_types = {
+        item.name
+        for path, item in named
+        if len(path) == 1 and item.keyword in (*_ADTS, "type")
+        # An alias is never printed, but an `extern` type is.
+        if item.keyword != "type" or not item.part("type")
+    }
+    missed = {
+        tuple(without_number(s) for s in path if not is_anonymous(s)) for path in outline.missed
+    }
     return r.Names(
-        local=frozenset(path for path, item in named if all(path) and item.keyword != "crate"),
+        local=frozenset(missed.union(p for p, item in named if all(p) and item.keyword != "crate")),
         owners=paths(*_ADTS, "trait"),
         modules=paths("mod"),
-        root_types=frozenset(
-            item.name
-            for path, item in named
-            if len(path) == 1 and item.keyword in (*_ADTS, "type")
-            # An alias is never printed, but an `extern` type is.
-            if item.keyword != "type" or not item.part("type")
-        ),
+        root_types=frozenset(root_types.union(path[0] for path in missed if len(path) == 1)),
         crates=Counter(crates),
-        aliases={path: outline.name(item.node) for path, item in named if item.keyword == "crate"},
-        is_complete=all(
-            without_number(path[0]) in roots or path[0][0] == "{" for path in def_paths
-        ),
+        aliases={
+            path: outline.name(item.node)
+            for path, item in named
+            if item.keyword == "crate" and path != (outline.name(item.node),)
+        },
         pointer_bits=pointer_bits,
     )
 
@@ -81,6 +83,7 @@ def record_items(
             for item in items
             if item.keyword in ("fn", "const") and item.parent and item.parent.keyword != "impl"
         ),
+        is_complete=not outline.missed,
     )
 
 
@@ -161,12 +164,12 @@ class _Recorder:
         return found[0] if found else None
 
     def _address(self, item: Item) -> r.Address:
-        impl, names = None, []
-        for step in item.ancestry():
-            names.append(step.name)
-            if step.keyword == "impl":
-                impl, names = self.impls[step], []
-        return r.Address(impl, tuple(names))
+        impl = next((step for step in reversed(item.ancestry()) if step.keyword == "impl"), None)
+        # An item that rustc does not list gets a name that it never prints.
+        names = item.def_path or (f"?{item.name}",)
+        names = names[len(impl.def_path) :] if impl and impl.def_path and item.def_path else names
+        printed = tuple(name for name in names if not name.startswith("{extern"))
+        return r.Address(self.impls[impl] if impl else None, printed)
 
 
 def is_marked_derived(outline: Outline, impl: Item) -> bool:

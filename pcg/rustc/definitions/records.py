@@ -20,7 +20,7 @@ class Address:
     impl: int | None
     """The innermost impl around the item, as an index of `Records.impls`."""
     names: tuple[str, ...]
-    """From that impl, or from the crate's root, down to the item."""
+    """From that impl, or from the crate's root, down to the item, as in its def path."""
 
 
 @frozen
@@ -97,8 +97,6 @@ class Names:
     """How many of the crates that rustc loaded have each name."""
     aliases: Mapping[tuple[str, ...], str] = field(factory=dict)
     """The crate behind each `extern crate`, through which rustc then prints its items."""
-    is_complete: bool = True
-    """False if the outline missed an item of the crate's root."""
     pointer_bits: int = 64
 
 
@@ -109,3 +107,5 @@ class Records:
     impls: tuple[ImplRecord, ...] = ()
     members: tuple[MemberRecord, ...] = ()
     """Those outside an impl: free functions and constants, and those that a trait provides."""
+    is_complete: bool = True
+    """False if the outline missed an item. That there is no other impl is then not known."""

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from attrs import frozen
 
-from pcg.rustc.definitions.outline import DefPath, Item, Outline, read_outline
+from pcg.rustc.definitions.outline import Item, Outline, read_outline
 from pcg.rustc.definitions.prober import Prober
 from pcg.rustc.definitions.recording import record_items, record_names
 from pcg.rustc.definitions.records import Records
@@ -21,7 +21,6 @@ from pcg.rustc.tools.process import Invocation
 @frozen(eq=False)
 class Survey:
     outline: Outline
-    def_paths: tuple[DefPath, ...]
     answers: Mapping[Item, str]
     """The dump of each item's probe, if it compiled."""
     scopes: Mapping[Item, int]
@@ -30,7 +29,7 @@ class Survey:
     def records(
         self, compiled: Compilation, functions: Mapping[Item, str], derived: Collection[Item]
     ) -> Records:
-        names = record_names(self.outline, self.def_paths, compiled.crates, compiled.pointer_bits)
+        names = record_names(self.outline, compiled.crates, compiled.pointer_bits)
         return record_items(self.outline, names, self.answers, functions, derived)
 
 
@@ -49,4 +48,4 @@ def survey_crate(invocation: Invocation, scratch: Path, *, constants: bool) -> S
         if (found := head.search(dump))
     }
     answers = {item: dumps[number] for item, number in skeleton.probes.items() if number in dumps}
-    return Survey(outline, expansion.def_paths, answers, skeleton.scopes, prober)
+    return Survey(outline, answers, skeleton.scopes, prober)

@@ -9,7 +9,7 @@ from attrs import evolve, field, frozen
 
 from pcg.mir.callees import ItemUse, Target
 from pcg.mir.definitions import Adt, AdtKind, FieldDefinition, Impl, TraitRef, Variant
-from pcg.mir.paths import LOCAL, ItemPath, std
+from pcg.mir.paths import ItemPath, std
 from pcg.mir.substitution import substitute
 from pcg.mir.types import UNIT, Argument, Kind, Type
 from pcg.rustc.definitions.impls import Impls
@@ -34,7 +34,7 @@ class Table:
     def __init__(self, records: Records) -> None:
         self._records = records
         self.namespace = Namespace(records)
-        self.impls = Impls(records.impls, self.namespace)
+        self.impls = Impls(records, self.namespace)
         self.adt = cache(self._adt)
         self.member = cache(self._member)
 
@@ -69,13 +69,13 @@ class Table:
         record = self._record(type_)
         if record is None or record.signature is None:
             return None
-        scope = self.namespace.scope(each.name for each in record.parameters)
+        scope = self.namespace.scope((each.name for each in record.parameters), is_probe=True)
         try:
             types = [self.namespace.type(t, scope).target for t in argument_types(record.signature)]
         except ValueError:
             return None
         # If a parameter has the name of a struct, a field might be of either.
-        if scope or (arguments := _arguments(record, type_, types)) is None:
+        if scope.shadowed or (arguments := _arguments(record, type_, types)) is None:
             return None
         fields = iter(types[len(types) - sum(len(each.fields) for each in record.variants) :])
         variants = tuple(
@@ -94,16 +94,19 @@ class Table:
             return None if type_.kind in hides else type_.kind is Kind.BOX
         if type_.path in STANDARD:
             return False
-        if type_.path is None or type_.path.crate != LOCAL:
+        if (own := self._record(type_)) is None:
             return None
-        known: bool | None = False
+        known = False if self._records.is_complete else None
         for impl, record in self.impls.of_trait(_DROP.name):
             if "drop" not in record.members:
                 continue
             if impl is None or impl.trait is None or impl.trait.path.crate is None:
                 known = None
-            elif impl.trait.path == _DROP and impl.self_type.path == type_.path:
-                return True
+            elif impl.trait.path == _DROP and impl.self_type.path:
+                meant = self.namespace.meant_by_probe(impl.self_type.path)
+                if meant == [own]:
+                    return True
+                known = None if own in meant else known
         return known
 
     def _member(self, use: ItemUse) -> Member | None:

@@ -19,7 +19,7 @@ from attrs import evolve
 from pcg.mir import statements as s
 from pcg.mir.body import Block, Body, Location, Span
 from pcg.mir.places import Local
-from pcg.mir.uses import places_of, successors_of
+from pcg.mir.uses import places_of, statements_of, successors_of
 
 OwnSpans = Mapping[s.BlockId, Sequence[Span | None]]
 """For each statement, its span, unless that is in another crate."""
@@ -30,6 +30,14 @@ def locate_macro_code(
 ) -> Body:
     """`calls` are those in the function's source, and `locals_` has each local's own span."""
     written = {local: span for local, span in locals_.items() if span and _within(span, body.span)}
+    closures = [
+        span
+        for at, statement in statements_of(body)
+        if isinstance(statement, s.Assign) and isinstance(statement.rvalue, s.Aggregate)
+        if statement.rvalue.kind is s.AggregateKind.CLOSURE
+        and (span := spans[at.block][at.statement])
+    ]
+    calls = [call for call in calls if not any(_within(call, closure) for closure in closures)]
     call_of = _calls_of_locals(body, calls, written)
     blocks, macro_calls = dict(body.blocks), {}
     nearest = {0: body.span}

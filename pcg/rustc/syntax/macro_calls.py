@@ -5,20 +5,15 @@ from __future__ import annotations
 from collections.abc import Sequence
 from functools import cache
 
-import tree_sitter_rust
-from tree_sitter import Language, Node, Parser, Query, QueryCursor
+from tree_sitter import Node, Parser, Query, QueryCursor
 
 from pcg.mir.body import Span
+from pcg.rustc.syntax.rust import rust_language
 
 # These give a literal, which has the call's own span, or nothing.
 _WITHOUT_CODE = frozenset(
     b"cfg column concat env file include_bytes include_str line module_path stringify".split()
 )
-
-
-@cache
-def rust_language() -> Language:
-    return Language(tree_sitter_rust.language())
 
 
 @cache

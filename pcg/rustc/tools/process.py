@@ -79,7 +79,9 @@ def run_child(
         finally:
             _running.discard(child)
     # Text mode would end a line at a bare carriage return, which in Rust does not end a comment.
-    texts = ((each or b"").decode(errors="replace").replace("\r\n", "\n") for each in (output, errors))
+    texts = (
+        (each or b"").decode(errors="replace").replace("\r\n", "\n") for each in (output, errors)
+    )
     return subprocess.CompletedProcess(command, child.returncode, *texts)
 
 
