@@ -8,6 +8,10 @@ from viper_encoder.silicon import Settings, Verifier, archive
 from viper_encoder.silicon.tools import find_tools
 
 
+def pytest_addoption(parser):
+    parser.addoption("--update-golden", action="store_true", help="rewrite tests/golden's outputs")
+
+
 @pytest.fixture(scope="session")
 def tools():
     """Fetches the jar and builds the JVM's start-up archive, if this machine lacks them."""
