@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 
-from pcg.analysis.borrow_flow import Hold, Inflow, distribute, holders_of, holds_nothing
+from pcg.analysis.borrow_flow import Hold, Inflow, connect, distribute, holds_nothing, stores
 from pcg.analysis.borrowing import target_of
 from pcg.analysis.editor import Editor
 from pcg.analysis.obtain import descend, obtain_write, release, route_to
@@ -57,44 +57,34 @@ def write(editor: Editor, place: Place) -> None:
 
 
 def bind(
-    editor: Editor,
-    place: Place,
-    sources: Sequence[Inflow],
-    *,
-    moves_target: bool = False,
-    also: Mapping[Node, list[Inflow]] | None = None,
+    editor: Editor, place: Place, inflows: Sequence[Inflow], *, moves_target: bool = False
 ) -> None:
-    """Lets the sources flow into the destination, and into all that may alias it."""
-    context = editor.context
-    if not (place.local_type.regions or sources):
+    """Lets the borrows flow into the destination, and into all else that may now hold them."""
+    context, location = editor.context, editor.location
+    if not (place.local_type.regions or inflows):
         return
-    reach = context.flows.at(editor.location)
-    flows: dict[Node, list[Inflow]] = dict(also or {})
     projections = context.projections(place.local)
     if context.is_direct(place.local) and not place.projections:
-        region = place.type.regions[0]
-        if editor.location in context.reservations:
-            projections = [(region, ProjectionNode(place.local, 0)), *projections]
+        if location in context.reservations:
+            projections = [(place.type.regions[0], ProjectionNode(place.local, 0)), *projections]
         else:
-            _bind_target(editor, place, list(sources), moves_target)
-            sources = [source for source in sources if source.hold is not Hold.EXCLUSIVE]
-    live = context.liveness.after(editor.location)
-    for region, node in projections:
-        arriving = [s for s in sources if region in reach.of(s.region) and s.node != node]
-        if place.projections:
-            arriving = [source for source in arriving if not holds_nothing(editor, source.node)]
-            if not arriving:
-                continue
-        if is_owned(place):
-            holders: list[Node] = [node] if context.is_live(node, live) else []
-        else:
-            holders = holders_of(editor, region)
-        for holder in holders:
-            known = flows.setdefault(holder, [])
-            known += [s for s in arriving if s not in known and s.node != holder]
+            inflows = _bind_target(editor, place, list(inflows), moves_target)
+    own = projections if is_owned(place) else []
+    flows = stores(editor, inflows, [node for _, node in own])
+    live = context.liveness.after(location)
+    for region, node in own:
+        arriving = [
+            inflow
+            for inflow in inflows
+            if inflow.node != node
+            and region in context.subsets.reached(location, inflow.region)
+            and not (place.projections and holds_nothing(editor, inflow.node))
+        ]
+        if context.is_live(node, live) and (arriving or not place.projections):
+            flows[node] = list(dict.fromkeys(arriving))
     # A borrow that nothing will use adds no edge, but must be allowed all the same.
-    flowing = {source.node for arriving in flows.values() for source in arriving}
-    for _, lent, hold, condition in sources:
+    flowing = {inflow.node for arriving in flows.values() for inflow in arriving}
+    for _, lent, hold, condition in inflows:
         if isinstance(lent, PlaceNode) and lent not in flowing:
             if hold is Hold.EXCLUSIVE:
                 editor.require(Share(lent))
@@ -103,16 +93,27 @@ def bind(
     distribute(editor, flows)
 
 
-def _bind_target(editor: Editor, place: Place, sources: list[Inflow], moves_target: bool) -> None:
+def _bind_target(
+    editor: Editor, place: Place, inflows: list[Inflow], moves_target: bool
+) -> list[Inflow]:
+    """Makes the target of a `&mut` register. Returns the inflows that other nodes may hold too."""
     top = editor.context.top(place.local)
-    lent = [source.node for source in sources if source.hold is Hold.EXCLUSIVE]
-    old = lent[0] if moves_target and len(lent) == 1 else None
+    lent = [inflow for inflow in inflows if inflow.hold is Hold.EXCLUSIVE]
+    others = [inflow for inflow in inflows if inflow.hold is not Hold.EXCLUSIVE]
+    old = lent[0].node if moves_target and len(lent) == 1 else None
+    if stores(editor, lent):
+        # In `let r: &'static mut u8 = &mut x`, the loan lasts longer than `r`.
+        loan = Inflow(lent[0].region, editor.ghost("loan"))
+        connect(editor, lent, loan.node)
+        connect(editor, [loan], top)
+        return [loan, *others]
     if isinstance(old, PlaceNode) and old.type.text == top.type.text and _is_target(editor, old):
         if not editor.context.is_temporary(old.local) and old.label is None:
             editor.require(Share(old))
         editor.rename({old: top})
     else:
-        target_of(editor, sources, place.type.regions[0], top)
+        target_of(editor, inflows, place.type.regions[0], top)
+    return others
 
 
 def _is_target(editor: Editor, node: PlaceNode) -> bool:

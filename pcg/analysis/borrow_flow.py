@@ -3,23 +3,22 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from enum import Enum
 from typing import NamedTuple
 
 from pcg.analysis.editor import Editor
 from pcg.analysis.repack import NodeOnPaths, loan_of, readable, split_by_path
+from pcg.borrowck.subsets import callers_data
 from pcg.graph.conditions import ALWAYS, NEVER, Condition, both
 from pcg.graph.edges import Edge, EdgeKind, Share
 from pcg.graph.nodes import (
     FutureNode,
     Node,
     PlaceNode,
-    ProjectionNode,
     RemoteNode,
     memory_type,
 )
-from pcg.mir.places import Local
 from pcg.mir.types import Region
 
 
@@ -100,32 +99,44 @@ def distribute(editor: Editor, flows: Mapping[Node, Sequence[Inflow]]) -> None:
             connect(editor, own, target)
 
 
-def holders_of(editor: Editor, region: Region, excluded: Collection[Node] = ()) -> list[Node]:
-    """The nodes that see a borrow which is stored, through some reference, under `region`.
+def stores(
+    editor: Editor, inflows: Iterable[Inflow], excluded: Collection[Node] = ()
+) -> dict[Node, list[Inflow]]:
+    """All that may come to hold the statement's borrows, but for the `excluded` nodes.
 
-    The memory written may be part of any local whose type has a region that this one outlives,
-    and of anything that the caller lent under such a region.
+    A borrow goes to each live lifetime that its region is now known to outlive, whether or not
+    the statement names that local:
+
+        let slot = &mut list;       // The elements of `*slot` and of `list` have equal regions.
+        slot.push(&item);           // So `list` holds the borrow of `item`.
+
+    Where it reaches a region of the signature, it goes to the caller, and never comes back.
     """
-    context = editor.context
-    variables = context.body.variables
-    reached = context.flows.anywhere.of(region)
-    live = context.liveness.after(editor.location)
-    holders: list[Node] = [
-        node
-        for node in editor.graph.nodes()
-        if isinstance(node, ProjectionNode)
-        and node not in excluded
-        and context.is_live(node, live)
-        and variables[node.local].type.regions[node.index] in reached
-        and not _is_register_reference(editor, node.local, node.index)
-    ]
-    lent = context.nested_regions(context.body.arguments)
-    return holders + [FutureNode(universal) for universal in sorted(lent & reached)]
+    found: dict[Node, dict[Inflow, None]] = {}
+    for inflow in inflows:
+        holders = [node for node in _holders(editor, inflow) if node not in excluded]
+        if holders and not holds_nothing(editor, inflow.node):
+            for holder in holders:
+                found.setdefault(holder, {})[inflow] = None
+    return {holder: list(stored) for holder, stored in found.items()}
 
 
-def _is_register_reference(editor: Editor, local: Local, index: int) -> bool:
-    type_ = editor.context.body.variables[local].type
-    return index == 0 and type_.is_reference and local in editor.context.registers
+def _holders(editor: Editor, inflow: Inflow) -> Iterator[Node]:
+    context, location = editor.context, editor.location
+    live = context.liveness.after(location)
+    for region in sorted(context.subsets.gained(location, inflow.region)):
+        if region < 0:
+            yield FutureNode(callers_data(region))
+        elif region in context.body.regions.universal:
+            # The `Self` in `Self::new(text)` names a universal region too. Borrows that the
+            # caller made under it gain nothing by that, so only the body's own loans are sent.
+            is_stated = region in context.flows.at(location).of(inflow.region)
+            if is_stated or holds_loan(editor, inflow.node):
+                yield FutureNode(region)
+        elif (node := context.overwritable.get(region)) is not None:
+            exists = editor.graph.exists(node) != NEVER
+            if exists and node != inflow.node and context.is_live(node, live):
+                yield node
 
 
 def holds_nothing(editor: Editor, node: Node) -> bool:
@@ -136,23 +147,6 @@ def holds_nothing(editor: Editor, node: Node) -> bool:
     )
 
 
-def side_flows(
-    editor: Editor,
-    sources: Sequence[Inflow],
-    writable: Iterable[Inflow],
-    excluded: Collection[Node] = (),
-) -> dict[Node, list[Inflow]]:
-    """Where a callee or a closure may put the borrows that it is given, besides in its result."""
-    reach = editor.context.flows.at(editor.location)
-    universal = editor.context.body.regions.universal
-    flows: dict[Node, dict[Inflow, None]] = {}
-    for slot in writable:
-        stored = [s for s in sources if s.node != slot.node and slot.region in reach.of(s.region)]
-        stored = [source for source in stored if not holds_nothing(editor, source.node)]
-        for holder in holders_of(editor, slot.region, excluded) if stored else ():
-            flows.setdefault(holder, {}).update({s: None for s in stored if s.node != holder})
-    for source in sources:
-        kept = sorted(universal.keys() & reach.of(source.region))
-        for region in kept if kept and not holds_nothing(editor, source.node) else ():
-            flows.setdefault(FutureNode(region), {})[source] = None
-    return {holder: list(stored) for holder, stored in flows.items() if stored}
+def holds_loan(editor: Editor, node: Node) -> bool:
+    """Whether the node blocks memory, and not just borrows that the caller made."""
+    return any(memory_type(each) is not None for each in editor.graph.ancestors([node]))

@@ -79,8 +79,12 @@ def borrow(editor: Editor, rvalue: s.Borrow) -> list[Inflow]:
 def target_of(editor: Editor, sources: list[Inflow], region: Region, node: Node) -> None:
     """Makes `node` the target of a new `&mut` under `region`."""
     lent = [source for source in sources if source.hold is Hold.EXCLUSIVE]
-    reach = editor.context.flows.at(editor.location)
-    unknown = [s._replace(hold=Hold.SHARED) for s in sources if region in reach.of(s.region)]
+    reached = editor.context.subsets.reached
+    unknown = [
+        inflow._replace(hold=Hold.SHARED)
+        for inflow in sources
+        if region in reached(editor.location, inflow.region)
+    ]
     is_alias = (
         isinstance(node, PlaceNode)
         and node.local not in editor.context.passed_on

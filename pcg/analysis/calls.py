@@ -10,7 +10,7 @@ from collections import Counter
 from collections.abc import Sequence
 
 from pcg.analysis.assignment import bind, write
-from pcg.analysis.borrow_flow import Hold, Inflow, connect, distribute, is_free, side_flows
+from pcg.analysis.borrow_flow import Hold, Inflow, connect, distribute, is_free, stores
 from pcg.analysis.borrowing import target_of
 from pcg.analysis.coupling import abstract
 from pcg.analysis.editor import Editor
@@ -32,17 +32,6 @@ def relevant(editor: Editor, operand: s.Operand, sources: list[Inflow]) -> list[
     return [source for source in sources if regions & reach.of(source.region)]
 
 
-def writable(operands: Sequence[s.Operand], sources: Sequence[list[Inflow]]) -> list[Inflow]:
-    """The borrows that a callee could replace: all but those that a reference itself is."""
-    return [
-        source
-        for operand, own in zip(operands, sources, strict=True)
-        for source in own
-        if not isinstance(operand, s.Constant)
-        and not (operand.place.type.is_reference and source.region == operand.place.type.regions[0])
-    ]
-
-
 def call(editor: Editor, statement: s.Statement, operand_sources: list[list[Inflow]]) -> None:
     """Also serves a yield and inline assembly, which hand their operands to unknown code."""
     operands = operands_of(statement)
@@ -51,31 +40,31 @@ def call(editor: Editor, statement: s.Statement, operand_sources: list[list[Infl
     inputs = [source for own in given for source in own]
     destinations = destinations_of(statement)
     results = [result for place in destinations for result in _results(editor, place)]
-    reach = editor.context.flows.at(editor.location)
+    reached = editor.context.subsets.reached
     shape = {
-        Share(source.node): [node for region, node in results if region in reach.of(source.region)]
+        Share(source.node): [
+            node for region, node in results if region in reached(editor.location, source.region)
+        ]
         for source in inputs
     }
 
     posts: dict[tuple[Inflow, ...], Node] = {}
-    stores: dict[Node, list[Inflow]] = {}
-    if not (isinstance(statement, s.Call) and statement.target is None):
-        excluded = [node for _, node in results]
-        flows = side_flows(editor, inputs, writable(operands, given), excluded)
-        for holder, stored in flows.items():
+    after_call: dict[Node, list[Inflow]] = {}
+    if editor.context.cfg.successors[editor.location.block]:
+        for holder, stored in stores(editor, inputs, [node for _, node in results]).items():
             key = tuple(source for source in inputs if source in stored)
             if key not in posts:
                 posts[key] = editor.ghost("post")
                 for source in key:
                     shape[Share(source.node)].append(posts[key])
-            stores[holder] = [Inflow(0, posts[key], Hold.LAST)]
+            after_call[holder] = [Inflow(0, posts[key], Hold.LAST)]
 
     outputs = (*(node for _, node in results), *posts.values())
     abstraction = abstract(EdgeKind.CALL, shape, lambda: editor.ghost("via"), editor.location)
     edges = tuple(abstraction.edges.values())
     editor.emit(a.Evaluate(a.Contract(tuple(source.node for source in inputs), outputs, edges)))
 
-    distribute(editor, stores)
+    distribute(editor, after_call)
     for place in destinations:
         write(editor, place)
         if not _is_plain(editor, place):

@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
+from functools import cached_property
 
 from attrs import Factory, define, frozen
 
 from pcg.borrowck.liveness import Live, Liveness, liveness
 from pcg.borrowck.outlives import Flows
 from pcg.borrowck.registers import find_checked_results, find_passed_on, find_registers, is_compound
+from pcg.borrowck.subsets import Subsets
 from pcg.borrowck.two_phase import Reservation, two_phase_borrows
 from pcg.graph.layout import TypeLayout, deref_step
 from pcg.graph.nodes import (
@@ -32,6 +34,7 @@ class BodyContext:
     cfg: ControlFlow
     flows: Flows
     liveness: Liveness
+    subsets: Subsets
     layout: TypeLayout
     activations: Mapping[Location, list[Reservation]]
     reservations: frozenset[Location]
@@ -82,11 +85,17 @@ class BodyContext:
             return [(outer, self.top(local)), *self.projections(local)]
         return list(self.projections(local))
 
-    def nested_regions(self, locals_: Iterable[Local]) -> set[Region]:
-        """The universal regions under which borrows could be stored in arguments or the result."""
-        types = (self.body.variables[local].type for local in locals_)
+    @cached_property
+    def overwritable(self) -> dict[Region, ProjectionNode]:
+        """The projections that a store through some reference could add borrows to.
+
+        That is all but the reference that a register is, since nothing can point to a register.
+        """
         return {
-            self.flows.universal(r) for each in types for r in each.regions[each.is_reference :]
+            region: node
+            for local, variable in self.body.variables.items()
+            for region, node in self.projections(local)
+            if node.index or not (variable.type.is_reference and local in self.registers)
         }
 
     def is_live(self, node: Node, live: Live) -> bool:
@@ -134,6 +143,7 @@ def context_of(body: Body) -> BodyContext:
         cfg,
         flows,
         live,
+        Subsets(body, cfg, flows, live),
         TypeLayout(body),
         activations,
         reservations,

@@ -12,7 +12,14 @@ from pcg.analysis.context import BodyContext, Learned, context_of
 from pcg.analysis.editor import Editor
 from pcg.analysis.expiry import expire
 from pcg.analysis.join import align, joins_in, superimpose
-from pcg.analysis.signature import ENTRY, contract_of, enter, initial_state, leave, store_later
+from pcg.analysis.signature import (
+    ENTRY,
+    add_undeclared_flows,
+    contract_of,
+    enter,
+    initial_state,
+    leave,
+)
 from pcg.analysis.statement_rules import Transition, apply_statement
 from pcg.errors import UnsupportedError
 from pcg.graph.annotations import Annotation, Contract
@@ -196,7 +203,7 @@ class _Pass:
             for block in returns
         ]
         for editor in editors:
-            store_later(editor)
+            add_undeclared_flows(editor)
         nodes = {node for editor in editors for node in editor.graph.nodes()}
         current = (node for node in nodes if isinstance(node, FutureNode) and node.label is None)
         futures = sorted(current, key=node_order)

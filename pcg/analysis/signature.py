@@ -22,7 +22,7 @@ from pcg.graph.nodes import FutureNode, GhostNode, Label, Moment, Node, PlaceNod
 from pcg.mir import statements as s
 from pcg.mir.body import Location
 from pcg.mir.places import RETURN_PLACE
-from pcg.mir.types import STATIC, Kind, Region
+from pcg.mir.types import Kind, Region
 from pcg.mir.uses import statements_of
 
 ENTRY = Moment.ARRIVAL.of(0)
@@ -38,29 +38,14 @@ def remote_nodes(context: BodyContext) -> list[tuple[Region, RemoteNode]]:
     return nodes
 
 
-def later_stores(context: BodyContext) -> list[tuple[Region, RemoteNode, list[FutureNode]]]:
-    """What the caller may store after the call, where the body has tied two of its types together.
-
-    If the result `&mut &'a T` points at an argument's `&'b T`, then whatever the caller writes
-    through it under `'a` ends up under `'b`. A remote node of the result stands for those borrows.
-    """
-    reach = context.flows.anywhere
-    lent = context.nested_regions(context.body.arguments)
-    returned = context.nested_regions([RETURN_PLACE])
-    stores = []
-    for region in sorted(lent | returned):
-        tied = [
-            FutureNode(other)
-            for other in sorted(lent & reach.of(region) - {region})
-            if region in returned or region in reach.of(other)
-        ]
-        if tied and region != STATIC:
-            stores.append((region, RemoteNode(RETURN_PLACE, region, None), tied))
-    return stores
+def _callers_borrows(region: Region) -> RemoteNode:
+    """Whatever the caller holds under a universal region, in an argument or not."""
+    return RemoteNode(RETURN_PLACE, region, None)
 
 
 def _inputs(context: BodyContext) -> list[tuple[Region, RemoteNode]]:
-    return remote_nodes(context) + [(region, node) for region, node, _ in later_stores(context)]
+    strays = dict.fromkeys(flow.longer for flow in context.subsets.undeclared)
+    return remote_nodes(context) + [(region, _callers_borrows(region)) for region in strays]
 
 
 def initial_state(context: BodyContext) -> State:
@@ -107,11 +92,18 @@ def _abstraction(context: BodyContext, futures: Sequence[FutureNode]) -> Abstrac
     return abstract(EdgeKind.SIGNATURE, shape, vias.__next__, Location(0, 0))
 
 
-def store_later(editor: Editor) -> None:
+def add_undeclared_flows(editor: Editor) -> None:
+    """Where the body ties two universal regions together, the caller's borrows can pass too.
+
+    They may come out of a type parameter, or be written through the result after the call:
+
+        fn name<'a>(config: &'a mut Config) -> &'a mut &'a str {
+            &mut config.name    // A `&'static str`, which the caller can now set to a `&'a str`.
+        }
+    """
     flows: dict[Node, list[Inflow]] = {}
-    for region, remote, futures in later_stores(editor.context):
-        for future in futures:
-            flows.setdefault(future, []).append(Inflow(region, remote))
+    for longer, shorter, _ in editor.context.subsets.undeclared:
+        flows.setdefault(FutureNode(shorter), []).append(Inflow(longer, _callers_borrows(longer)))
     distribute(editor, flows)
 
 

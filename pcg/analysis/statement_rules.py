@@ -6,9 +6,9 @@ from attrs import frozen
 
 from pcg.analysis import operands
 from pcg.analysis.assignment import bind, clear, write
-from pcg.analysis.borrow_flow import Inflow, connect, renamed, side_flows
+from pcg.analysis.borrow_flow import Inflow, connect, renamed
 from pcg.analysis.borrowing import borrow, lend
-from pcg.analysis.calls import call, writable
+from pcg.analysis.calls import call
 from pcg.analysis.editor import Editor
 from pcg.analysis.expiry import expire
 from pcg.analysis.obtain import obtain_write, release, route_to
@@ -20,7 +20,7 @@ from pcg.graph.edges import Share
 from pcg.graph.faults import Need
 from pcg.graph.graph import State
 from pcg.graph.layout import PointerKind
-from pcg.graph.nodes import Node, PlaceNode, ProjectionNode
+from pcg.graph.nodes import PlaceNode, ProjectionNode
 from pcg.mir import statements as s
 from pcg.mir.places import Deref, Local, Place
 from pcg.mir.types import STATIC, Kind
@@ -113,11 +113,7 @@ def _assign(editor: Editor, place: Place, rvalue: s.Rvalue, sources: list[list[I
     editor.emit(a.Evaluate())
     write(editor, place)
     flat = [source for own in sources for source in own]
-    stores: dict[Node, list[Inflow]] = {}
-    if isinstance(rvalue, s.Aggregate) and rvalue.kind is s.AggregateKind.CLOSURE and flat:
-        # What a closure does with its captures is constrained where it is made, not called.
-        stores = side_flows(editor, flat, writable(rvalue.operands, sources))
-    bind(editor, place, flat, moves_target=_moves_target(editor, rvalue), also=stores)
+    bind(editor, place, flat, moves_target=_moves_target(editor, rvalue))
 
 
 def _moves_target(editor: Editor, rvalue: s.Rvalue) -> bool:
