@@ -19,16 +19,18 @@ from benchmarks.loans.compare import compare
 from benchmarks.loans.tracing import Excuse
 from pcg.analysis.engine import analyse
 from pcg.errors import UnsupportedError
-from pcg.rustc import Function
+from pcg.rustc.crate import Function, dump_of
 
 
-def check(function: Function, *, unwind: bool) -> tuple[Counter[object], list[str]]:
+def check(function: Function, *, unwind: bool) -> tuple[Counter[str], list[str]]:
     """The function's counts, and a line for each thing that is wrong."""
     try:
         analysis = analyse(evolve(function.body(), unwinds=unwind))
     except UnsupportedError as error:
         return Counter(unsupported=1), [f"{function.name}: unsupported: {error}"]
-    comparison = compare(analysis, function.dump())
+    dump = dump_of(function)
+    assert dump
+    comparison = compare(analysis, dump.read_text("utf-8", "replace"))
     faults = [f"{function.name}: a fault at {fault.location}" for fault in analysis.faults[:1]]
     return comparison.counts() + Counter(functions=1), [*comparison.lost, *faults]
 
@@ -42,7 +44,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     if unknown := set(args.crates) - {release.name for release in CORPUS}:
         parser.error(f"`{min(unknown)}` is not in the corpus.")
 
-    totals: Counter[object] = Counter()
+    totals: Counter[str] = Counter()
     problems = 0
     for release in CORPUS:
         if release.name in args.crates or not args.crates:
@@ -59,7 +61,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         f"| blocks its place at every point of its scope | {totals['agreed']} |"
     )
     for excuse in Excuse:
-        print(f"| does not, where {excuse.value} | {totals[excuse]} |")
+        print(f"| does not, where {excuse.value} | {totals[excuse.name]} |")
     print(f"| does not, unexplained | {totals['lost']} |")
     return int(problems > 0)
 

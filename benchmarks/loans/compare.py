@@ -31,9 +31,9 @@ class Comparison:
     def loans(self) -> int:
         return self.agreed + len(self.excused) + len(self.lost)
 
-    def counts(self) -> Counter[object]:
+    def counts(self) -> Counter[str]:
         own = {"points": self.points, "loans": self.loans, "agreed": self.agreed}
-        return Counter(own) + Counter(self.excused) + Counter(lost=len(self.lost))
+        return Counter(own, lost=len(self.lost)) + Counter(each.name for each in self.excused)
 
 
 def compare(analysis: Analysis, dump: str) -> Comparison:

@@ -83,7 +83,9 @@ class Subject:
             return None
         victim, line = chance.choice(choices)
         text = _TEMPLATES[edit].replace("MUT ", "mut " * (victim.place.type.kind is Kind.MUT_REF))
-        return Mutant(self.name, self.file, self.lines, edit, line, text.replace("PLACE", victim.text))
+        return Mutant(
+            self.name, self.file, self.lines, edit, line, text.replace("PLACE", victim.text)
+        )
 
 
 def _suits(edit: Edit, victim: _Victim) -> bool:
@@ -134,9 +136,11 @@ def _gaps(lines: Sequence[str]) -> Iterator[int]:
             continue
         has_keyword = re.match(r"(let|if|for|while|match|loop|return)\b(?!.*=>)", line)
         is_arm_or_field = re.search(r"=>|,$|^[|#}]|^\w+:\s", line) or "match " in previous
-        if previous.endswith(";") or (has_keyword and previous.endswith(("{", "}"))):
-            yield offset
-        elif previous.endswith("{") and not is_arm_or_field:
+        if (
+            previous.endswith(";")
+            or (has_keyword and previous.endswith(("{", "}")))
+            or (previous.endswith("{") and not is_arm_or_field)
+        ):
             yield offset
         previous = line
 

@@ -55,13 +55,10 @@ class Extent(NamedTuple):
 
 def is_exact_borrow(edge: Edge) -> bool:
     """Whether the edge's target is its one source under another name."""
-    types = [memory_type(node) for node in edge.sources + edge.targets]
-    return (
-        edge.kind is EdgeKind.BORROW
-        and len(types) == 2
-        and None not in types
-        and str(types[0]) == str(types[1])
-    )
+    if edge.kind is not EdgeKind.BORROW or len(edge.sources + edge.targets) != 2:
+        return False
+    lender, target = map(memory_type, edge.sources + edge.targets)
+    return lender is not None and target is not None and lender.identity == target.identity
 
 
 def extent_of(place: Place) -> Extent:

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from pcg.analysis.borrow_flow import Hold, Inflow, connect, distribute, holds_nothing, stores
 from pcg.analysis.borrowing import target_of
 from pcg.analysis.editor import Editor
-from pcg.analysis.obtain import descend, obtain_write, release, route_to
+from pcg.analysis.obtain import descend, obtain_overwrite, release, route_to
 from pcg.analysis.operands import forbidden, nodes_on, require_parts, require_read
 from pcg.analysis.repack import pack
 from pcg.borrowck.registers import is_compound
@@ -38,7 +38,7 @@ def clear(editor: Editor, place: Place) -> dict[Node, Node]:
             pack(editor, node)
             in_place = graph.whole(node) == ALWAYS and graph.unset(node) == NEVER
             if not (in_place and route.exact and not is_compound(node.type)):
-                names |= obtain_write(editor, node, Need.WRITE)
+                names |= obtain_overwrite(editor, place, node, Need.WRITE)
     if not place.projections and place.local_type.regions:
         own = [node for _, node in context.lifetimes(place.local)]
         names |= editor.label(dict.fromkeys([*own, ProjectionNode(place.local, 0)]))
@@ -52,7 +52,7 @@ def write(editor: Editor, place: Place) -> None:
     for node in () if route.behind else nodes_on(editor, route):
         if editor.context.is_register(node):
             editor.emit(a.Write(node, is_register=True))
-        else:
+        elif not graph.expansions(node):
             editor.emit(a.Write(node, graph.unset(node) == NEVER, route.exact))
 
 
@@ -107,7 +107,11 @@ def _bind_target(
         connect(editor, lent, loan.node)
         connect(editor, [loan], top)
         return [loan, *others]
-    if isinstance(old, PlaceNode) and old.type.text == top.type.text and _is_target(editor, old):
+    if (
+        isinstance(old, PlaceNode)
+        and old.type.identity == top.type.identity
+        and _is_target(editor, old)
+    ):
         if not editor.context.is_temporary(old.local) and old.label is None:
             editor.require(Share(old))
         editor.rename({old: top})

@@ -9,12 +9,12 @@ from pcg.analysis.operands import borrows_in, forbidden, nodes_on, require_read
 from pcg.graph.edges import Share
 from pcg.graph.faults import Need
 from pcg.graph.layout import PointerKind
-from pcg.graph.nodes import Node, PlaceNode, memory_type
+from pcg.graph.nodes import Node, PlaceNode, StepKind, memory_type
 from pcg.mir import statements as s
 from pcg.mir.body import Location
 from pcg.mir.places import Place
-from pcg.mir.types import STATIC, Region
-from pcg.mir.uses import pointers_of
+from pcg.mir.types import STATIC, Region, Type
+from pcg.mir.uses import pointers_of, subject_of
 
 
 def share(editor: Editor, place: Place, region: Region) -> list[Inflow]:
@@ -88,6 +88,22 @@ def target_of(editor: Editor, sources: list[Inflow], region: Region, node: Node)
     is_alias = (
         isinstance(node, PlaceNode)
         and node.local not in editor.context.passed_on
-        and [str(memory_type(source.node)) for source in lent] == [str(node.type)]
+        and [_identity(source.node) for source in lent] == [node.type.identity]
     )
-    connect(editor, lent or unknown, node, is_alias=is_alias)
+    subject = subject_of(editor.context.body.statement(editor.location))
+    if lent and subject and _follows_stored_reference(editor, subject):
+        # An element may have been replaced since the graph first followed the reference in it.
+        others = [inflow for inflow in unknown if memory_type(inflow.node) is None]
+        connect(editor, lent + others, node)
+    else:
+        connect(editor, lent or unknown, node, is_alias=is_alias)
+
+
+def _follows_stored_reference(editor: Editor, place: Place) -> bool:
+    references = editor.context.layout.route(place).references
+    return any(reference.passes(StepKind.ELEMENTS) for reference, _ in references)
+
+
+def _identity(node: Node) -> Type | None:
+    type_ = memory_type(node)
+    return type_ and type_.identity

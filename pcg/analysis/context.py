@@ -7,6 +7,7 @@ from functools import cached_property
 
 from attrs import Factory, define, frozen
 
+from pcg.borrowck.fake_reads import with_checked_fakes
 from pcg.borrowck.liveness import Live, Liveness, liveness
 from pcg.borrowck.outlives import Flows
 from pcg.borrowck.registers import find_checked_results, find_passed_on, find_registers, is_compound
@@ -23,7 +24,7 @@ from pcg.graph.nodes import (
     is_current,
 )
 from pcg.mir.body import Body, Location
-from pcg.mir.control_flow import ControlFlow, control_flow
+from pcg.mir.control_flow import ControlFlow, control_flow, with_cleanup
 from pcg.mir.places import RETURN_PLACE, Local
 from pcg.mir.types import Kind, Region
 
@@ -127,7 +128,9 @@ class Learned:
 
 
 def context_of(body: Body) -> BodyContext:
+    body = with_cleanup(body) if body.unwinds else body
     cfg = control_flow(body)
+    body = with_checked_fakes(body, cfg)
     flows = Flows(body)
     activations = two_phase_borrows(body, cfg)
     live = liveness(body, cfg, flows, activations)

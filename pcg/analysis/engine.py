@@ -8,6 +8,7 @@ from attrs import frozen
 
 from pcg.analysis.abstraction import compact, unify
 from pcg.analysis.arrival import prepare_for_loop, shrink
+from pcg.analysis.assignment import clear
 from pcg.analysis.context import BodyContext, Learned, context_of
 from pcg.analysis.editor import Editor
 from pcg.analysis.expiry import expire
@@ -17,8 +18,10 @@ from pcg.analysis.signature import (
     add_undeclared_flows,
     contract_of,
     enter,
+    futures_in,
     initial_state,
     leave,
+    leave_without_result,
 )
 from pcg.analysis.statement_rules import Transition, apply_statement
 from pcg.errors import UnsupportedError
@@ -27,9 +30,11 @@ from pcg.graph.conditions import ALWAYS
 from pcg.graph.edges import EdgeKind
 from pcg.graph.faults import Fault
 from pcg.graph.graph import State
-from pcg.graph.nodes import FutureNode, GhostNode, Label, Moment, PlaceNode, node_order
+from pcg.graph.nodes import GhostNode, Label, Moment, PlaceNode
 from pcg.mir.body import Body, Location
-from pcg.mir.statements import BlockId, Return
+from pcg.mir.places import Place
+from pcg.mir.statements import BlockId, EndCleanup, Exit, Return
+from pcg.mir.uses import cleanup_of, destinations_of, is_owned
 
 # Each join that a state's conditions mention may double the paths that a proof must follow.
 _MOST_JOINS = 3
@@ -138,7 +143,15 @@ class _Pass:
         """An editor for a CFG edge: its faults are the jump's, and its liveness the target's."""
         editor = Editor(self.context, self.learned, self.exit_states[source], point)
         editor.location = self.terminator(source)
+        for place in self.unwritten(source, point.block):
+            clear(editor, place)
         return editor
+
+    def unwritten(self, source: BlockId, target: BlockId) -> list[Place]:
+        """A call that panics may have done all that it can do, but write its result."""
+        terminator = self.context.body.statement(self.terminator(source))
+        places = destinations_of(terminator) if target == cleanup_of(terminator) else ()
+        return [place for place in places if is_owned(place)]
 
     def at_head(self, state: State, point: Location) -> Editor:
         editor = Editor(self.context, self.learned, state, point)
@@ -151,16 +164,20 @@ class _Pass:
 
     def join(self, block: BlockId) -> State:
         sources = self.cfg.entries[block]
-        if len(sources) < 2:
-            return self.exit_states[sources[0]] if sources else self.entry_state
+        if not sources:
+            return self.entry_state
+        if len(sources) == 1 and not self.unwritten(sources[0], block):
+            return self.exit_states[sources[0]]
         editors = [self.arrive(source, Moment.ARRIVAL.of(block)) for source in sources]
-        if block not in self.cfg.diverging:
+        # Little is gained by tidying on the way to a panic, but many ways meet in the cleanup.
+        tidies = block not in self.cfg.diverging or block in self.context.body.cleanup
+        if tidies:
             for editor in editors:
                 expire(editor)
             align(editors)
         states = {b: editor.graph.state for b, editor in zip(sources, editors, strict=True)}
         state = superimpose(block, self.cfg.rank[block], states)
-        crowded = block not in self.cfg.diverging and len(joins_in(state)) > _MOST_JOINS
+        crowded = tidies and len(joins_in(state)) > _MOST_JOINS
         if crowded and all(_is_unconditional_storage(s, state) for s in states.values()):
             plain = {edge for edge, paths in state.edges.items() if edge.expands or paths == ALWAYS}
             state = unify(editors, EdgeKind.JOIN, Moment.JOIN.of(block), plain.__contains__)
@@ -195,24 +212,29 @@ class _Pass:
         raise UnsupportedError("a loop whose borrows do not settle", span)
 
     def finish(self) -> Contract:
-        """Completes each return, now that it is known which future nodes any of them has."""
-        blocks = self.context.body.blocks
-        returns = [b for b in self.cfg.order if isinstance(blocks[b].statements[-1], Return)]
-        editors = [
-            Editor(self.context, self.learned, self.exit_states[block], self.terminator(block))
-            for block in returns
-        ]
-        for editor in editors:
-            add_undeclared_flows(editor)
-        nodes = {node for editor in editors for node in editor.graph.nodes()}
-        current = (node for node in nodes if isinstance(node, FutureNode) and node.label is None)
-        futures = sorted(current, key=node_order)
-        for editor in editors:
+        """Completes each exit, now that it is known which future nodes any return has."""
+        returns, unwinds = [], []
+        for block in self.cfg.order:
+            match self.context.body.blocks[block].statements[-1]:
+                case Return():
+                    returns.append(self.at_exit(block))
+                case EndCleanup(Exit.RESUME | Exit.COROUTINE_DROP):
+                    unwinds.append(self.at_exit(block))
+        futures = futures_in(editor.graph for editor in returns)
+        for editor in returns:
             leave(editor, futures)
+        for editor in unwinds:
+            leave_without_result(editor)
+        for editor in returns + unwinds:
             last = Transition(editor.take_annotations(), editor.graph.state)
             self.phases[editor.location] = (*self.phases[editor.location][:-1], last)
-            self.faults[editor.location, "return"] = editor.faults
+            self.faults[editor.location, "exit"] = editor.faults
         return contract_of(self.context, futures)
+
+    def at_exit(self, block: BlockId) -> Editor:
+        editor = Editor(self.context, self.learned, self.exit_states[block], self.terminator(block))
+        add_undeclared_flows(editor)
+        return editor
 
 
 def _is_unconditional_storage(side: State, joined: State) -> bool:

@@ -9,16 +9,17 @@ from __future__ import annotations
 from itertools import pairwise
 
 from pcg.analysis.editor import Editor
-from pcg.analysis.repack import NodeOnPaths, detach, expand, pack, readable, remove_expansion
+from pcg.analysis.repack import HALF, NodeOnPaths, detach, expand, pack, readable, remove_expansion
 from pcg.graph import annotations as a
-from pcg.graph.conditions import ALWAYS, NEVER, Condition, both, unless
-from pcg.graph.edges import Share
+from pcg.graph.conditions import ALWAYS, NEVER, Condition, both, minus, unless
+from pcg.graph.edges import EdgeKind, Share
 from pcg.graph.faults import Need
 from pcg.graph.layout import Route
 from pcg.graph.nodes import Node, PlaceNode
 from pcg.mir.body import Location
 from pcg.mir.places import Place
 from pcg.mir.types import Type
+from pcg.mir.uses import is_indexed
 
 
 def route_to(editor: Editor, place: Place, location: Location | None = None) -> Route:
@@ -107,6 +108,42 @@ def obtain_write(
     descend(editor, node)
     pack(editor, node)
     return _vacate(editor, node, condition, need)
+
+
+def obtain_overwrite(editor: Editor, place: Place, node: PlaceNode, need: Need) -> dict[Node, Node]:
+    """As `obtain_write`, but an element's node stands for the other elements too.
+
+    So where the target of a `&mut` in it is lent, the node stays as it is, and is only checked:
+
+        let first = &mut *a[0];
+        a[i] = other;               // Allowed, but `*a[0]` may well be what it was.
+    """
+    descend(editor, node)
+    pack(editor, node)
+    graph = editor.graph
+    follows = any(part.type.is_reference and graph.expansions(part) for part in graph.below(node))
+    if follows and is_indexed(place):
+        _require_own_memory(editor, node, ALWAYS, need)
+        return {}
+    may_be_absent = need is Need.DROP and not node.path
+    return _vacate(editor, node, graph.exists(node) if may_be_absent else ALWAYS, need)
+
+
+def _require_own_memory(editor: Editor, node: PlaceNode, paths: Condition, need: Need) -> None:
+    graph = editor.graph
+    for edge in graph.expansions(node):
+        expanded, paths = both(paths, graph.edges[edge]), unless(paths, graph.edges[edge])
+        if edge.kind is EdgeKind.DEREF:
+            if both(expanded, minus(graph.held(node), HALF)) != NEVER:
+                editor.fault(node, need)
+            editor.require(Share(node, HALF), expanded)
+        else:
+            for child in edge.targets:
+                assert isinstance(child, PlaceNode)
+                _require_own_memory(editor, child, expanded, need)
+    if unless(paths, graph.whole(node)) != NEVER:
+        editor.fault(node, need)
+    editor.require(Share(node), paths)
 
 
 def _vacate(editor: Editor, node: PlaceNode, paths: Condition, need: Need) -> dict[Node, Node]:

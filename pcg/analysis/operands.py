@@ -22,9 +22,9 @@ from pcg.graph.faults import Cause, Need
 from pcg.graph.layout import TAG, PointerKind, Route, deref_step
 from pcg.graph.nodes import Node, PlaceNode, StepKind
 from pcg.mir import statements as s
-from pcg.mir.places import RETURN_PLACE, Index, Place
+from pcg.mir.places import RETURN_PLACE, Place
 from pcg.mir.types import Kind
-from pcg.mir.uses import destinations_of, pointers_of
+from pcg.mir.uses import destinations_of, is_indexed, pointers_of
 
 
 def nodes_on(editor: Editor, route: Route) -> list[PlaceNode]:
@@ -184,11 +184,11 @@ def _move_out(
     if obtained:
         editor.learned.moved_at.pop(node, None)
         editor.learned.moved_at[node] = editor.location
-    is_indexed = any(isinstance(step, Index) for step in place.projections)
-    if is_indexed or node.passes(StepKind.DEREF):
+    if is_indexed(place) or node.passes(StepKind.DEREF):
         # A panic may come at any time, so what a reference points to must stay whole. So must an
         # array, if nothing says which element is gone.
-        editor.fault(node, Need.MOVE, Cause.INDEXED if is_indexed else Cause.BEHIND_REFERENCE)
+        cause = Cause.INDEXED if is_indexed(place) else Cause.BEHIND_REFERENCE
+        editor.fault(node, Need.MOVE, cause)
         editor.require(Share(node))
         editor.emit(a.Write(node, exact=False))
     return sources

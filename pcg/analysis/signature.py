@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from itertools import count
 
 from pcg.analysis.abstraction import make_leaf
@@ -17,8 +17,17 @@ from pcg.graph.annotations import Contract
 from pcg.graph.conditions import ALWAYS
 from pcg.graph.edges import Edge, EdgeKind, Share
 from pcg.graph.faults import Cause, Fault, Need
-from pcg.graph.graph import State
-from pcg.graph.nodes import FutureNode, GhostNode, Label, Moment, Node, PlaceNode, RemoteNode
+from pcg.graph.graph import Graph, State
+from pcg.graph.nodes import (
+    FutureNode,
+    GhostNode,
+    Label,
+    Moment,
+    Node,
+    PlaceNode,
+    RemoteNode,
+    node_order,
+)
 from pcg.mir import statements as s
 from pcg.mir.body import Location
 from pcg.mir.places import RETURN_PLACE
@@ -70,10 +79,11 @@ def enter(editor: Editor) -> None:
 
 
 def signature_shape(
-    context: BodyContext, futures: Sequence[FutureNode] = ()
+    context: BodyContext, futures: Sequence[FutureNode] = (), *, has_result: bool = True
 ) -> dict[Node, list[Node]]:
     """The outputs that each input may flow into, by the lifetimes of the signature alone."""
-    outputs = [*context.lifetimes(RETURN_PLACE), *((node.region, node) for node in futures)]
+    results = context.lifetimes(RETURN_PLACE) if has_result else []
+    outputs = [*results, *((node.region, node) for node in futures)]
     return {
         remote: [node for shorter, node in outputs if context.flows.declared(region, shorter)]
         for region, remote in _inputs(context)
@@ -83,13 +93,20 @@ def signature_shape(
 def contract_of(context: BodyContext, futures: Sequence[FutureNode] = ()) -> Contract:
     outputs = (*(node for _, node in context.lifetimes(RETURN_PLACE)), *futures)
     inputs = tuple(node for _, node in _inputs(context))
-    return Contract(inputs, outputs, tuple(_abstraction(context, futures).edges.values()))
+    edges = _abstraction(signature_shape(context, futures)).edges
+    return Contract(inputs, outputs, tuple(edges.values()))
 
 
-def _abstraction(context: BodyContext, futures: Sequence[FutureNode]) -> Abstraction:
-    shape = {Share(node): outputs for node, outputs in signature_shape(context, futures).items()}
+def _abstraction(shape: Mapping[Node, Sequence[Node]]) -> Abstraction:
+    shares = {Share(node): outputs for node, outputs in shape.items()}
     vias = (GhostNode("via", Label(Moment.SIGNATURE.of(0), serial)) for serial in count())
-    return abstract(EdgeKind.SIGNATURE, shape, vias.__next__, Location(0, 0))
+    return abstract(EdgeKind.SIGNATURE, shares, vias.__next__, Location(0, 0))
+
+
+def futures_in(graphs: Iterable[Graph]) -> list[FutureNode]:
+    nodes = {node for graph in graphs for node in graph.nodes()}
+    current = (node for node in nodes if isinstance(node, FutureNode) and node.label is None)
+    return sorted(current, key=node_order)
 
 
 def add_undeclared_flows(editor: Editor) -> None:
@@ -109,24 +126,51 @@ def add_undeclared_flows(editor: Editor) -> None:
 
 def leave(editor: Editor, futures: Sequence[FutureNode]) -> None:
     """Frees the locals, and packages the unblock graph of each remote node."""
-    context, graph = editor.context, editor.graph
-    for root in list(graph.roots):
-        if isinstance(root, PlaceNode) and not root.path and root.local != RETURN_PLACE:
-            release(editor, root, Need.FREE)
-    expire(editor)
+    context = editor.context
+    _free_locals(editor, keep_result=True)
     if context.has_node(RETURN_PLACE) or context.is_direct(RETURN_PLACE):
         obtain_exclusive(editor, context.top(RETURN_PLACE), Need.MOVE)
-    contract = contract_of(context, futures)
-    for output in contract.outputs:
+    _give_back(editor, signature_shape(context, futures), contract_of(context, futures).outputs)
+
+
+def leave_without_result(editor: Editor) -> None:
+    """A caller that catches the panic has all back that it lent, but for what its data holds.
+
+    No postcondition speaks of this exit, so what one would ask for is required here.
+    """
+    _free_locals(editor, keep_result=False)
+    futures = futures_in([editor.graph])
+    shape = signature_shape(editor.context, futures, has_result=False)
+    _give_back(editor, shape, futures)
+    for node in [*futures, *(node for node, outputs in shape.items() if not outputs)]:
+        editor.require(Share(node))
+
+
+def _free_locals(editor: Editor, *, keep_result: bool) -> None:
+    expire(editor)
+    for root in list(editor.graph.roots):
+        kept = RETURN_PLACE if keep_result else None
+        if isinstance(root, PlaceNode) and not root.path and root.local != kept:
+            release(editor, root, Need.FREE)
+    expire(editor)
+
+
+def _give_back(
+    editor: Editor, shape: Mapping[Node, Sequence[Node]], outputs: Sequence[Node]
+) -> None:
+    for output in outputs:
         if not isinstance(output, PlaceNode):
             make_leaf(editor, output)
-    abstraction = _abstraction(context, futures)
-    for edge, inputs in origins(graph, graph.edges, contract.inputs).items():
+    tied_at: dict[Node, Location] = {
+        _callers_borrows(flow.longer): flow.location for flow in editor.context.subsets.undeclared
+    }
+    for edge, inputs in origins(editor.graph, editor.graph.edges, shape).items():
         for node in inputs:
-            for output in set(edge.targets).intersection(contract.outputs):
-                if output not in abstraction.blockers.get(node, ()):
+            for output in edge.targets:
+                if output in outputs and output not in shape[node]:
+                    culprit = tied_at.get(node, edge.location)
                     fault = Fault(
-                        editor.location, node, Need.GIVE_BACK, Cause.ESCAPES, edge.location, output
+                        editor.location, node, Need.GIVE_BACK, Cause.ESCAPES, culprit, output
                     )
                     editor.faults.append(fault)
-    package(editor, graph.edges, abstraction)
+    package(editor, editor.graph.edges, _abstraction(shape))

@@ -11,7 +11,7 @@ from pcg.analysis.borrowing import borrow, lend
 from pcg.analysis.calls import call
 from pcg.analysis.editor import Editor
 from pcg.analysis.expiry import expire
-from pcg.analysis.obtain import obtain_write, release, route_to
+from pcg.analysis.obtain import obtain_overwrite, release, route_to
 from pcg.analysis.repack import pack
 from pcg.borrowck.liveness import needed_by_drop
 from pcg.graph import annotations as a
@@ -51,6 +51,8 @@ def apply_statement(editor: Editor, statement: s.Statement) -> tuple[Transition,
             sources = [borrow(editor, loan)]
         case s.Assign(_, s.Discriminant(place)):
             operands.read_tag(editor, place)
+        case s.FakeRead(_, place, True):
+            operands.require_read(editor, place, route_to(editor, place))
     end_phase()
 
     for place in destinations_of(statement):
@@ -140,7 +142,7 @@ def _storage(editor: Editor, local: Local, *, allocate: bool) -> None:
 
 def _drop(editor: Editor, place: Place) -> None:
     """A drop needs the place to itself, and the borrows that its destructors may use."""
-    context, graph = editor.context, editor.graph
+    context = editor.context
     for index in needed_by_drop(context.body, context.flows, editor.location, place.local):
         operands.require_projection(editor, ProjectionNode(place.local, index))
     route = route_to(editor, place)
@@ -154,7 +156,7 @@ def _drop(editor: Editor, place: Place) -> None:
     else:
         for node in route.nodes:
             _require_whole_for_destructors(editor, node)
-            obtain_write(editor, node, Need.DROP, ALWAYS if node.path else graph.exists(node))
+            obtain_overwrite(editor, place, node, Need.DROP)
 
 
 def _require_whole_for_destructors(editor: Editor, node: PlaceNode) -> None:

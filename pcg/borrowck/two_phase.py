@@ -66,7 +66,8 @@ def _between(body: Body, cfg: ControlFlow, start: Location, end: Location) -> li
             continue
         found += statements[first:]
         for target in cfg.successors[block]:
-            if target not in seen and cfg.rank[target] <= cfg.rank[end.block]:
+            is_on_the_way = cfg.rank[target] <= cfg.rank[end.block] and target not in body.cleanup
+            if target not in seen and is_on_the_way:
                 seen.add(target)
                 pending.append(Location(target, 0))
     return found

@@ -1,6 +1,6 @@
 """How each type is unpacked in one body, and which nodes a MIR place stands for.
 
-The dump holds no type definitions, so a type's parts are the fields that the body mentions and
+Most types' definitions are unknown, so a type's parts are the fields that the body mentions and
 one part for the rest. An enum's parts are its tag and the mentioned fields of all its variants:
 like rustc, the graph takes different variants to be disjoint.
 """
@@ -17,6 +17,7 @@ from pcg.errors import UnsupportedError
 from pcg.graph.nodes import PathStep, PlaceNode, StepKind
 from pcg.mir import statements as s
 from pcg.mir.body import Body
+from pcg.mir.definitions import AdtKind
 from pcg.mir.places import ConstantIndex, Deref, Field, Index, Place, Subslice
 from pcg.mir.types import Kind, Type, integer_type
 from pcg.mir.uses import places_of, pointers_of, statements_of
@@ -54,6 +55,7 @@ class TypeLayout:
         self._steps: defaultdict[Type, dict[str, PathStep]] = defaultdict(dict)
         self._selections: defaultdict[Type, dict[str, list[Selection]]] = defaultdict(dict)
         self._parts: dict[Type, tuple[PathStep, ...]] = {}
+        self._definitions = body.definitions
         self._routes: dict[Place, Route] = {}
         for _, statement in statements_of(body):
             for place in places_of(statement):
@@ -79,7 +81,7 @@ class TypeLayout:
                 steps["tag"] = TAG
             else:
                 steps["rest"] = _REST
-            overlaps = [_overlap_step(a, b) for a, b in self._overlaps(type_)]
+            overlaps = [_overlap_step(type_, a, b) for a, b in self._overlaps(type_)]
             parts = self._parts[type_.identity] = tuple(sorted([*steps.values(), *overlaps]))
         return parts
 
@@ -93,23 +95,34 @@ class TypeLayout:
         kinds = [pointer.kind for pointer in pointers.values()]
         behind = PointerKind.SHARED if Kind.SHARED_REF in kinds else None
         behind = PointerKind.RAW if Kind.RAW_POINTER in kinds else behind
-        node = PlaceNode(place.local, (), place.local_type)
+        nodes = [PlaceNode(place.local, (), place.local_type)]
         references: list[tuple[PlaceNode, Type]] = []
         for position, projection in enumerate(place.projections):
+            type_ = nodes[0].type
             if (pointer := pointers.get(position)) is not None:
                 if pointer.kind is not Kind.MUT_REF:
-                    return Route((node,), False, behind, tuple(references))
-                if node.type.kind is not Kind.MUT_REF:
-                    raise UnsupportedError(f"dereference of the type `{node.type}`")
-                references.append((node, pointer))
-                node = node.child(deref_step(node.type))
-                continue
-            step = self._steps[node.type.identity][_step(projection, node.type).key]
-            shared = [_overlap_step(*p) for p in self._overlaps(node.type) if step.key in p]
-            if shared:
-                return Route(tuple(map(node.child, [step, *shared])), False, behind, (*references,))
-            node = node.child(step)
-        return Route((node,), True, None, tuple(references))
+                    return Route(tuple(nodes), False, behind, tuple(references))
+                if type_.kind is not Kind.MUT_REF:
+                    raise UnsupportedError(f"dereference of the type `{type_}`")
+                references += [(node, pointer) for node in nodes]
+                steps = [deref_step(type_)]
+            elif self._is_reinterpreted(type_):
+                return Route(tuple(nodes), False, behind, tuple(references))
+            else:
+                step = self._steps[type_.identity][_step(projection, type_).key]
+                shared = [_overlap_step(type_, *p) for p in self._overlaps(type_) if step.key in p]
+                steps = [step, *shared]
+            nodes = [node.child(step) for node in nodes for step in steps]
+            if any(node.type.identity != nodes[0].type.identity for node in nodes):
+                return Route(tuple(nodes), False, behind, tuple(references))
+        return Route(tuple(nodes), len(nodes) == 1, None, tuple(references))
+
+    def _is_reinterpreted(self, type_: Type) -> bool:
+        """Whether the body uses several fields of a union. They are all the same memory."""
+        if type_.kind is not Kind.ADT or len(self._steps[type_.identity]) < 2:
+            return False
+        definition = self._definitions.adt(type_)
+        return definition is not None and definition.kind is AdtKind.UNION
 
     def _record(self, place: Place) -> Type | None:
         """Notes the parts that the place reaches into, and returns its type if it has a node."""
@@ -128,7 +141,12 @@ class TypeLayout:
         return type_
 
     def _overlaps(self, type_: Type) -> list[tuple[str, str]]:
-        """Two selections that may overlap both need one extra part, which keeps them apart."""
+        """The pairs of selections that may be the same element.
+
+        In a slice of unknown length, `[first, ..]` and `[.., last]` each get a part of their own,
+        and both also need a third: the element that they might share. So they cannot be lent
+        mutably at once, but `first.x` and `last.y` can, as the third part has fields too.
+        """
         selections = sorted(self._selections.get(type_.identity, {}).items())
         return [
             (a, b)
@@ -142,8 +160,9 @@ def _field_step(field: Field) -> PathStep:
     return PathStep(StepKind.FIELD, key, field.type, field.name, field.variant, field.index)
 
 
-def _overlap_step(a: str, b: str) -> PathStep:
-    return PathStep(StepKind.ELEMENTS, f"{a} and {b}", _UNKNOWN, "..")
+def _overlap_step(sequence: Type, a: str, b: str) -> PathStep:
+    element = sequence.target if sequence.kind in (Kind.ARRAY, Kind.SLICE) else _UNKNOWN
+    return PathStep(StepKind.ELEMENTS, f"{a} and {b}", element, "..")
 
 
 def _step(projection: Deref | Field | Selection, owner: Type) -> PathStep:

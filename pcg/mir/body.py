@@ -68,7 +68,7 @@ class RegionFacts:
     """The universal region behind each region in the types of the arguments and the result."""
     outlives_at: Mapping[Location, tuple[Outlives, ...]]
     outlives_everywhere: tuple[Outlives, ...]
-    """The constraints that belong to no statement of the model, cleanup blocks' included."""
+    """The constraints that belong to no statement: those of the signature, and of annotations."""
     live_at_drop: Mapping[Location, frozenset[Region]]
     """For each `Drop`, the regions of its local's type that rustc lists as live there."""
     loans: tuple[Loan, ...] = ()
@@ -101,6 +101,8 @@ class Body:
     """The blocks that only a panic reaches, or the drop of a suspended coroutine."""
     macro_calls: Mapping[Location, Span] = field(factory=dict)
     """For a statement whose span is in one of the crate's own macros, the call of that macro."""
+    unwinds: bool = False
+    """Whether the graphs are to cover the cleanup. The analysis then adds it to its `blocks`."""
     definitions: Definitions = field(factory=NoDefinitions, repr=False)
 
     @property

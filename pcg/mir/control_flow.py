@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
 
-from attrs import frozen
+from attrs import evolve, frozen
 
 from pcg.errors import UnsupportedError
 from pcg.mir.body import Body
-from pcg.mir.statements import BlockId, Return
-from pcg.mir.uses import successors_of
+from pcg.mir.statements import BlockId, Goto, Return, Statement
+from pcg.mir.uses import cleanup_of, successors_of
 
 
 @frozen
@@ -28,8 +28,29 @@ class ControlFlow:
     """The blocks from which every path ends in a panic or `unreachable`."""
 
 
+def with_cleanup(body: Body) -> Body:
+    """The body with the cleanup blocks that can run among its own."""
+    blocks = dict(body.blocks)
+    pending = list(blocks.values())
+    while pending:
+        for target in _exits(pending.pop().statements[-1]):
+            if target not in blocks:
+                blocks[target] = body.cleanup[target]
+                pending.append(blocks[target])
+    return evolve(body, blocks=dict(sorted(blocks.items())))
+
+
+def _exits(terminator: Statement) -> tuple[BlockId, ...]:
+    """The cleanup comes last. That of a `Goto` is only the borrow checker's pretence."""
+    cleanup = None if isinstance(terminator, Goto) else cleanup_of(terminator)
+    return successors_of(terminator) + (() if cleanup is None else (cleanup,))
+
+
 def control_flow(body: Body) -> ControlFlow:
-    successors = {b: successors_of(block.statements[-1]) for b, block in body.blocks.items()}
+    successors = {
+        number: tuple(target for target in _exits(block.statements[-1]) if target in body.blocks)
+        for number, block in body.blocks.items()
+    }
     order = _reverse_postorder(successors)
     rank = {block: position for position, block in enumerate(order)}
     entries: dict[BlockId, list[BlockId]] = {block: [] for block in order}

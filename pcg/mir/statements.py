@@ -232,6 +232,8 @@ class FakeRead:
 
     cause: str
     place: Place
+    is_checked: bool = False
+    """Whether it counts as a read. The analysis sets this where the read might be refused."""
 
 
 @frozen

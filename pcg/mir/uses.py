@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 from pcg.mir import statements as s
 from pcg.mir.body import Body, Location
-from pcg.mir.places import Deref, Place
+from pcg.mir.places import Deref, Index, Place
 from pcg.mir.types import Kind, Type
 
 
@@ -52,12 +52,13 @@ def destinations_of(statement: s.Statement) -> tuple[Place, ...]:
 def subject_of(statement: s.Statement) -> Place | None:
     """The place that is borrowed, dropped or tested for its variant.
 
-    Fake borrows, fake reads and mentions steer rustc's own checks and touch no memory.
+    Fake borrows, fake reads and mentions steer rustc's own checks and touch no memory,
+    unless they are marked as checked.
     """
     match statement:
         case s.Assign(_, s.Borrow(kind, place)) if kind is not s.BorrowKind.FAKE:
             return place
-        case s.Assign(_, s.Discriminant(place)) | s.Drop(place):
+        case s.Assign(_, s.Discriminant(place)) | s.Drop(place) | s.FakeRead(_, place, True):
             return place
     return None
 
@@ -102,6 +103,10 @@ def pointers_of(place: Place) -> Iterator[tuple[int, Type]]:
 
 def is_owned(place: Place) -> bool:
     return next(pointers_of(place), None) is None
+
+
+def is_indexed(place: Place) -> bool:
+    return any(isinstance(step, Index) for step in place.projections)
 
 
 def may_overlap(a: Place, b: Place) -> bool:

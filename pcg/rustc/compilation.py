@@ -73,6 +73,7 @@ def load_crate(
         compiled.has_borrow_errors,
         options.values,
         index,
+        options.unwind,
     )
     # Worker processes read the facts from this file, which keeps each `Function` small.
     shared = folder / "facts.pickle"

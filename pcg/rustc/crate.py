@@ -50,6 +50,11 @@ class Function:
         return _open_crate(self._facts)
 
 
+def dump_of(function: Function) -> Path | None:
+    """The file that rustc wrote, for a check that must not rely on how it is read here."""
+    return function._crate().facts.entries[function.name].dump
+
+
 @lru_cache(maxsize=4)
 def _open_crate(facts: Path) -> CrateReader:
     from pcg.rustc.dumps.reading import CrateReader

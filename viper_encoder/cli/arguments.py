@@ -78,7 +78,17 @@ def _input(parser: ArgumentParser, cargo: bool, silver: bool) -> None:
     add(
         "--despite-borrow-errors",
         action="store_true",
-        help="go on past rustc's borrow errors, so that the proof alone decides",
+        help="go on past rustc's borrow errors, so that the proof alone decides; implies --unwind",
+    )
+    add(
+        "--unwind",
+        action="store_true",
+        help="also prove the cleanup after a panic, and the drop of a suspended future",
+    )
+    add(
+        "--polonius",
+        action="store_true",
+        help="have rustc check borrows with Polonius, which accepts more programs",
     )
 
     add = parser.add_argument_group("compiling").add_argument

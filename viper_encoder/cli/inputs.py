@@ -21,6 +21,8 @@ def options(args: Namespace) -> Options:
     return Options(
         edition=args.edition,
         despite_borrow_errors=args.despite_borrow_errors,
+        unwind=args.unwind or args.despite_borrow_errors,
+        polonius=args.polonius,
         packages=tuple(args.package),
         lib=args.lib,
         bin=tuple(args.bin) or None,

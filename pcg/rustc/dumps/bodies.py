@@ -56,17 +56,18 @@ def _read_body(crate: CrateReader, entry: Entry) -> Body:
     reader = statement_reader(name_reader(crate, entry), dump)
     lines: dict[mir.BlockId, list[Line]] = {}
     blocks = _read_blocks(reader, [(0, entry.span)], lines)
+    cleanup = _read_blocks(reader, list(_cleanup_entries(blocks)), lines, is_cleanup=True)
+    signature = [reader.types[local] for local in range(reader.argument_count + 1)]
     body = Body(
         name=entry.name,
         span=entry.span,
         argument_count=reader.argument_count,
         variables=_variables(reader),
         blocks=blocks,
-        regions=read_region_facts(
-            dump.header, blocks, [reader.types[at] for at in range(reader.argument_count + 1)]
-        ),
+        regions=read_region_facts(dump.header, blocks | cleanup, signature),
         captures=tuple(_captures(reader)),
-        cleanup=_read_blocks(reader, list(_cleanup_entries(blocks)), lines, is_cleanup=True),
+        cleanup=cleanup,
+        unwinds=facts.unwinds,
     )
     body = restore_captures(_with_macro_calls(body, lines, reader), lines, reader)
     before = entry.dump.with_name(entry.dump.name.removesuffix(SUFFIX) + UNPROMOTED_SUFFIX)

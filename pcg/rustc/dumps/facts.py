@@ -80,3 +80,4 @@ class CrateFacts:
     """Whether constants are to be evaluated."""
     specifications: SpecificationIndex | None = None
     """None unless the crate was compiled with macros that keep them."""
+    unwinds: bool = False

@@ -34,7 +34,7 @@ def read_region_facts(
     everywhere: dict[Outlives, None] = {}
     for longer, shorter, block, index in edges:
         edge = (int(longer), int(shorter))
-        if block and int(block) in blocks:
+        if block:
             located[Location(int(block), int(index))][edge] = None
         else:
             everywhere[edge] = None
