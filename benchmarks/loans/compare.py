@@ -33,7 +33,9 @@ class Comparison:
 
     def counts(self) -> Counter[str]:
         own = {"points": self.points, "loans": self.loans, "agreed": self.agreed}
-        return Counter({**own, "lost": len(self.lost)}) + Counter(each.name for each in self.excused)
+        return Counter({**own, "lost": len(self.lost)}) + Counter(
+            each.name for each in self.excused
+        )
 
 
 def compare(analysis: Analysis, dump: str) -> Comparison:

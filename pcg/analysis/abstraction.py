@@ -1,13 +1,23 @@
 """Brings several states to one common state, by abstracting the edges in which they differ.
 
-This is the loop abstraction. The states are the one before the loop and those on its back edges:
+This is the loop abstraction. Its states are the one before the loop and those on the back edges:
+
+    let mut cursor = &mut *list;                // Before:  *list → *cursor
+    while let Some(next) = &mut cursor.next {
+        cursor = next;                          // Back:    *list → old cursor → .. → *cursor
+    }
+
+Each round makes the chain longer, so no one of these graphs can be the invariant. What they have
+in common is that `*list` comes back when `*cursor` expires, and one edge can say just that.
 
 1. The *frame* is the edges that all states share, with all that lies above them. It is kept.
-2. The *blockers* are the live nodes that the frame does not account for: a cursor, say.
-3. The *roots* are the nodes of the frame that the other edges block.
-4. Each root is abstracted to the blockers that block it in any state.
+   Here, it is the edge from the caller to `*list`.
+2. The *blockers* are the live nodes that hang on other edges in some state: `*cursor`.
+3. The *lenders* are the nodes of the frame that those other edges block: `*list`.
+4. Each lender gets an edge to the blockers that block it in any state.
 
-Each state then packages its own edges as the abstraction's, so every back edge is checked.
+Each state then packages its own edges as the new ones, so Silicon checks every back edge.
+The same steps shorten a long chain in straight code, and a join with too many conditions.
 """
 
 from __future__ import annotations
@@ -46,7 +56,11 @@ class _Frame:
 
 
 def compact(editor: Editor) -> None:
-    """Abstracts a long trail of dead nodes, so that the graph stays small in long code."""
+    """Abstracts a long trail of dead nodes, so that the graph stays small in long code.
+
+    let text = text.trim();     // Each such line adds edges, and none can expire while
+    let text = text.trim();     // the last `text` is live.
+    """
     graph = editor.graph
     if len(graph.edges) <= _LONGEST_TRAIL:
         return
@@ -79,28 +93,28 @@ def unify(
                 pack(editor, edge.shares[0].node)
     graphs = [editor.graph for editor in editors]
     sources = {n for graph in graphs for edge in frame.others(graph) for n in edge.sources}
-    roots = sorted(sources & frame.stable, key=node_order)
-    pooled = [root for root in roots if _stays_readable(editors, frame, root)]
+    lenders = sorted(sources & frame.stable, key=node_order)
+    pooled = [lender for lender in lenders if _stays_readable(editors, frame, lender)]
     for editor in editors:
-        _note_coarsening(editor, frame, roots)
+        _note_coarsening(editor, frame, lenders)
         for blocker in frame.blockers:
             if memory_type(blocker) is None:
                 make_leaf(editor, blocker)
-        for root in pooled:
-            _pool_readers(editor, root, frame.graph.exists(root))
+        for lender in pooled:
+            _pool_readers(editor, lender, frame.graph.exists(lender))
 
     outputs = sorted([*frame.blockers, *map(ReadersNode, pooled)], key=node_order)
-    blockers: dict[Node, set[Node]] = {root: set() for root in roots}
+    blockers: dict[Node, set[Node]] = {lender: set() for lender in lenders}
     for graph in graphs:
-        for edge, blocked in origins(graph, frame.others(graph), roots).items():
-            for root in blocked:
-                blockers[root].update(edge.targets)
-    unset = [root for root in roots if any(graph.unset(root) != NEVER for graph in graphs)]
+        for edge, blocked in origins(graph, frame.others(graph), lenders).items():
+            for lender in blocked:
+                blockers[lender].update(edge.targets)
+    unset = [lender for lender in lenders if any(graph.unset(lender) != NEVER for graph in graphs)]
     shape = {
-        Share(root, frame.graph.held(root), root not in unset): [
-            output for output in outputs if output in blockers[root] and output != root
+        Share(lender, frame.graph.held(lender), lender not in unset): [
+            output for output in outputs if output in blockers[lender] and output != lender
         ]
-        for root in roots
+        for lender in lenders
     }
     role = "via" if kind is EdgeKind.LOOP else "link"
     vias = (GhostNode(role, Label(point, serial)) for serial in count())
@@ -125,7 +139,7 @@ def _common_state(
     return State(
         {**kept.edges, **new_edges},
         {**kept.roots, **new_roots},
-        {**kept.uninitialised, **{root: frame.graph.exists(root) for root in unset}},
+        {**kept.uninitialised, **{lender: frame.graph.exists(lender) for lender in unset}},
     )
 
 
@@ -141,6 +155,12 @@ def _forget_the_rest(editor: Editor, common: State) -> None:
 
 
 def _find_frame(editors: Sequence[Editor], may_keep: Callable[[Edge], bool]) -> _Frame:
+    """Starts from the edges that all states have, and drops those that hang on any other.
+
+    A node is *settled* if it comes about in the same way in every state. It is *stable* if it is
+    settled or keeps its name anyway, as `*cursor` does. So the unpacking of `*cursor` into its
+    fields can stay in the frame, while the edges that lead to `*cursor` are abstracted.
+    """
     graphs = [editor.graph for editor in editors]
     first, is_live = graphs[0], editors[0].is_live
     context = editors[0].context
@@ -203,17 +223,25 @@ class _FrameGraph(Graph):
         return self._targets.get(node) or super().exists(node)
 
 
-def _stays_readable(editors: Sequence[Editor], frame: _Frame, root: Node) -> bool:
-    owner = root
+def _stays_readable(editors: Sequence[Editor], frame: _Frame, lender: Node) -> bool:
+    """Whether the code may still read the lender, as only shared borrows block it.
+
+        let mut best = &all[0];
+        for .. { if all[i] > *best { best = &all[i]; } }
+
+    The abstraction takes all of `all`, since the number of its loans is not known. So a readers
+    node, which is one more shared loan of it, stands in wherever the loop reads `all`.
+    """
+    owner = lender
     while isinstance(owner, ReadersNode) and owner.label is None:
         owner = owner.owner
     editor = editors[0]
     used = editor.live.local(owner.local) if isinstance(owner, PlaceNode) else True
-    paths = frame.graph.exists(root)
+    paths = frame.graph.exists(lender)
     return (
         used
         and editor.is_live(owner)
-        and all(readable(other.graph, root, paths)[1] == NEVER for other in editors)
+        and all(readable(other.graph, lender, paths)[1] == NEVER for other in editors)
     )
 
 
@@ -224,24 +252,28 @@ def make_leaf(editor: Editor, node: Node) -> None:
         connect(editor, [] if old is None else [Inflow(0, old)], node)
 
 
-def _pool_readers(editor: Editor, root: Node, paths: Condition) -> None:
-    readers = ReadersNode(root)
+def _pool_readers(editor: Editor, lender: Node, paths: Condition) -> None:
+    readers = ReadersNode(lender)
     if editor.graph.whole(readers) != ALWAYS:
-        parts, _ = readable(editor.graph, root, paths)
-        sources = [Inflow(0, node, Hold.SHARED, condition) for node, condition in parts]
-        connect(editor, renamed(sources, editor.label([readers])), readers)
+        parts, _ = readable(editor.graph, lender, paths)
+        inflows = [Inflow(0, node, Hold.SHARED, condition) for node, condition in parts]
+        connect(editor, renamed(inflows, editor.label([readers])), readers)
 
 
-def _note_coarsening(editor: Editor, frame: _Frame, roots: Sequence[Node]) -> None:
-    """A root that is lent whole in one state and in parts in another is abstracted whole."""
+def _note_coarsening(editor: Editor, frame: _Frame, lenders: Sequence[Node]) -> None:
+    """A lender that is lent whole in one state and in parts in another is abstracted whole.
+
+    That blocks more than the program has borrowed. The parts are noted, in case it causes a fault
+    and `engine.analyse` has to try again.
+    """
     graph = editor.graph
-    for root in roots:
-        expanded = any(edge not in frame.graph.edges for edge in graph.expansions(root))
-        if expanded and isinstance(root, PlaceNode) and root.label is None:
-            for part in graph.below(root):
+    for lender in lenders:
+        expanded = any(edge not in frame.graph.edges for edge in graph.expansions(lender))
+        if expanded and isinstance(lender, PlaceNode) and lender.label is None:
+            for part in graph.below(lender):
                 if any(edge.kind is EdgeKind.DEREF for edge in graph.expansions(part)):
                     editor.learned.wanted_movable[part] = None
-            for part in list(graph.below(root))[1:]:
+            for part in list(graph.below(lender))[1:]:
                 if graph.outgoing(part) or graph.unset(part) != NEVER:
                     editor.learned.wanted_apart[part] = None
                 if graph.unset(part) != NEVER:
@@ -249,7 +281,11 @@ def _note_coarsening(editor: Editor, frame: _Frame, roots: Sequence[Node]) -> No
 
 
 def _establish(editor: Editor, frame: _Frame, abstraction: Abstraction, unset: list[Node]) -> None:
-    """Packages the abstraction's edges, but for connected groups that the state has already."""
+    """Packages the abstraction's edges, but for those that the state has already.
+
+    A back edge has them if the loop left those borrows alone. Edges that hand something to one
+    another through a ghost node are either all kept or all made anew.
+    """
     graph = editor.graph
     wands = abstraction.edges
     stale = {group for group, wand in wands.items() if graph.edges.get(wand) != ALWAYS}

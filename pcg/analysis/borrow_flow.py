@@ -24,7 +24,7 @@ from pcg.mir.types import Region
 
 class Hold(Enum):
     SHARED = "shared"
-    """The source stays readable."""
+    """The node stays readable."""
     LAST = "last"
     """A set of borrows whose holder is done with it."""
     EXCLUSIVE = "exclusive"
@@ -32,7 +32,7 @@ class Hold(Enum):
 
 
 class Inflow(NamedTuple):
-    """A node that the value of an operand or a borrow depends on, under one region."""
+    """A node whose borrows a statement passes on, or which it lends, under one region."""
 
     region: Region
     node: Node
@@ -40,25 +40,25 @@ class Inflow(NamedTuple):
     condition: Condition = ALWAYS
 
 
-def renamed(sources: Iterable[Inflow], names: Mapping[Node, Node]) -> list[Inflow]:
-    return [source._replace(node=names.get(source.node, source.node)) for source in sources]
+def renamed(inflows: Iterable[Inflow], names: Mapping[Node, Node]) -> list[Inflow]:
+    return [inflow._replace(node=names.get(inflow.node, inflow.node)) for inflow in inflows]
 
 
-def is_free(editor: Editor, source: Inflow) -> bool:
-    """Whether the source can be taken whole."""
-    return source.hold is Hold.EXCLUSIVE or (
-        source.hold is Hold.LAST and editor.graph.whole(source.node) == ALWAYS
+def is_free(editor: Editor, inflow: Inflow) -> bool:
+    """Whether the inflow can be taken whole."""
+    return inflow.hold is Hold.EXCLUSIVE or (
+        inflow.hold is Hold.LAST and editor.graph.whole(inflow.node) == ALWAYS
     )
 
 
 def connect(
-    editor: Editor, sources: Sequence[Inflow], target: Node, *, is_alias: bool = False
+    editor: Editor, inflows: Sequence[Inflow], target: Node, *, is_alias: bool = False
 ) -> None:
-    """Makes `target`, as a node that blocks the sources."""
+    """Makes `target`, as a node that blocks the inflows."""
     graph = editor.graph
-    whole = {source.node for source in sources if is_free(editor, source)}
+    whole = {inflow.node for inflow in inflows if is_free(editor, inflow)}
     parts: list[NodeOnPaths] = []
-    for _, node, _, condition in sources:
+    for _, node, _, condition in inflows:
         if node in whole or memory_type(node) is not None:
             parts.append((node, condition))
         else:
@@ -76,23 +76,23 @@ def connect(
 def distribute(editor: Editor, flows: Mapping[Node, Sequence[Inflow]]) -> None:
     """Adds borrows to each target, making those that do not exist."""
     graph = editor.graph
-    earlier = editor.label(node for node, sources in flows.items() if sources)
-    flows = {target: renamed(sources, earlier) for target, sources in flows.items()}
+    earlier = editor.label(node for node, inflows in flows.items() if inflows)
+    flows = {target: renamed(inflows, earlier) for target, inflows in flows.items()}
     for target, old in earlier.items():
         if target in flows:
             flows[target] = [Inflow(0, old, Hold.LAST), *flows[target]]
-    uses = Counter(node for sources in flows.values() for node in {s.node for s in sources})
+    uses = Counter(node for inflows in flows.values() for node in {s.node for s in inflows})
     gathered: dict[Node, Node] = {}
-    for target, sources in flows.items():
+    for target, inflows in flows.items():
         own = []
-        for source in sources:
-            if uses[source.node] > 1:
-                if source.hold is Hold.EXCLUSIVE and source.node not in gathered:
-                    gathered[source.node] = editor.ghost("loan")
-                    connect(editor, [source], gathered[source.node])
-                node = gathered.get(source.node, source.node)
-                source = source._replace(node=node, hold=Hold.SHARED)
-            own.append(source)
+        for inflow in inflows:
+            if uses[inflow.node] > 1:
+                if inflow.hold is Hold.EXCLUSIVE and inflow.node not in gathered:
+                    gathered[inflow.node] = editor.ghost("loan")
+                    connect(editor, [inflow], gathered[inflow.node])
+                node = gathered.get(inflow.node, inflow.node)
+                inflow = inflow._replace(node=node, hold=Hold.SHARED)
+            own.append(inflow)
         if len(own) == 1 and own[0].hold is Hold.LAST and graph.exists(own[0].node) == ALWAYS:
             editor.rename({own[0].node: target})
         elif own or graph.exists(target) == NEVER:

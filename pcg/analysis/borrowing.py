@@ -19,7 +19,7 @@ from pcg.mir.uses import pointers_of, subject_of
 
 def share(editor: Editor, place: Place, region: Region) -> list[Inflow]:
     route = route_to(editor, place)
-    sources = []
+    inflows = []
     if route.behind:
         # The loan is of the pointer's borrows. The pointer itself is only read.
         if (
@@ -32,8 +32,8 @@ def share(editor: Editor, place: Place, region: Region) -> list[Inflow]:
         for node in route.nodes:
             editor.learned.borrowed_at[node] = editor.location
             parts = obtain_read(editor, node, Need.SHARE)
-            sources += [Inflow(region, part, Hold.SHARED, paths) for part, paths in parts]
-    return sources
+            inflows += [Inflow(region, part, Hold.SHARED, paths) for part, paths in parts]
+    return inflows
 
 
 def lend(editor: Editor, place: Place, region: Region, location: Location) -> list[Inflow]:
@@ -58,37 +58,37 @@ def lend(editor: Editor, place: Place, region: Region, location: Location) -> li
 def borrow(editor: Editor, rvalue: s.Borrow) -> list[Inflow]:
     place, region = rvalue.place, STATIC if rvalue.region is None else rvalue.region
     route = route_to(editor, place)
-    sources = []
+    inflows = []
     match rvalue.kind:
         case s.BorrowKind.FAKE:
             return []
         case s.BorrowKind.MUTABLE if editor.location not in editor.context.reservations:
-            sources = lend(editor, place, region, editor.location)
+            inflows = lend(editor, place, region, editor.location)
         case s.BorrowKind.MUTABLE | s.BorrowKind.SHARED:
-            sources = share(editor, place, region)
+            inflows = share(editor, place, region)
         case s.BorrowKind.RAW_MUT:
-            for source in lend(editor, place, region, editor.location):
-                editor.require(Share(source.node))
+            for inflow in lend(editor, place, region, editor.location):
+                editor.require(Share(inflow.node))
         case s.BorrowKind.RAW_CONST:
             require_read(editor, place, route)
         case s.BorrowKind.RAW_FAKE if route.behind:
             require_read(editor, place, route)
-    return sources + borrows_in(editor, place)
+    return inflows + borrows_in(editor, place)
 
 
-def target_of(editor: Editor, sources: list[Inflow], region: Region, node: Node) -> None:
+def target_of(editor: Editor, inflows: list[Inflow], region: Region, node: Node) -> None:
     """Makes `node` the target of a new `&mut` under `region`."""
-    lent = [source for source in sources if source.hold is Hold.EXCLUSIVE]
+    lent = [inflow for inflow in inflows if inflow.hold is Hold.EXCLUSIVE]
     reached = editor.context.subsets.reached
     unknown = [
         inflow._replace(hold=Hold.SHARED)
-        for inflow in sources
+        for inflow in inflows
         if region in reached(editor.location, inflow.region)
     ]
     is_alias = (
         isinstance(node, PlaceNode)
         and node.local not in editor.context.passed_on
-        and [_identity(source.node) for source in lent] == [node.type.identity]
+        and [_identity(inflow.node) for inflow in lent] == [node.type.identity]
     )
     subject = subject_of(editor.context.body.statement(editor.location))
     if lent and subject and _follows_stored_reference(editor, subject):

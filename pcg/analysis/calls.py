@@ -23,46 +23,46 @@ from pcg.mir.types import Kind, Region
 from pcg.mir.uses import destinations_of, operands_of
 
 
-def relevant(editor: Editor, operand: s.Operand, sources: list[Inflow]) -> list[Inflow]:
+def relevant(editor: Editor, operand: s.Operand, inflows: list[Inflow]) -> list[Inflow]:
     """Those of a local's borrows that the part of it named by the operand may hold."""
     if isinstance(operand, s.Constant) or not operand.place.projections:
-        return sources
+        return inflows
     reach = editor.context.flows.at(editor.location)
     regions = set(operand.place.type.regions)
-    return [source for source in sources if regions & reach.of(source.region)]
+    return [inflow for inflow in inflows if regions & reach.of(inflow.region)]
 
 
-def call(editor: Editor, statement: s.Statement, operand_sources: list[list[Inflow]]) -> None:
+def call(editor: Editor, statement: s.Statement, operand_inflows: list[list[Inflow]]) -> None:
     """Also serves a yield and inline assembly, which hand their operands to unknown code."""
     operands = operands_of(statement)
-    given = [relevant(editor, *pair) for pair in zip(operands, operand_sources, strict=True)]
+    given = [relevant(editor, *pair) for pair in zip(operands, operand_inflows, strict=True)]
     given = _arguments(editor, operands, given)
-    inputs = [source for own in given for source in own]
+    inputs = [inflow for own in given for inflow in own]
     destinations = destinations_of(statement)
     results = [result for place in destinations for result in _results(editor, place)]
     reached = editor.context.subsets.reached
     shape = {
-        Share(source.node): [
-            node for region, node in results if region in reached(editor.location, source.region)
+        Share(inflow.node): [
+            node for region, node in results if region in reached(editor.location, inflow.region)
         ]
-        for source in inputs
+        for inflow in inputs
     }
 
     posts: dict[tuple[Inflow, ...], Node] = {}
     after_call: dict[Node, list[Inflow]] = {}
     if editor.context.cfg.successors[editor.location.block]:
         for holder, stored in stores(editor, inputs, [node for _, node in results]).items():
-            key = tuple(source for source in inputs if source in stored)
+            key = tuple(inflow for inflow in inputs if inflow in stored)
             if key not in posts:
                 posts[key] = editor.ghost("post")
-                for source in key:
-                    shape[Share(source.node)].append(posts[key])
+                for inflow in key:
+                    shape[Share(inflow.node)].append(posts[key])
             after_call[holder] = [Inflow(0, posts[key], Hold.LAST)]
 
     outputs = (*(node for _, node in results), *posts.values())
     abstraction = abstract(EdgeKind.CALL, shape, lambda: editor.ghost("via"), editor.location)
     edges = tuple(abstraction.edges.values())
-    editor.emit(a.Evaluate(a.Contract(tuple(source.node for source in inputs), outputs, edges)))
+    editor.emit(a.Evaluate(a.Contract(tuple(inflow.node for inflow in inputs), outputs, edges)))
 
     distribute(editor, after_call)
     for place in destinations:
@@ -79,25 +79,25 @@ def _arguments(
     editor: Editor, operands: Sequence[s.Operand], given: list[list[Inflow]]
 ) -> list[list[Inflow]]:
     """A callee takes each node whole, so one that the caller still needs gets a stand-in."""
-    uses = Counter(source.node for own in given for source in own)
+    uses = Counter(inflow.node for own in given for inflow in own)
     arguments = []
-    for operand, sources in zip(operands, given, strict=True):
+    for operand, inflows in zip(operands, given, strict=True):
         own = []
         moved = operand.place.type if isinstance(operand, s.Move) else None
         if (
             moved
             and moved.kind is Kind.MUT_REF
-            and all(x.hold is not Hold.EXCLUSIVE for x in sources)
+            and all(x.hold is not Hold.EXCLUSIVE for x in inflows)
         ):
             target = editor.ghost("argument", moved.target)
-            target_of(editor, sources, moved.regions[0], target)
+            target_of(editor, inflows, moved.regions[0], target)
             own.append(Inflow(moved.regions[0], target, Hold.EXCLUSIVE))
-        for source in sources:
-            if uses[source.node] > 1 or not is_free(editor, source):
+        for inflow in inflows:
+            if uses[inflow.node] > 1 or not is_free(editor, inflow):
                 copy = editor.ghost("argument")
-                connect(editor, [source._replace(hold=Hold.SHARED)], copy)
-                source = Inflow(source.region, copy, Hold.LAST)
-            own.append(source)
+                connect(editor, [inflow._replace(hold=Hold.SHARED)], copy)
+                inflow = Inflow(inflow.region, copy, Hold.LAST)
+            own.append(inflow)
         arguments.append(own)
     return arguments
 

@@ -111,7 +111,7 @@ class BodyContext:
 
 @define
 class Learned:
-    """Facts that outlast one pass over the body."""
+    """Facts that outlast one pass over the body. `engine.analyse` says why there are several."""
 
     lenders: dict[PlaceNode, tuple[int, ...]] = Factory(dict)
     """For a stored `&mut`, the lifetimes of its local that its own may be."""
@@ -122,7 +122,8 @@ class Learned:
     wanted_movable: dict[PlaceNode, None] = Factory(dict)
     """Stored references that an abstraction blocked only because their targets were lent."""
     movable: dict[PlaceNode, GhostNode] = Factory(dict)
-    """Stored references whose target is reached by way of a node that may point elsewhere."""
+    """Those of them that this pass lets a loop point elsewhere, as in `walker.node = next`.
+    Each has a ghost node for its target, which keeps its name wherever the reference points."""
     borrowed_at: dict[Node, Location] = Factory(dict)
     moved_at: dict[PlaceNode, Location] = Factory(dict)
 

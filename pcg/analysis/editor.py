@@ -7,14 +7,16 @@ from collections.abc import Iterable, Mapping
 from attrs import evolve
 
 from pcg.analysis.context import BodyContext, Learned
+from pcg.analysis.diagnosis import diagnose
 from pcg.graph import annotations as a
 from pcg.graph.conditions import ALWAYS, NEVER, Condition
-from pcg.graph.edges import Edge, EdgeKind, Share
+from pcg.graph.edges import Edge, Share
 from pcg.graph.effects import apply
 from pcg.graph.faults import Cause, Fault, Need
 from pcg.graph.graph import Graph, State
 from pcg.graph.nodes import GhostNode, Label, Node, PlaceNode, RemoteNode
 from pcg.mir.body import Location
+from pcg.mir.places import Place
 from pcg.mir.types import Type
 
 
@@ -88,42 +90,12 @@ class Editor:
                 names.update({part: evolve(part, label=label) for part in tree})
         return self.rename(names)
 
-    def fault(self, node: Node, need: Need, cause: Cause | None = None) -> None:
+    def fault(self, node: Node, need: Need) -> None:
         """Records that `node` lacks a capability, with the likeliest reason."""
-        culprit, holder = None, None
-        if cause is None:
-            cause, culprit, holder = self._diagnose(node)
-        self.faults.append(Fault(self.location, node, need, cause, culprit, holder))
+        where = (self.location, node, need)
+        self.faults.append(diagnose(self.context, self.learned, self.graph, self.live, where))
 
-    def _diagnose(self, node: Node) -> tuple[Cause, Location | None, Node | None]:
-        graph = self.graph
-        related = [
-            other
-            for other in graph.nodes()
-            if other == node
-            or (
-                isinstance(other, PlaceNode)
-                and isinstance(node, PlaceNode)
-                and (other.is_within(node) or node.is_within(other))
-            )
-        ]
-        loans = [(n, edge) for n in related for edge in graph.outgoing(n) if not edge.expands]
-        if loans and not any(other in graph.uninitialised for other in related):
-            lender, edge = loans[0]
-            holders = [other for other in graph.descendants(edge.targets) if self.is_live(other)]
-            named = [other for other in holders if self._has_source_name(other)]
-            culprit = edge.location if edge.kind is EdgeKind.BORROW else None
-            culprit = culprit or self.learned.borrowed_at.get(lender)
-            return Cause.BORROWED, culprit, next(iter(named + holders), None)
-        if not related:
-            return Cause.UNALLOCATED, None, None
-        moves = [
-            location
-            for moved, location in self.learned.moved_at.items()
-            if isinstance(node, PlaceNode) and (moved.is_within(node) or node.is_within(moved))
-        ]
-        return Cause.UNINITIALISED, moves[-1] if moves else None, None
-
-    def _has_source_name(self, node: Node) -> bool:
-        local = getattr(node, "local", None)
-        return local is not None and self.context.body.variables[local].name is not None
+    def refuse(self, node: Node, need: Need, cause: Cause, place: Place | None = None) -> None:
+        """Records a fault whose cause is known, and asks for the node, which is not there."""
+        self.faults.append(Fault(self.location, node, need, cause, place=place))
+        self.require(Share(node))

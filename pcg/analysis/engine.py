@@ -65,17 +65,35 @@ class Analysis:
 
 
 def analyse(body: Body) -> Analysis:
+    """Analyses the body, and again with a finer graph if the first may have been too coarse.
+
+    Two things are left coarse at first, as being exact about them costs every proof and few
+    need it. One is that a loan of a whole place covers its parts:
+
+        let all = &pair;
+        let left = &pair.0;     // `pair` is lent and cannot be unpacked, so this blocks all of it.
+        read(all);
+        pair.1 = 1;             // A fault, though only `left` is live.
+
+    The next pass unpacks `pair` before `&pair`, so that `pair.1` can come back by itself. The
+    other is that a loop which lends the target of a stored `&mut` blocks that reference too:
+
+        while let Some(next) = &mut walker.node.next {
+            walker.node = next;     // A fault: `walker.node` is blocked by the last round.
+        }
+
+    The next pass gives the target a node of its own, which the loop treats as a cursor. A fault
+    that outlasts these passes is the program's.
+    """
     context = context_of(body)
     learned = Learned()
     analysis = _Pass(context, learned).run()
     for _ in range(_MOST_RETRIES):
-        # A fault may only mean that a loan covered more than the borrow that made it.
         if not analysis.faults or len(learned.wanted_apart) == len(learned.kept_apart):
             break
         learned.kept_apart = tuple(learned.wanted_apart)
         analysis = _Pass(context, learned).run()
     if analysis.faults and learned.wanted_movable:
-        # Or that a loop blocked a stored reference, where only its target was lent.
         for serial, reference in enumerate(learned.wanted_movable):
             label = Label(Moment.EVERYWHERE.of(0), serial)
             learned.movable[reference] = GhostNode("target", label, reference.type.target)

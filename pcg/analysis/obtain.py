@@ -202,6 +202,10 @@ def _give_up(editor: Editor, node: PlaceNode, paths: Condition, need: Need) -> N
     graph = editor.graph
     if unless(paths, graph.whole(node)) != NEVER:
         editor.fault(node, need)
+        # What follows is analysed as if the borrows were of something else, so that this one
+        # fault does not bring on others.
+        for edge in graph.outgoing(node):
+            editor.emit(a.ForgetEdge(edge, edge.targets, condition=graph.edges[edge]))
     unset = both(paths, graph.unset(node))
     editor.emit(a.Release(Share(node), condition=unless(paths, unset)))
     editor.emit(a.Release(Share(node, initialised=False), condition=unset))

@@ -18,7 +18,7 @@ from pcg.errors import UnsupportedError
 from pcg.graph import annotations as a
 from pcg.graph.conditions import ALWAYS
 from pcg.graph.edges import Share
-from pcg.graph.faults import Cause, Need
+from pcg.graph.faults import Cause, Fault, Need
 from pcg.graph.layout import TAG, PointerKind, Route, deref_step
 from pcg.graph.nodes import Node, PlaceNode, StepKind
 from pcg.mir import statements as s
@@ -63,8 +63,7 @@ def forbidden(editor: Editor, place: Place, route: Route, need: Need) -> PlaceNo
     """The node that a place behind a shared reference would need, and never has."""
     pointer = route.nodes[0]
     node = PlaceNode(place.local, (*pointer.path, deref_step(pointer.type)), place.type)
-    editor.fault(node, need, Cause.BEHIND_SHARED)
-    editor.require(Share(node))
+    editor.refuse(node, need, Cause.BEHIND_SHARED, place)
     return node
 
 
@@ -97,7 +96,8 @@ def evaluate(editor: Editor, position: int, operand: s.Operand) -> list[Inflow]:
     context = editor.context
     match operand:
         case s.Copy(place) | s.Move(place) if place.local == RETURN_PLACE and context.lacks_result:
-            editor.fault(context.storage(RETURN_PLACE), Need.READ, Cause.UNINITIALISED)
+            result = context.storage(RETURN_PLACE)
+            editor.faults.append(Fault(editor.location, result, Need.READ, Cause.UNINITIALISED))
             editor.require(Share(editor.ghost("result", place.local_type)))
         case s.Copy(place):
             return _copy(editor, position, place)
@@ -144,36 +144,36 @@ def read_tag(editor: Editor, place: Place) -> None:
 def _move(editor: Editor, position: int, place: Place) -> list[Inflow]:
     context = editor.context
     route = route_to(editor, place)
-    sources = borrows_in(editor, place, moved=True)
+    inflows = borrows_in(editor, place, moved=True)
     if route.behind is PointerKind.SHARED:
         forbidden(editor, place, route, Need.MOVE)
     elif route.behind is PointerKind.RAW:
         require_read(editor, place, route)
     elif context.is_direct(place.local) and not place.projections:
         obtain_exclusive(editor, context.top(place.local), Need.MOVE)
-        return [Inflow(place.type.regions[0], context.top(place.local), Hold.EXCLUSIVE), *sources]
+        return [Inflow(place.type.regions[0], context.top(place.local), Hold.EXCLUSIVE), *inflows]
     else:
         for node in nodes_on(editor, route):
-            sources = _move_out(editor, position, node, place, route.exact) + sources
+            inflows = _move_out(editor, position, node, place, route.exact) + inflows
     if not place.projections:
         # A later drop of the moved local must not keep these borrows alive.
         live = context.liveness.after(editor.location)
         kept = [node for _, node in context.projections(place.local) if context.is_live(node, live)]
-        return renamed(sources, editor.label(kept)) if kept else sources
-    return sources
+        return renamed(inflows, editor.label(kept)) if kept else inflows
+    return inflows
 
 
 def _move_out(
     editor: Editor, position: int, node: PlaceNode, place: Place, exact: bool
 ) -> list[Inflow]:
-    sources = []
+    inflows = []
     obtained = obtain_exclusive(editor, node, Need.MOVE)
     if exact and obtained and node.type.kind is Kind.MUT_REF:
         target = node.child(deref_step(node.type))
         note_lenders(editor, node, place.type, editor.location)
         expand(editor, node)
         labelled = detach(editor, node, Need.MOVE)[target]
-        sources = [Inflow(place.type.regions[0], labelled, Hold.EXCLUSIVE)]
+        inflows = [Inflow(place.type.regions[0], labelled, Hold.EXCLUSIVE)]
     elif not exact:
         weaken(editor, node, ALWAYS)
     else:
@@ -184,11 +184,20 @@ def _move_out(
     if obtained:
         editor.learned.moved_at.pop(node, None)
         editor.learned.moved_at[node] = editor.location
-    if is_indexed(place) or node.passes(StepKind.DEREF):
-        # A panic may come at any time, so what a reference points to must stay whole. So must an
-        # array, if nothing says which element is gone.
-        cause = Cause.INDEXED if is_indexed(place) else Cause.BEHIND_REFERENCE
-        editor.fault(node, Need.MOVE, cause)
-        editor.require(Share(node))
+    if cause := _why_immovable(editor, place, node):
+        editor.refuse(node, Need.MOVE, cause, place)
         editor.emit(a.Write(node, exact=False))
-    return sources
+    return inflows
+
+
+def _why_immovable(editor: Editor, place: Place, node: PlaceNode) -> Cause | None:
+    """A panic may come at any time, and then these are used or dropped as if they were whole."""
+    if is_indexed(place):
+        return Cause.INDEXED
+    if node.passes(StepKind.DEREF):
+        return Cause.BEHIND_REFERENCE
+    has_destructor = editor.context.body.definitions.has_destructor
+    owners = place.types[: len(place.projections)]
+    if any(owner.kind is Kind.ADT and has_destructor(owner) for owner in owners):
+        return Cause.HAS_DESTRUCTOR
+    return None

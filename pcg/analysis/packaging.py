@@ -1,4 +1,18 @@
-"""Replaces edges by an abstraction: at a return, at a loop head, or at a crowded join."""
+"""Replaces edges by an abstraction: at a return, at a loop head, or at a crowded join.
+
+Each edge of the abstraction is a promise: give up these outputs, and these inputs come back. Its
+*package* lists the real edges to remove, in order, to keep that promise. Each real edge can be
+removed only once, so it must go into exactly one package:
+
+    fn both<'a, 'b: 'a>(x: &'a mut u8, y: &'b mut (u8, u8)) -> (&'a mut u8, &'b mut u8) {
+        (if *x > 0 { x } else { &mut y.0 }, &mut y.1)
+    }
+
+`x` waits for the first result alone, and `y` for both. So there are two packages, for the groups
+{first} and {first, second}. The edge that leads from `x` and `y.0` to the first result must be
+gone when `x` comes back, so it is in the smaller group's package. That also frees `y.0`, which
+only the larger package needs. A *relay* hands it over, under the name of a ghost node.
+"""
 
 from __future__ import annotations
 
@@ -40,7 +54,10 @@ def package(
 ) -> None:
     """Records the packages that turn `edges` into the abstraction's.
 
-    An edge is removed in the package of the largest group that all its inputs wait for.
+    An edge must be gone before any input that it blocks comes back. So its group is the outputs
+    that every one of those inputs waits for.
+
+    The `abandoned` inputs are uninitialised in some other state, so they come back with W alone.
     """
     graph = editor.graph
     group_of = {

@@ -45,10 +45,10 @@ def apply_statement(editor: Editor, statement: s.Statement) -> tuple[Transition,
     _prepare(editor, statement)
     end_phase()
 
-    sources = [operands.evaluate(editor, *pair) for pair in enumerate(operands_of(statement))]
+    inflows = [operands.evaluate(editor, *pair) for pair in enumerate(operands_of(statement))]
     match statement:
         case s.Assign(_, s.Borrow() as loan):
-            sources = [borrow(editor, loan)]
+            inflows = [borrow(editor, loan)]
         case s.Assign(_, s.Discriminant(place)):
             operands.read_tag(editor, place)
         case s.FakeRead(_, place, True):
@@ -57,16 +57,16 @@ def apply_statement(editor: Editor, statement: s.Statement) -> tuple[Transition,
 
     for place in destinations_of(statement):
         if names := clear(editor, place):
-            sources = [renamed(own, names) for own in sources]
+            inflows = [renamed(own, names) for own in inflows]
     if isinstance(statement, s.Drop):
         _drop(editor, statement.place)
     end_phase()
 
     match statement:
         case s.Assign(place, rvalue) if destinations_of(statement):
-            _assign(editor, place, rvalue, sources)
+            _assign(editor, place, rvalue, inflows)
         case s.Call() | s.Yield() | s.InlineAsm():
-            call(editor, statement, sources)
+            call(editor, statement, inflows)
         case s.StorageLive(local) | s.StorageDead(local) if local in editor.context.body.variables:
             _storage(editor, local, allocate=isinstance(statement, s.StorageLive))
     end_phase()
@@ -111,10 +111,10 @@ def _meets_loan(editor: Editor, statement: s.Statement) -> bool:
     )
 
 
-def _assign(editor: Editor, place: Place, rvalue: s.Rvalue, sources: list[list[Inflow]]) -> None:
+def _assign(editor: Editor, place: Place, rvalue: s.Rvalue, inflows: list[list[Inflow]]) -> None:
     editor.emit(a.Evaluate())
     write(editor, place)
-    flat = [source for own in sources for source in own]
+    flat = [inflow for own in inflows for inflow in own]
     bind(editor, place, flat, moves_target=_moves_target(editor, rvalue))
 
 

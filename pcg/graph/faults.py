@@ -1,6 +1,7 @@
 """A capability that a statement needs and the graph lacks.
 
-The analysis records it and goes on, so a fault explains a failed proof and never decides one.
+The analysis records it and goes on, with annotations that make the proof fail there. The fault
+then words the message.
 """
 
 from __future__ import annotations
@@ -11,6 +12,7 @@ from attrs import frozen
 
 from pcg.graph.nodes import Node
 from pcg.mir.body import Location
+from pcg.mir.places import Place
 
 
 class Need(Enum):
@@ -31,6 +33,7 @@ class Cause(Enum):
     BEHIND_SHARED = "behind a shared reference"
     BEHIND_REFERENCE = "behind a reference"
     INDEXED = "indexed"
+    HAS_DESTRUCTOR = "part of a value with a destructor"
     ESCAPES = "escapes"
     """Its borrows flow where the signature does not let them."""
 
@@ -45,3 +48,7 @@ class Fault:
     """The borrow or move that took the capability."""
     holder: Node | None = None
     """A node that is still in use and blocks `node`."""
+    use: Location | None = None
+    """Where the holder is next used or dropped."""
+    place: Place | None = None
+    """The place as the statement names it, where the node says less."""

@@ -128,7 +128,7 @@ def paths(cfg):
 
 @pytest.mark.parametrize("case", CASES, ids=lambda case: f"{case.parent.name}/{case.stem}")
 def test_the_annotations_give_the_recorded_states(case):
-    with pcg.load(case, pcg.Options(despite_borrow_errors=True)) as crate:
+    with pcg.load(case, pcg.Options(despite_borrow_errors=True, unwind=True)) as crate:
         analyses = [analyse(function.body()) for function in crate.functions]
     assert analyses
     for analysis in analyses:

@@ -12,6 +12,7 @@ from viper_encoder.pipeline import verify
 ROOT = Path(__file__).parents[2]
 ACCEPTED = sorted([*ROOT.glob("tests/cases/accept/**/*.rs"), *ROOT.glob("examples/*.rs")])
 REJECTED = sorted(ROOT.glob("tests/cases/reject/**/*.rs"))
+POLONIUS = sorted(ROOT.glob("tests/cases/polonius/*.rs"))
 
 
 def short(path):
@@ -19,7 +20,8 @@ def short(path):
 
 
 def compile_case(path):
-    return load(path, Options(despite_borrow_errors=path in REJECTED))
+    rejected, polonius = path in REJECTED, path in POLONIUS
+    return load(path, Options(despite_borrow_errors=rejected, unwind=rejected, polonius=polonius))
 
 
 @pytest.fixture(scope="module")
@@ -49,7 +51,7 @@ def unproved(rows):
     return {row.name: (row.status, row.reason) for row in rows if row.status != "verified"}
 
 
-@pytest.mark.parametrize("path", ACCEPTED, ids=short)
+@pytest.mark.parametrize("path", ACCEPTED + POLONIUS, ids=short)
 def test_every_function_verifies(path, rows_of):
     rows = rows_of(path)
     assert rows

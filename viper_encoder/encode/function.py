@@ -48,7 +48,8 @@ def encode_function(analysis: Analysis, source: SourceLines) -> Proof:
         methods.append(_method(scope, cut, title, postcondition, code, origin))
     used = (name for method in methods for name in print_declaration(method).global_names)
     declarations = scope.declarations.needed_by(used)
-    return Proof(Unit(declarations, tuple(methods), expected_to_hold=not analysis.faults))
+    unit = Unit(declarations, tuple(methods), expected_to_hold=not analysis.faults)
+    return Proof(unit, blocks.explainer.first_fault())
 
 
 def _signature(scope: Scope, name: str) -> Head:

@@ -28,12 +28,16 @@ class Origin:
     """What it means, in Rust terms, if Silicon fails this line."""
     notes: tuple[Note, ...] = ()
     """The borrows or moves that took the capability which the line needs."""
+    is_fault: bool = False
+    """Whether the analysis knows what is wrong here, and `failure` says so."""
 
 
 @frozen
 class Proof:
     unit: Unit
     """Each of its methods has an `Origin`, and so may any statement or clause."""
+    fault: Origin | None = None
+    """The first fault that the analysis met. A function that has one is never proved."""
 
     @cached_property
     def listings(self) -> tuple[Listing, ...]:

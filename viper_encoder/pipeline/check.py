@@ -81,6 +81,10 @@ def conclude(row: Row, proof: Proof, verdict: Verdict, probes: Sequence[Verdict]
         return _failed(row, proof, verdict.failures)
     if verdict.status != "verified":
         return evolve(row, status=verdict.status, reason=verdict.reason)
+    if fault := proof.fault:
+        found = (Diagnostic(fault.failure, fault.span, "fault", fault.notes),)
+        row = evolve(row, status="failed", stage="analysis", diagnostics=found)
+        return evolve(row, reason=fault.failure, span=fault.span)
 
     tried = list(zip(proof.smoke_points, probes, strict=False))
     if smoking := [point for point, each in tried if each.status == "verified"]:
@@ -98,6 +102,8 @@ def _failed(row: Row, proof: Proof, failures: Sequence[Failure]) -> Row:
     diagnostics: dict[object, Diagnostic] = {}
     for failure in failures:
         origin = proof.origin(failure.method, failure.line)
+        if proof.fault and not origin.is_fault:  # Silicon came upon a consequence of it first.
+            origin = proof.fault
         number = program.line(Position(0, failure.method, failure.line))
         silver = SilverLine(file_name(row.name), number, lines[number - 1].strip())
         message, notes = (_SMOKE, ()) if failure.id == "smoke" else (origin.failure, origin.notes)
