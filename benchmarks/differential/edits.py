@@ -111,7 +111,8 @@ def _closed(function: Function) -> Function:
                         {variable} if v in payloads else set() for v in ENUMS[scrutinee.type.name]
                     )
                     arms = zip(blocks, bound, strict=True)
-                    yield evolve(each, blocks=tuple((*visit(b, names | more),) for b, more in arms))
+                    blocks = tuple((*visit(block, names | more),) for block, more in arms)
+                    yield evolve(each, blocks=blocks, guard=each.guard and close(each.guard, names))
                 case Jump(_, label) if label in names:
                     yield each
                 case Let(variable, _, value):

@@ -75,9 +75,9 @@ def generate(name: str, random: Random) -> Function:
 
 def _within(whole: _Candidate) -> Iterator[_Candidate]:
     yield whole
-    if whole.type.name not in ENUMS and len(whole.place.path) < _DEEPEST_PLACE:
+    if whole.type.name not in (*ENUMS, "Dyn") and len(whole.place.path) < _DEEPEST_PLACE:
         writable = whole.writable and whole.type.name != "&"
-        movable = whole.movable and whole.type.name not in ("&", "&mut", "Guard")
+        movable = whole.movable and whole.type.name not in ("&", "&mut", "Guard", "array")
         for step, part in parts(whole.type).items():
             yield from _within(_Candidate(whole.place.then(step), part, writable, movable))
 
@@ -142,6 +142,8 @@ class _Generator:
             of("tuple", inner, other): 3,
             of("Either", inner, other): 1,
             of("Guard", inner): 0.7,
+            of("array", inner): 2,
+            of("Dyn"): 0.7 * (DATA in self.leaves),
             of("View"): 0.7 * (DATA in self.leaves),
             of("Two"): 0.7 * (DATA in self.leaves),
         }
@@ -203,11 +205,11 @@ class _Generator:
 
     def call(self, scope: _Scope, wanted: Type, depth: int) -> Expression:
         callees = [
-            callee
-            for callee in LIBRARY.values()
+            (name, callee)
+            for name, callee in LIBRARY.items()
             if matches(callee.result, wanted, {}) and (wanted == UNIT) == (callee.result == UNIT)
         ]
-        callee = self.random.choice(callees)
+        name, callee = self.random.choice(callees)
         types: dict[Type, Type] = {}
         matches(callee.result, wanted, types)
         for variable in VARIABLES:
@@ -215,7 +217,7 @@ class _Generator:
             types.setdefault(variable, found.type if found else DATA)
         inputs = (substitute(declared, types, {}) for _, declared in callee.parameters)
         operands = tuple(self.expression(scope, each, depth) for each in inputs)
-        return Apply(wanted, "call", callee.name, operands)
+        return Apply(wanted, "call", name, operands)
 
     def block(self, scope: _Scope, length: int) -> Block:
         statements: list[Statement] = []
@@ -264,7 +266,7 @@ class _Generator:
                 found = self.place(scope, "&mut")
         return Assign(found.place, self.expression(scope, found.type)) if found else None
 
-    def access(self, scope: _Scope) -> Statement:
+    def access(self, scope: _Scope) -> Evaluate:
         closures = [(name, each) for name, each in scope.variables if each.name == CLOSURE.name]
         if closures and self.chance(0.4):
             name, declared = self.random.choice(closures)
@@ -329,4 +331,5 @@ class _Generator:
             else self.nested(scope)
             for variant in ENUMS[found.type.name]
         )
-        return Match(Use(found.type, mode, found.place), name, blocks)
+        guard = self.access(scope).value if self.chance(0.3) else None
+        return Match(Use(found.type, mode, found.place), name, blocks, guard)

@@ -61,10 +61,12 @@ _PAIR = of("tuple", T, U)
 _TWO = Type("Two", (), ("'a", "'b"))
 
 SWAP = _define("swap", [mutable(T), mutable(T)], UNIT)
-"""The one primitive, which is imported from `std::mem`."""
+KEEP = _define("keep", [shared(DATA)], UNIT)
+"""These two are primitive. One is imported from `std::mem`, and one puts a borrow in a static."""
 
 _FUNCTIONS = (
     SWAP,
+    KEEP,
     _define("read", [shared(T)], UNIT),
     _define("touch", [mutable(T)], UNIT),
     _define("eat", [T], UNIT),
@@ -109,4 +111,21 @@ _FUNCTIONS = (
         _payload("*", "next"),
     ),
 )
-LIBRARY = {function.name: function for function in _FUNCTIONS}
+_NAMED = {function.name: function for function in _FUNCTIONS}
+
+_IDIOMS = {
+    "map": ("pass", "Some({0}).into_iter().map(|each| each).last().unwrap()"),
+    "and_then": ("get", "Some({0}).and_then(|data| Some(&mut data.x)).unwrap()"),
+    "reduce": ("either", "[{0}, {1}].into_iter().reduce(|x, y| either(x, y)).unwrap()"),
+    "for_each": ("store", "match ({0}, {1}) {{ (x, y) => hide(y).for_each(|each| *x = each) }}"),
+    "function value": ("longest", "({{ let f = longest; f }})({0}, {1})"),
+    "dyn closure": ("pass", "through({0}, Box::new(|x| x))"),
+    "opaque iterator": ("pass", "hide({0}).last().unwrap()"),
+    "opaque closure": ("get", "defer({0})()"),
+    "destructor": ("store", "drop(Flush({0}, Some({1})))"),
+    "keep": ("keep", "match {0} {{ kept => KEPT.lock().unwrap().push(kept) }}"),
+}
+"""Other ways to write a call, for which rustc states its constraints far from the operands."""
+
+SPELLINGS = {name: text for name, (_, text) in _IDIOMS.items()}
+LIBRARY = _NAMED | {name: _NAMED[meaning] for name, (meaning, _) in _IDIOMS.items()}

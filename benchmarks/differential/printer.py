@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from benchmarks.differential.library import LIBRARY, SWAP
+from benchmarks.differential.library import LIBRARY, SPELLINGS
 from benchmarks.differential.rust_types import DEFINITIONS, ENUMS, STRUCTS, UNIT
 from benchmarks.differential.syntax import (
     Apply,
@@ -27,7 +27,7 @@ Line = tuple[str, Statement | None]
 
 
 def prelude() -> str:
-    functions = [show(function) for function in LIBRARY.values() if function is not SWAP]
+    functions = [show(each) for name, each in LIBRARY.items() if name not in (*SPELLINGS, "swap")]
     return "\n".join(["use std::mem::swap;", DEFINITIONS, *functions])
 
 
@@ -80,7 +80,11 @@ def _match(statement: Match) -> Iterator[Line]:
     binding = {"&": "ref ", "&mut": "ref mut "}.get(scrutinee.mode, "")
     yield f"match {_place(scrutinee.place)} {{", None
     variants = ENUMS[scrutinee.type.name].items()
-    for (variant, payload), block in zip(variants, statement.blocks, strict=True):
+    for index, ((variant, payload), block) in enumerate(
+        zip(variants, statement.blocks, strict=True)
+    ):
+        if index and statement.guard:
+            yield f"    _ if {{ {_expression(statement.guard)}; false }} => loop {{}},", None
         # A `ref` binding cannot itself be `mut`.
         arm = f"({binding}{name}) => {{ let mut {name} = {name};" if payload else " => {"
         yield f"    {variant}{arm}", None
@@ -92,7 +96,8 @@ def _match(statement: Match) -> Iterator[Line]:
 def _place(place: Place, *, as_receiver: bool = False) -> str:
     text = place.variable
     for step in place.path:
-        text = f"*{text}" if step == "*" else f"{_receiver(text)}.{step}"
+        dot = "" if step.startswith("[") else "."
+        text = f"*{text}" if step == "*" else f"{_receiver(text)}{dot}{step}"
     return _receiver(text) if as_receiver else text
 
 
@@ -119,6 +124,8 @@ def _expression(value: Expression) -> str:
             return f"|| {{ {' '.join(calls)} }}"
         case "move closure", _:
             return f"move || {{ {' '.join(f'touch(&mut {operand});' for operand in operands)} }}"
+    if value.name in SPELLINGS:
+        return f"({SPELLINGS[value.name].format(*operands)})"
     return f"{value.name}({', '.join(operands)})"
 
 
@@ -130,6 +137,10 @@ def _built(value: Apply, operands: list[str]) -> str:
         inferred = not arguments or value.name == "Some"
         variant = value.name if inferred else f"{value.name}::<{arguments}>"
         return f"{variant}({listed})" if operands else variant
+    if name == "Dyn":
+        return f"(Box::new({listed}) as Dyn)"
+    if name == "array":
+        return f"[{listed}]"
     if name in STRUCTS:
         fields = (f"{field}: {part}" for field, part in zip(STRUCTS[name], operands, strict=True))
         return f"{name} {{ {', '.join(fields)} }}"

@@ -21,6 +21,8 @@ class Type:
             return f"&{''.join(f'{name} ' for name in self.lifetimes)}{mutable}{arguments[0]}"
         if self.name == "tuple":
             return f"({', '.join(arguments)})"
+        if self.name == "array":
+            return f"[{arguments[0]}; 2]"
         generics = ", ".join((*self.lifetimes, *arguments))
         return f"{self.name}<{generics}>" if generics else self.name
 
@@ -30,7 +32,7 @@ class Type:
 
     @property
     def is_copy(self) -> bool:
-        if self.name in ("tuple", "Option"):
+        if self.name in ("tuple", "array", "Option"):
             return all(argument.is_copy for argument in self.arguments)
         return self.name in ("i32", "&")
 
@@ -65,12 +67,14 @@ STRUCTS: Mapping[str, Mapping[str, Type]] = {
     "View": {"item": mutable(DATA, "'a"), "peek": shared(DATA, "'a")},
     "Two": {"left": mutable(DATA, "'a"), "right": mutable(DATA, "'b")},
     "Guard": {"held": T},
+    "Dyn": {"hidden": mutable(DATA, "'a")},
 }
 ENUMS: Mapping[str, Mapping[str, Type | None]] = {
     "Option": {"Some": T, "None": None},
     "Either": {"Left": T, "Right": U},
 }
-LIFETIME_COUNTS = {"&": 1, "&mut": 1, "View": 1, "Two": 2}
+LIFETIME_COUNTS = {"&": 1, "&mut": 1, "View": 1, "Two": 2, "Dyn": 1}
+WITH_DESTRUCTOR = ("Guard", "Dyn")
 
 DEFINITIONS = """\
 use Either::{Left, Right};
@@ -82,16 +86,27 @@ struct Guard<T> { held: T }
 enum Either<T, U> { Left(T), Right(U) }
 impl<T> Drop for Guard<T> { fn drop(&mut self) {} }
 impl Data { fn set(&mut self, x: i32) { self.x = x } }
+trait Thing {}
+impl<T> Thing for T {}
+type Dyn<'a> = Box<dyn Thing + 'a>;
+struct Flush<'a, T>(&'a mut T, Option<T>);
+impl<T> Drop for Flush<'_, T> { fn drop(&mut self) { *self.0 = self.1.take().unwrap() } }
+static KEPT: std::sync::Mutex<Vec<&'static Data>> = std::sync::Mutex::new(Vec::new());
+fn hide<T>(x: T) -> impl Iterator<Item = T> { std::iter::once(x) }
+fn defer<'a>(x: &'a mut Data) -> impl FnOnce() -> &'a mut i32 { move || &mut x.x }
+fn through<T>(x: T, f: Box<dyn FnOnce(T) -> T>) -> T { f(x) }
 fn any<T>() -> T { loop {} }
 fn flip() -> bool { any() }"""
 
 
 def parts(whole: Type) -> dict[str, Type]:
-    """By field, by variant with a payload, or under `*` for what a pointer points to."""
+    """By field, by index, by variant with a payload, or under `*` for what a pointer points to."""
     if whole.is_reference or whole.name == "Box":
         return {"*": whole.arguments[0]}
     if whole.name == "tuple":
         return {str(index): part for index, part in enumerate(whole.arguments)}
+    if whole.name == "array":
+        return {"[0]": whole.arguments[0], "[1]": whole.arguments[0]}
     declared = STRUCTS.get(whole.name) or ENUMS.get(whole.name) or {}
     types = dict(zip(VARIABLES, whole.arguments, strict=False))
     lifetimes = dict(zip(("'a", "'b"), whole.lifetimes, strict=False))

@@ -10,7 +10,7 @@ from collections.abc import Sequence
 
 from attrs import frozen
 
-from benchmarks.differential.library import LIBRARY, SWAP
+from benchmarks.differential.library import KEEP, LIBRARY, SWAP
 from benchmarks.differential.memory import (
     NO_LOANS,
     Cell,
@@ -26,7 +26,16 @@ from benchmarks.differential.memory import (
     follow,
     vacated,
 )
-from benchmarks.differential.rust_types import ENUMS, STRUCTS, UNIT, Type, parts
+from benchmarks.differential.rust_types import (
+    DATA,
+    ENUMS,
+    STRUCTS,
+    UNIT,
+    WITH_DESTRUCTOR,
+    Type,
+    parts,
+    shared,
+)
 from benchmarks.differential.syntax import (
     Apply,
     Assign,
@@ -136,6 +145,9 @@ class _Run:
             one, other = (each.target for each in arguments if isinstance(each, Reference))
             one.value, other.value = other.value, one.value
             return self.unknown(UNIT)
+        if function is KEEP:
+            self.callers.append((Cell(arguments[0]), shared(DATA, "'static")))
+            return self.unknown(UNIT)
         names = (name for name, _ in function.parameters)
         bound = dict(zip(names, map(Cell, arguments), strict=True))
         result = self.block(function.body, {}, bound)
@@ -199,6 +211,10 @@ class _Run:
         assert isinstance(value, Owned)
         variant = value.variant = value.variant or variants[self.flip()]
         value.parts = {name: part for name, part in value.parts.items() if name == variant}
+        if statement.guard and variant != variants[0]:
+            tested = route.cell.lend(route.carried, Loan(is_mutable=False))
+            clear(Cell(self.evaluate(statement.guard, variables)))
+            tested.check()
         bound = {}
         if payload := parts(scrutinee.type).get(variant):
             mode = "copy" if scrutinee.mode == "move" and payload.is_copy else scrutinee.mode
@@ -237,7 +253,7 @@ class _Run:
 
 def _owned(whole: Type, inside: dict[str, Cell], variant: str = "") -> Owned:
     is_record = whole.name in STRUCTS or whole.name == "tuple"
-    return Owned(inside, variant, has_destructor=whole.name == "Guard", is_record=is_record)
+    return Owned(inside, variant, has_destructor=whole.name in WITH_DESTRUCTOR, is_record=is_record)
 
 
 def _use(use: Use, variables: Variables) -> Value:

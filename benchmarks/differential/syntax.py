@@ -86,6 +86,8 @@ class Match:
     variable: str
     blocks: tuple[Block, ...]
     """One for each variant."""
+    guard: Expression | None = None
+    """Is evaluated once the first variant has been ruled out, in a guard that then fails."""
 
 
 Statement = Let | Assign | Evaluate | Return | Jump | Control | Match
