@@ -16,7 +16,7 @@ from pcg.analysis.obtain import (
 from pcg.analysis.repack import NodeOnPaths, detach, expand, least_held, readable
 from pcg.errors import UnsupportedError
 from pcg.graph import annotations as a
-from pcg.graph.conditions import ALWAYS
+from pcg.graph.conditions import ALWAYS, NEVER
 from pcg.graph.edges import Share
 from pcg.graph.faults import Cause, Fault, Need
 from pcg.graph.layout import TAG, PointerKind, Route, deref_step
@@ -175,6 +175,7 @@ def _move_out(
         labelled = detach(editor, node, Need.MOVE)[target]
         inflows = [Inflow(place.type.regions[0], labelled, Hold.EXCLUSIVE)]
     elif not exact:
+        editor.require(Share(node), NEVER if obtained else ALWAYS)
         weaken(editor, node, ALWAYS)
     else:
         is_register = editor.context.is_register(node)
