@@ -87,7 +87,9 @@ def test_fields_are_resolved_and_filled_in(bodies):
         mod m {
             use std::num::Wrapping as W;
             type Bytes = [u8; 2 * super::TWO];
-            pub struct S<T, U = Vec<T>> { a: Bytes, b: W<T>, c: U, d: <u8 as std::ops::Not>::Output }
+            pub struct S<T, U = Vec<T>> {
+                a: Bytes, b: W<T>, c: U, d: <u8 as std::ops::Not>::Output,
+            }
         }
         const TWO: usize = 2;
         macro_rules! make { ($n:ident) => { pub enum $n { A(Box<Self>), B { x: &'static str } } } }
