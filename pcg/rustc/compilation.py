@@ -70,7 +70,7 @@ def load_crate(
         {entry.name: entry for entry in inventory.entries},
         inventory.impl_names,
         inventory.inline_constants,
-        compiled.has_borrow_errors,
+        compiled.splits_a_destructor,
         options.values,
         index,
         options.unwind,

@@ -1,5 +1,8 @@
 """Types, callees and constants mean what rustc takes them to mean, or are unknown."""
 
+import pytest
+
+from pcg import Options, UnsupportedError, load
 from pcg.mir import statements as mir
 from pcg.mir.callees import ItemUse
 from pcg.mir.definitions import TraitRef
@@ -290,3 +293,28 @@ def test_cleanup_blocks_are_kept_apart(bodies):
     (drop,) = body.cleanup[check.unwind].statements
     assert drop.place == body.place(1)
     assert body.cleanup[drop.target].statements == (mir.EndCleanup(mir.Exit.RESUME),)
+
+
+def test_another_crates_destructor_is_asked_for_when_it_matters(write):
+    project = write(
+        {
+            "Cargo.toml": '[package]\nname = "app"\n[dependencies]\ndep = { path = "dep" }',
+            "dep/Cargo.toml": '[package]\nname = "dep"',
+            "dep/src/lib.rs": """
+                pub struct Guard<T>(pub String, pub T); pub struct Plain(pub String);
+                impl<T> Drop for Guard<T> { fn drop(&mut self) {} }
+            """,
+            "src/lib.rs": """
+                extern crate dep;
+                pub fn guard<T>(x: dep::Guard<T>) { drop(x.0) }
+                pub fn plain(x: dep::Plain) { drop(x.0) }
+                pub fn unspellable(x: dep::Guard<impl Fn()>) { drop(x.0) }
+            """,
+        }
+    )
+    with load(project, Options(despite_borrow_errors=True)) as crate:
+        *known, unspellable = crate.functions
+        found = [function.body() for function in known]
+        assert [body.definitions.has_destructor(*types_of(body)) for body in found] == [True, False]
+        with pytest.raises(UnsupportedError, match="may implement `Drop`"):
+            unspellable.body()

@@ -17,15 +17,19 @@ impl<T: ?Sized + Drop> {0}Has<T> {{ fn answer(&self) -> u8 {{ 0 }} }}
 trait {0}Lacks {{ fn answer(&self) -> bool {{ false }} }}
 impl<T: ?Sized> {0}Lacks for {0}Has<T> {{}}
 """
+_DESTRUCTOR = re.compile(r"^fn .*, _2: (.*), _3: \(\)\)(?s:.*?)let _4: (u8|bool);", re.MULTILINE)
 _SCALAR = re.compile(r"V<ValTree\(Leaf\(0x(\w+)\).*?let _2: (\w+);.*?_2 = const (.*?); ", re.DOTALL)
 
 
-def has_destructor(prober: Prober, scope: int, type_: Type, names: Namespace) -> bool | None:
+def has_destructor(prober: Prober, scope: int | None, type_: Type, names: Namespace) -> bool | None:
+    if scope is None or type_.is_ambiguous:
+        return None
     code = f"use crate::{prober.prefix}Lacks; let y = crate::{prober.prefix}Has(&x).answer();"
     helpers = _HAS_DESTRUCTOR.format(prober.prefix)
     dump = prober.dump_closure(scope, spell(type_, names), code, helpers)
-    answer = re.search(r"let _4: (u8|bool);", dump)
-    return answer[1] == "u8" if answer else None
+    found = _DESTRUCTOR.search(dump)
+    is_answer = found and names.type(found[1], PROBE_SCOPE).path == type_.path
+    return found[2] == "u8" if found and is_answer else None
 
 
 def foreign_scalar(prober: Prober, use: ItemUse, names: Namespace) -> tuple[int, Type] | None:

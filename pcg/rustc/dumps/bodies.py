@@ -189,20 +189,22 @@ def _inline_constants(crate: CrateReader, entry: Entry) -> Iterator[Assumption]:
 def _foreign_destructors(
     body: Body, crate: CrateReader, entry: Entry
 ) -> dict[ItemPath | None, bool]:
-    """No part of a value with a destructor can be moved. Only code that rustc rejects tries."""
-    if not crate.facts.has_borrow_errors or entry.scope is None:
+    """No part of a value with a destructor can be moved. Where the crate tries that somewhere,
+    it must be known of each type that this body takes apart whether it has one."""
+    if not crate.facts.splits_a_destructor:
         return {}
     owners = {
-        owner.path: owner
-        for _, statement in statements_of(body)
+        owner.path: (owner, body.span_at(at))
+        for at, statement in statements_of(body)
         for operand in operands_of(statement)
         if isinstance(operand, mir.Move)
         for owner, step in zip(operand.place.types, operand.place.projections, strict=False)
         if isinstance(step, Field) and owner.kind is Kind.ADT
         if crate.table.has_destructor(owner) is None
     }
-    prober, names = crate.facts.prober, crate.table.namespace
-    answers = (
-        (p, questions.has_destructor(prober, entry.scope, t, names)) for p, t in owners.items()
-    )
-    return {path: answer for path, answer in answers if answer is not None}
+    prober, names, answers = crate.facts.prober, crate.table.namespace, {}
+    for path, (owner, span) in owners.items():
+        if (answer := questions.has_destructor(prober, entry.scope, owner, names)) is None:
+            raise UnsupportedError(f"a move out of `{owner}`, which may implement `Drop`", span)
+        answers[path] = answer
+    return answers

@@ -75,7 +75,7 @@ class CrateFacts:
     """From `m::{impl#0}` to `m::Stack`."""
     inline_constants: Mapping[tuple[str, ...], list[str]]
     """For a def path, the constants that are written within its code: `{constant#0}`."""
-    has_borrow_errors: bool
+    splits_a_destructor: bool
     has_values: bool
     """Whether constants are to be evaluated."""
     specifications: SpecificationIndex | None = None

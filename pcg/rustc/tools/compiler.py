@@ -44,7 +44,8 @@ class Compilation:
     """The name of each other crate that it loaded. Two versions of one are listed twice."""
     compiler: str
     pointer_bits: int
-    has_borrow_errors: bool
+    splits_a_destructor: bool
+    """Whether some body moves a part out of a value that implements `Drop`."""
 
 
 def without_lints(invocation: Invocation) -> Invocation:
@@ -77,8 +78,8 @@ def compile_crate(invocation: Invocation, scratch: Path, options: Options) -> Co
             "--error-format=json",
         )
     compiler, pointer_bits = about.result()
+    errors = _errors(checked.stderr)
     if checked.returncode != 0:
-        errors = _errors(checked.stderr)
         only_borrows = bool(errors) and all(map(_is_borrow_error, errors))
         if not (options.despite_borrow_errors and only_borrows):
             plain = invocation.run(*checking)
@@ -89,7 +90,8 @@ def compile_crate(invocation: Invocation, scratch: Path, options: Options) -> Co
         raise unusable(compiler or invocation.rustc, checked.stderr)
     read = _read_dependencies(dependencies)
     files = tuple(file for file in read if not _LIBRARY.fullmatch(Path(file).name))
-    return Compilation(dumps, files, _crates(read), compiler, pointer_bits, checked.returncode != 0)
+    splits = any(error["code"] and error["code"]["code"] == "E0509" for error in errors)
+    return Compilation(dumps, files, _crates(read), compiler, pointer_bits, splits)
 
 
 def _about(invocation: Invocation) -> tuple[str, int]:
