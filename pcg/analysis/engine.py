@@ -78,8 +78,11 @@ def analyse(body: Body) -> Analysis:
     The next pass unpacks `pair` before `&pair`, so that `pair.1` can come back by itself. The
     other is that a loop which lends the target of a stored `&mut` blocks that reference too:
 
-        while let Some(next) = &mut walker.node.next {
-            walker.node = next;     // A fault: `walker.node` is blocked by the last round.
+        let mut last = &mut walker.node.value;
+        while let Some(next) = another() {
+            walker.node = next;     // A fault: the loop's abstraction blocks all of `walker`.
+            *last = 1;
+            last = &mut walker.node.value;
         }
 
     The next pass gives the target a node of its own, which the loop treats as a cursor. A fault
