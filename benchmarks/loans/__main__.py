@@ -38,7 +38,7 @@ def check(function: Function, *, unwind: bool) -> tuple[Counter[str], list[str]]
 def main(argv: Sequence[str] | None = None) -> int:
     parser = argparse.ArgumentParser("python -m benchmarks.loans", description=__doc__)
     parser.formatter_class = argparse.RawDescriptionHelpFormatter
-    parser.add_argument("crates", nargs="*", metavar="crate", help="by default, all twenty")
+    parser.add_argument("crates", nargs="*", metavar="crate", help="by default, all")
     parser.add_argument("--unwind", action="store_true", help="also follow the cleanup blocks")
     args = parser.parse_args(argv)
     if unknown := set(args.crates) - {release.name for release in CORPUS}:

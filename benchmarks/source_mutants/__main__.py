@@ -11,23 +11,22 @@ import argparse
 import sys
 from collections import Counter
 from collections.abc import Sequence
-from pathlib import Path
 
-from benchmarks.crates import CORPUS, Release, load_release
+from benchmarks.crates import CORPUS, Release, load_release, published_source
 from benchmarks.source_mutants.choosing import Copy, choose
 from benchmarks.source_mutants.edits import Edit, Mutant, subjects_of
 from benchmarks.source_mutants.judging import judge
 from pcg.rustc.tools.cache import cache_folder
 from viper_encoder.silicon import Settings, Verifier
 
+_LIBRARIES = [release for release in CORPUS if not release.is_program]
+
 
 def mutate(release: Release, seed: int, quota: int, largest: int) -> tuple[Copy, list[Mutant]]:
+    root = published_source(release.name, release.version).resolve()
     with load_release(release) as crate:
-        files = (Path(function.span.file).resolve() for function in crate.functions)
-        name = f"{release.name}-{release.version}"
-        root = next(folder for file in files for folder in file.parents if folder.name == name)
         subjects = list(subjects_of(crate.functions, root, largest))
-    copy = Copy(root, cache_folder("mutants", name), release.name)
+    copy = Copy(root, cache_folder("mutants", root.name), release.name)
     copy.create(release.features)
     return copy, choose(copy, subjects, seed, quota)
 
@@ -35,28 +34,30 @@ def mutate(release: Release, seed: int, quota: int, largest: int) -> tuple[Copy,
 def main(argv: Sequence[str] | None = None) -> int:
     parser = argparse.ArgumentParser("python -m benchmarks.source_mutants", description=__doc__)
     parser.formatter_class = argparse.RawDescriptionHelpFormatter
-    parser.add_argument("crates", nargs="*", metavar="crate", help="by default, all twenty")
-    parser.add_argument("--quota", type=int, default=60, metavar="N", help="of an edit in a crate")
-    parser.add_argument("--largest", type=int, default=40, metavar="LINES", help="of a function")
+    parser.add_argument("crates", nargs="*", metavar="crate", help="by default, all libraries")
+    parser.add_argument("--quota", type=int, default=120, metavar="N", help="of an edit in a crate")
+    parser.add_argument("--largest", type=int, default=60, metavar="LINES", help="of a function")
     parser.add_argument("--seed", type=int, default=0, metavar="S")
     parser.add_argument("-j", "--jobs", type=int, default=Settings().jobs, metavar="N")
     args = parser.parse_args(argv)
-    if unknown := set(args.crates) - {release.name for release in CORPUS}:
-        parser.error(f"`{min(unknown)}` is not in the corpus.")
+    if unknown := set(args.crates) - {release.name for release in _LIBRARIES}:
+        parser.error(f"`{min(unknown)}` is not a library of the corpus.")
 
     tried: Counter[Edit] = Counter()
     survived: Counter[Edit] = Counter()
     with Verifier(Settings(jobs=args.jobs, cache=False)) as verifier:
-        for release in CORPUS:
+        for release in _LIBRARIES:
             if release.name in args.crates or not args.crates:
                 copy, mutants = mutate(release, args.seed, args.quota, args.largest)
                 survivors = judge(copy, mutants, verifier)
                 tried.update(mutant.edit for mutant in mutants)
                 survived.update(mutant.edit for mutant in survivors)
-                print(f"{release.name}: {len(survivors)} of {len(mutants)} survive", flush=True)
+                edits = Counter(mutant.edit.name.lower() for mutant in mutants)
+                print(f"{release.name}: {len(survivors)} of {len(mutants)} survive: {dict(edits)}")
                 for mutant, rows in survivors.items():
                     outcomes = ", ".join(sorted({f"{row.status} ({row.stage})" for row in rows}))
                     print(f"  {copy.folder / mutant.file}:{mutant.line}: {mutant.text} {outcomes}")
+                sys.stdout.flush()
     print("\n| Inserted | Mutants | Failed by Silicon |\n|---|--:|--:|")
     for edit in Edit:
         print(f"| {edit.value} | {tried[edit]} | {tried[edit] - survived[edit]} |")

@@ -24,8 +24,8 @@ _CONFLICTS = {
 _MISSING_MUT = {"E0384", "E0594", "E0596"}
 """A mutant may have these besides, but they do not make it one."""
 
-# Writes and borrows seldom hit a loan, so they get the most tries, and the first choice.
-_ROUNDS = (*[Edit.WRITE, Edit.BORROW] * 4, *[Edit.ESCAPE] * 3, *[Edit.MOVE] * 3, Edit.STATIC)
+# Few functions hold a loan from one statement to the next, so writes and borrows go first.
+_ROUNDS = (*[Edit.WRITE, Edit.BORROW] * 2, *[Edit.ESCAPE] * 3, *[Edit.MOVE] * 2, Edit.STATIC)
 
 
 @frozen

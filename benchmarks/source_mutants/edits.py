@@ -11,13 +11,12 @@ from pathlib import Path
 
 from attrs import frozen
 
+from benchmarks.loans.scopes import loans_of
 from pcg.errors import UnsupportedError
-from pcg.mir import statements as s
 from pcg.mir.body import Body
 from pcg.mir.places import Deref, Field, Place
 from pcg.mir.types import Kind
-from pcg.mir.uses import is_owned, statements_of
-from pcg.rustc import Function
+from pcg.rustc.crate import Function, dump_of
 
 
 class Edit(Enum):
@@ -70,15 +69,15 @@ class Subject:
     gaps: tuple[int, ...]
     """The lines that seem to start a statement."""
     victims: tuple[_Victim, ...]
+    lent: tuple[tuple[_Victim, int], ...]
+    """Each place with each of those lines at which rustc has a loan of it in scope."""
 
     def guess(self, edit: Edit, chance: random.Random) -> Mutant | None:
-        choices = [
-            (victim, line)
-            for victim in self.victims
-            if _suits(edit, victim)
-            for line in self.gaps
-            if line > victim.first_line
-        ]
+        choices = [(v, line) for v in self.victims for line in self.gaps if line > v.first_line]
+        if edit in (Edit.WRITE, Edit.BORROW):
+            # These two compete for the same few functions.
+            choices = list(self.lent) if chance.random() < 0.6 else []
+        choices = [(victim, line) for victim, line in choices if _suits(edit, victim)]
         if not choices:
             return None
         victim, line = chance.choice(choices)
@@ -91,10 +90,10 @@ class Subject:
 def _suits(edit: Edit, victim: _Victim) -> bool:
     place = victim.place
     if edit is Edit.ESCAPE:
-        return place.type.is_reference and not place.projections and victim.text != "self"
+        return place.type.is_reference and victim.text != "self"
     if edit is Edit.MOVE:
-        return is_owned(place) and place.type.kind not in (Kind.INTEGER, Kind.SHARED_REF)
-    return edit is not Edit.STATIC or is_owned(place)
+        return place.type.kind not in (Kind.INTEGER, Kind.BOOL, Kind.SHARED_REF)
+    return True
 
 
 def owner(name: str) -> str:
@@ -121,11 +120,13 @@ def subjects_of(functions: Iterable[Function], root: Path, largest: int) -> Iter
             continue
         if gaps := tuple(span.line + offset for offset in _gaps(own)):
             try:
-                victims = {v.text: v for each in group for v in _victims(each.body())}
+                bodies = {function: function.body() for function in group}
             except UnsupportedError:
                 continue
-            lines = (span.line, span.end_line)
-            yield Subject(name, str(file.relative_to(root)), lines, gaps, tuple(victims.values()))
+            victims = {v.text: v for body in bodies.values() for v in _variables(body)}
+            lent = (site for pair in bodies.items() for site in _lent(*pair) if site[1] in gaps)
+            path, lines = str(file.relative_to(root)), (span.line, span.end_line)
+            yield Subject(name, path, lines, gaps, (*victims.values(),), (*dict.fromkeys(lent),))
 
 
 def _gaps(lines: Sequence[str]) -> Iterator[int]:
@@ -145,17 +146,20 @@ def _gaps(lines: Sequence[str]) -> Iterator[int]:
         previous = line
 
 
-def _victims(body: Body) -> Iterator[_Victim]:
-    """The variables, and each field or target below them that the body borrows."""
-    places = [body.place(local) for local in body.variables]
-    for _, statement in statements_of(body):
-        match statement:
-            case s.Assign(_, s.Borrow(s.BorrowKind.SHARED | s.BorrowKind.MUTABLE, place)):
-                places.append(place)
-    for place in places:
-        variable = body.variables[place.local]
-        if variable.name and (text := _as_source(variable.name, place)):
-            yield _Victim(text, place, variable.span.line)
+def _variables(body: Body) -> Iterator[_Victim]:
+    for local, variable in body.variables.items():
+        if variable.name:
+            yield _Victim(variable.name, body.place(local), variable.span.line)
+
+
+def _lent(function: Function, body: Body) -> Iterator[tuple[_Victim, int]]:
+    dump = dump_of(function)
+    for loan in loans_of(body, dump.read_text("utf-8", "replace")) if dump else ():
+        variable, issued = body.variables[loan.place.local], body.span_at(loan.issued)
+        if variable.name and (text := _as_source(variable.name, loan.place)):
+            lines = sorted({body.span_at(point).line for point in loan.scope})
+            victim = _Victim(text, loan.place, variable.span.line)
+            yield from ((victim, line) for line in lines if line > issued.end_line)
 
 
 def _as_source(text: str, place: Place) -> str | None:
