@@ -107,15 +107,22 @@ def liveness(
 
 
 def _inert_lifetimes(body: Body, flows: Flows) -> frozenset[tuple[Local, int]]:
-    """An `impl Trait + 'a` holds borrows under `'a` alone, whatever else its type mentions."""
-    listed = body.regions.ever_live
-    return frozenset(
-        (local, index)
-        for local, variable in body.variables.items()
-        if listed is not None and variable.type.regions and _hides_a_type(variable.type)
-        for index, region in enumerate(variable.type.regions)
-        if region not in listed and region not in flows.outliving_body
-    )
+    """An `impl Trait + 'a` can hold no borrow under a lifetime that does not outlive `'a`.
+
+    rustc takes just `'a` to be live. But a longer lifetime keeps its node, since its borrows can
+    come out again under that name: as the items of an `impl Iterator<Item = &'b str> + 'a`.
+    """
+    if (listed := body.regions.ever_live) is None:
+        return frozenset()
+    inert = set()
+    for local, variable in body.variables.items():
+        regions = variable.type.regions
+        if regions and _hides_a_type(variable.type):
+            bounds = {r for r in regions if r in listed or r in flows.outliving_body}
+            for index, region in enumerate(regions):
+                if region not in bounds and bounds.isdisjoint(flows.anywhere.of(region)):
+                    inert.add((local, index))
+    return frozenset(inert)
 
 
 def _hides_a_type(type_: Type) -> bool:

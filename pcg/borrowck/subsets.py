@@ -201,7 +201,10 @@ class _Carrier:
     def _alive(self, regions: Iterable[Region], live: Live) -> Iterator[Region]:
         for region in regions:
             owner = self._owners.get(region)
-            if region in self._lasting or (owner is not None and live.lifetime(*owner)):
+            # A lifetime that can hold no borrow may still pass one from an argument to a result.
+            if region in self._lasting or (
+                owner and (live.local(owner[0]) or live.lifetime(*owner))
+            ):
                 yield region
 
 
