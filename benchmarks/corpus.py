@@ -1,6 +1,6 @@
 """Verifies published crates, and prints a Markdown table of what became of their functions.
 
-    python -m benchmarks.corpus [--sample N --seed S] [crate...]
+    python -m benchmarks.corpus [--sample N --seed S] [--unwind] [crate...]
 
 Every function and closure body counts. The verdict cache is off.
 """
@@ -40,9 +40,11 @@ class Result:
     """From starting cargo to the last verdict, without the validity checker."""
 
 
-def measure(release: Release, verifier: Verifier, sample: int | None, seed: int) -> Result:
+def measure(
+    release: Release, verifier: Verifier, sample: int | None, seed: int, *, unwind: bool = False
+) -> Result:
     started = time.perf_counter()
-    with load_release(release) as crate:
+    with load_release(release, unwind=unwind) as crate:
         functions = crate.functions
         if sample is not None and sample < len(functions):
             chosen = random.Random(f"{release.name} {seed}").sample(range(len(functions)), sample)
@@ -118,6 +120,7 @@ def _arguments(argv: Sequence[str] | None) -> argparse.Namespace:
     parser.add_argument("crates", nargs="*", metavar="crate", help="by default, all of them")
     parser.add_argument("--sample", type=int, metavar="N", help="at most N functions a crate")
     parser.add_argument("--seed", type=int, default=0, metavar="S", help="picks the sample")
+    parser.add_argument("--unwind", action="store_true", help="also prove the cleanup")
     parser.add_argument("-j", "--jobs", type=int, default=Settings().jobs, metavar="N")
     args = parser.parse_args(argv)
     known = [release.name for release in CORPUS]
@@ -139,7 +142,9 @@ def main(argv: Sequence[str] | None = None) -> int:
         with Verifier(Settings(jobs=args.jobs, cache=False)) as verifier:
             for release in CORPUS:
                 if release.name in args.crates or not args.crates:
-                    results.append(measure(release, verifier, args.sample, args.seed))
+                    results.append(
+                        measure(release, verifier, args.sample, args.seed, unwind=args.unwind)
+                    )
                     print(table_row(results[-1]), flush=True)
     except InputError as error:
         print(f"error: {error}", file=sys.stderr)

@@ -52,14 +52,14 @@ CORPUS = (
 )
 
 
-def load_release(release: Release) -> Crate:
+def load_release(release: Release, *, unwind: bool = False) -> Crate:
     """Load a library as the only dependency of an empty project in the cache folder."""
     project = cache_folder("corpus", f"{release.name}-{release.version}")
     if release.is_program:
         shutil.copytree(
             published_source(release.name, release.version), project, dirs_exist_ok=True
         )
-        return load(project, Options(features=release.features, locked=True))
+        return load(project, Options(features=release.features, locked=True, unwind=unwind))
     (project / "lib.rs").touch()
     (project / "Cargo.toml").write_text(
         f"""\
@@ -78,7 +78,7 @@ path = "lib.rs"
 """,
         encoding="utf-8",
     )
-    return load(project, Options(packages=(f"{release.name}@{release.version}",)))
+    return load(project, Options(packages=(f"{release.name}@{release.version}",), unwind=unwind))
 
 
 def published_source(name: str, version: str) -> Path:

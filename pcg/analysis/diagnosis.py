@@ -27,7 +27,8 @@ def diagnose(
     if not related:
         return Fault(*where, Cause.UNALLOCATED)
     loans = [(n, edge) for n in related for edge in graph.outgoing(n) if not edge.expands]
-    if not loans or any(other in graph.uninitialised for other in related):
+    needs_value = need not in (Need.FREE, Need.DROP, Need.WRITE)
+    if not loans or (needs_value and any(other in graph.uninitialised for other in related)):
         moves = [at for moved, at in learned.moved_at.items() if _overlap(node, moved)]
         return Fault(*where, Cause.UNINITIALISED, moves[-1] if moves else None)
 

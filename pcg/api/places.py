@@ -17,7 +17,7 @@ from pcg.graph.printer import show_node
 from pcg.mir.body import Body
 from pcg.mir.places import RETURN_PLACE, Deref, Field, Place, Projection
 from pcg.mir.printer import show_place
-from pcg.mir.types import Kind
+from pcg.mir.types import Kind, Type
 from pcg.mir.uses import places_of, pointers_of, statements_of
 
 
@@ -26,13 +26,13 @@ class Places:
 
     def __init__(self, body: Body) -> None:
         self._body = body
-        self._steps: defaultdict[str, dict[str, Projection]] = defaultdict(dict)
+        self._steps: defaultdict[Type, dict[str, Projection]] = defaultdict(dict)
         found = {self.show(place): place for place in map(body.place, body.variables)}
         for _, statement in statements_of(body):
             for place in places_of(statement):
                 prefix = body.place(place.local)
                 for step in place.projections:
-                    self._steps[prefix.type.text][self._key(prefix, step)] = step
+                    self._steps[prefix.type.identity][self._key(prefix, step)] = step
                     prefix = prefix.project(step)
                     found[self.show(prefix)] = prefix
         self.known = {
@@ -49,7 +49,7 @@ class Places:
         pending = [place for text, place in found.items() if text in name]
         while pending and name not in found:
             place = pending.pop()
-            for child in map(place.project, self._steps[place.type.text].values()):
+            for child in map(place.project, self._steps[place.type.identity].values()):
                 for part in _by_type_alone(child):
                     if (text := self.show(part)) in name and text not in found:
                         found[text] = part
