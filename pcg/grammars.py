@@ -6,7 +6,7 @@ import hashlib
 import os
 import sys
 from contextlib import suppress
-from pathlib import Path
+from io import BytesIO
 from typing import Any
 
 import lark
@@ -18,24 +18,23 @@ from pcg.rustc.tools.cache import cache_folder
 def load_grammar(
     grammar: str, starts: list[str], transformer: lark.Transformer[Any, Any]
 ) -> lark.Lark:
-    def build(tables: Path | None) -> lark.Lark:
-        cache = str(tables) if tables else False
-        return lark.Lark(grammar, parser="lalr", start=starts, transformer=transformer, cache=cache)
-
-    key = _digest(f"{grammar}{starts}{lark.__version__}{sys.version}".encode())
+    """The transformer is stored with the tables, so it must have no state of its own."""
+    key = _digest(f"{grammar}{starts}{type(transformer)}{lark.__version__}{sys.version}".encode())
     with suppress(InputError, OSError):
-        folder = cache_folder("grammar")
         # Damaged tables may load, and then refuse good input. So a file is named for its checksum.
-        for tables in folder.glob(f"{key}-*"):
-            if tables.name.endswith(_digest(tables.read_bytes())):
-                return build(tables)
-            tables.unlink(missing_ok=True)
-        draft = folder / f"draft-{key}-{os.getpid()}"
-        draft.unlink(missing_ok=True)
-        parser = build(draft)
-        draft.replace(folder / f"{key}-{_digest(draft.read_bytes())}")
-        return parser
-    return build(None)
+        for file in cache_folder("grammar").glob(f"{key}-*"):
+            if file.name.endswith(_digest(tables := file.read_bytes())):
+                return lark.Lark.load(BytesIO(tables))
+            file.unlink(missing_ok=True)
+
+    # lark's own option `cache` takes the file's name into its key, so it cannot write a draft.
+    parser = lark.Lark(grammar, parser="lalr", start=starts, transformer=transformer)
+    parser.save(saved := BytesIO())
+    with suppress(InputError, OSError):
+        draft = cache_folder("grammar") / f"draft-{key}-{os.getpid()}"
+        draft.write_bytes(saved.getvalue())
+        draft.replace(draft.with_name(f"{key}-{_digest(saved.getvalue())}"))
+    return parser
 
 
 def _digest(content: bytes) -> str:
