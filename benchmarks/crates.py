@@ -46,6 +46,8 @@ CORPUS = (
     Release("rand", "0.10.5"),
     Release("futures-util", "0.3.34"),
     Release("tokio", "1.54.2", ("sync", "io-util")),
+    Release("pulldown-cmark", "0.12.2"),
+    Release("url", "2.5.2"),
     Release("hexyl", "0.17.0", is_program=True),
     Release("diskus", "0.9.0", is_program=True),
     Release("choose", "1.3.7", is_program=True),

@@ -1,9 +1,10 @@
 """Times pcg-viper against a baseline from the same run, and checks each ratio against its target.
 
-    python -m benchmarks.speed [--runs N] [file] [crate] [growth]
+    python -m benchmarks.speed [--runs N] [file] [crate] [large] [growth]
 
-Each figure is the median of N runs of the real command, in a new process. The jar, the JVM's
-start-up archive and the parser's tables are in place beforehand, as after any first use.
+Each figure is the median of N runs of the real command, in a new process, or one run where it says
+so. The jar, the JVM's start-up archive and the parsers' tables are in place beforehand, as after
+any first use. `large` and `growth` need a clone with the project's history.
 """
 
 from __future__ import annotations
@@ -12,24 +13,27 @@ import argparse
 import json
 import os
 import platform
+import shutil
 import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from pathlib import Path
 from statistics import median
 from typing import Any
 
 from attrs import frozen
 
-from benchmarks.crates import CORPUS, load_release
+from benchmarks.crates import CORPUS, Release, load_release, published_source
 from pcg.rustc.tools.cache import cache_folder
 from viper_encoder.silicon import Settings
 from viper_encoder.silicon.settings import cores
 from viper_encoder.silicon.tools import find_tools
 
 COMMAND = (sys.executable, "-m", "viper_encoder")
+RELEASE = "27c88fc"
+"""The commit that some figures are compared with."""
 GIB = 1 << 30
 
 FORTY_LINES = """\
@@ -56,7 +60,7 @@ pub fn settle(account: &mut Account) {
 
 pub fn subsidise(a: &mut Account, b: &mut Account) {
     let chosen = poorer(a, b);
-    chosen.pending += BONUS;
+    chosen.pending += 1; EDIT
     settle(chosen);
 }
 
@@ -140,73 +144,122 @@ def _process_tree(root: int) -> list[tuple[int, str]]:
 
 def one_file(folder: Path, runs: int) -> Iterator[Figure]:
     source, silver = folder / "bank.rs", folder / "bank.vpr"
-    source.write_text(FORTY_LINES.replace("BONUS", "1"))
-    silver.write_text(succeed(*COMMAND, "encode", source).output)
+    source.write_text(FORTY_LINES.replace("EDIT", ""))
     tools = find_tools(Settings())
-    stock = (
-        tools.java.launcher,
-        "-Xss128m",
-        "--enable-native-access=ALL-UNNAMED",
-        "-cp",
-        tools.jar,
-    )
-    options = ("viper.silicon.SiliconRunner", "--logLevel", "OFF", "--z3Exe", tools.z3)
-    verify = (*COMMAND, "verify", source, "--json")
-    # Interleaved, so that a change in the machine's load falls on both sides.
-    pairs = [
-        (succeed(*stock, *options, silver).seconds, succeed(*verify, "--no-cache").seconds)
-        for _ in range(runs)
-    ]
-    baseline = median(theirs for theirs, _ in pairs)
-    yield Figure("a 40-line file, `--no-cache`", median(ours for _, ours in pairs), baseline, 0.75)
+    java = (tools.java.launcher, "-Xss128m", "--enable-native-access=ALL-UNNAMED", "-cp", tools.jar)
+    stock = (*java, "viper.silicon.SiliconRunner", "--logLevel", "OFF", "--z3Exe", tools.z3)
+    baselines = {}
+    for level, target in (("memory", 0.5), ("all", 0.6)):
+        silver.write_text(succeed(*COMMAND, "encode", source, "--check", level).output)
+        verify = (*COMMAND, "verify", source, "--json", "--no-cache", "--check", level)
+        # The file's additions may overflow, so with `all` both sides report failures.
+        launch = succeed if level == "memory" else run
+        # Interleaved, so that a change in the machine's load falls on both sides.
+        pairs = [(launch(*stock, silver).seconds, launch(*verify)) for _ in range(runs)]
+        baselines[level] = median(theirs for theirs, _ in pairs)
+        seconds = median(ours.seconds for _, ours in pairs)
+        what = f"a 40-line file, `--no-cache --check {level}`"
+        yield Figure(what, seconds, baselines[level], target, _proved(pairs[0][1]))
 
-    succeed(*verify)
-    again = median(succeed(*verify).seconds for _ in range(runs))
-    jvm = succeed(*verify, observe=True).started_jvm
+    baseline, cached = baselines["memory"], (*COMMAND, "verify", source, "--json")
+    succeed(*cached)
+    again = median(succeed(*cached).seconds for _ in range(runs))
+    jvm = succeed(*cached, observe=True).started_jvm
     remark = "a JVM was started" if jvm else "no JVM"
     yield Figure("the same file, unchanged", again, baseline, 0.15, remark, not jvm)
-    yield Figure("`--watch`, from save to verdict", median(_saves(source, runs)), baseline, 0.25)
+    texts = (FORTY_LINES.replace("EDIT", _new_borrow()) for _ in range(runs))
+    seconds = median(_saves(source, source, texts, "subsidise"))
+    yield Figure("`--watch` on it, from save to verdict", seconds, baseline, 0.25)
 
 
-def _saves(source: Path, count: int) -> Iterator[float]:
-    command = [*COMMAND, "verify", str(source), "--json", "--watch"]
+def _saves(watched: Path, file: Path, texts: Iterable[str], function: str) -> Iterator[float]:
+    command = [*COMMAND, "verify", str(watched), "--json", "--watch"]
     with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL) as watcher:
         assert watcher.stdout is not None
         try:
             watcher.stdout.readline()
             time.sleep(5)  # A person takes longer over an edit than the JVM does to start.
-            for _ in range(count):
+            for text in texts:
                 time.sleep(1)
                 started = time.perf_counter()
-                # A number that no earlier run has left in the cache.
-                source.write_text(FORTY_LINES.replace("BONUS", str(time.time_ns())))
+                file.write_text(text)
                 rows = json.loads(watcher.stdout.readline())["functions"]
                 seconds = time.perf_counter() - started
                 fresh = [(row["name"], row["status"]) for row in rows if not row["cached"]]
-                if fresh != [("subsidise", "verified")]:
+                if fresh != [(function, "verified")]:
                     sys.exit(f"the save should have had one function proved anew, not {fresh}")
                 yield seconds
         finally:
             watcher.terminate()
 
 
-def whole_crate(folder: Path, runs: int) -> Iterator[Figure]:
-    release = next(release for release in CORPUS if release.name == "regex-syntax")
+def _project(name: str) -> tuple[Release, Path]:
+    release = next(release for release in CORPUS if release.name == name)
     load_release(release).close()
-    project = cache_folder("corpus", f"{release.name}-{release.version}")
-    check = ("cargo", "check", "-q", "--manifest-path", project / "Cargo.toml", "-p", release.name)
+    return release, cache_folder("corpus", f"{release.name}-{release.version}")
+
+
+def _proved(done: Run) -> str:
+    proved = sum(row["status"] in ("verified", "conditional") for row in done.rows)
+    return f"{proved} of {len(done.rows)} proved"
+
+
+def whole_crate(folder: Path, runs: int) -> Iterator[Figure]:
+    """On a copy of the source, which `--watch` needs to edit, with a cache of its own."""
+    release, _ = _project("regex-syntax")
+    crate = shutil.copytree(published_source(release.name, release.version), folder / "crate")
+    check = ("cargo", "check", "-q", "--manifest-path", crate / "Cargo.toml")
     plain = {**os.environ, "CARGO_INCREMENTAL": "0"}
     baseline = median(
         succeed(*check, "--target-dir", folder / f"target{i}", env=plain).seconds
         for i in range(runs)
     )
-    done = run(
-        *COMMAND, "verify", project, "-p", release.name, "--json", "--no-cache", observe=True
-    )
-    proved = sum(row["status"] in ("verified", "conditional") for row in done.rows)
-    remark = f"one run; {done.peak_bytes / GIB:.1f} GiB; {proved} of {len(done.rows)} proved"
-    what = f"{release.name} {release.version}, `--no-cache`"
-    yield Figure(what, done.seconds, baseline, 100, remark, done.peak_bytes < 4 * GIB)
+    verify, what = (*COMMAND, "verify", crate, "--json"), f"{release.name} {release.version}"
+    done = run(*verify, "--no-cache", observe=True)
+    remark = f"one run; {done.peak_bytes / GIB:.1f} GiB; {_proved(done)}"
+    holds = done.peak_bytes < 2 * GIB and done.code == 0
+    yield Figure(f"{what}, `--no-cache`", done.seconds, baseline, 35, remark, holds)
+
+    succeed(*verify)
+    again = median(succeed(*verify).seconds for _ in range(runs))
+    yield Figure("the same crate, unchanged", again, baseline, 4)
+
+    edited = crate / "src/utf8.rs"
+    original = edited.read_text()
+    body = "fn max_scalar_value(nbytes: usize) -> u32 {"
+    if body not in original:
+        sys.exit(f"{edited} no longer has `{body}`")
+    texts = (original.replace(body, f"{body} {_new_borrow()}") for _ in range(runs))
+    seconds = median(_saves(crate, edited, texts, "utf8::max_scalar_value"))
+    yield Figure("`--watch` on it, from save to verdict", seconds, baseline, 5)
+
+
+def _new_borrow() -> str:
+    """A statement whose Silver no earlier run has left in the cache."""
+    name = f"n{time.time_ns()}"
+    return f"let mut {name} = 0; *&mut {name} = 1;"
+
+
+def _released(folder: Path) -> tuple[object, ...]:
+    """The command as it was at `RELEASE`. It runs on this environment's libraries."""
+    root = Path(__file__).parents[1]
+    subprocess.run(["git", "-C", root, "archive", "-o", folder / "old.tar", RELEASE], check=True)
+    shutil.unpack_archive(folder / "old.tar", folder / "old")
+    start = "import runpy; runpy.run_module('viper_encoder', run_name='__main__')"
+    command = ("env", f"PYTHONPATH={folder / 'old'}", sys.executable, "-P", "-c", start)
+    succeed(*command, "doctor", "--prepare")
+    return command
+
+
+def large_functions(folder: Path, _: int) -> Iterator[Figure]:
+    released = _released(folder)
+    for release, project in map(_project, ("pulldown-cmark", "url")):
+        arguments = ("verify", project, "-p", release.name, "--json", "--no-cache")
+        old, new = run(*released, *arguments), run(*COMMAND, *arguments)
+        late = sum(row["status"] == "timeout" for row in new.rows)
+        remark = f"one run; {_proved(new)}, {late} timed out; before, {_proved(old)}"
+        what = f"{release.name} {release.version}, against {RELEASE}"
+        yield Figure(what, new.seconds, old.seconds, 0.5, remark, not late)
 
 
 def borrowing_ifs(count: int) -> str:
@@ -223,25 +276,29 @@ def statements(count: int) -> str:
 
 
 def growth(folder: Path, runs: int) -> Iterator[Figure]:
-    def measure(text: str) -> tuple[float, float]:
+    def measure(command: tuple[object, ...], text: str) -> tuple[float, float]:
+        """The whole run, and the function's own time, which leaves start-up out."""
         source = folder / "long.rs"
         source.write_text(text)
-        command = (*COMMAND, "verify", source, "--json", "--no-cache", "--timeout", 600)
-        done = [succeed(*command) for _ in range(runs)]
+        arguments = ("verify", source, "--json", "--no-cache", "--timeout", 600)
+        done = [succeed(*command, *arguments) for _ in range(runs)]
         return median(r.seconds for r in done), median(r.rows[0]["seconds"] for r in done)
 
+    released = _released(folder)
     for what, program, size in (
         ("borrowing `if`s", borrowing_ifs, 400),
         ("statements", statements, 2000),
     ):
-        (small, small_own), (large, large_own) = map(measure, (program(size // 10), program(size)))
-        remark = f"{large_own / small_own:.1f} for the function's own time alone"
-        yield Figure(f"{size:,} {what} against {size // 10}", large, small, 15, remark)
+        (old, _), (new, own) = (measure(each, program(size)) for each in (released, COMMAND))
+        _, tenth = measure(COMMAND, program(size // 10))
+        remark = f"without start-up, {own / tenth:.1f} times as long as {size // 10}"
+        yield Figure(f"{size:,} {what}, against {RELEASE}", new, old, 0.5, remark)
 
 
 PARTS: dict[str, Callable[[Path, int], Iterator[Figure]]] = {
     "file": one_file,
     "crate": whole_crate,
+    "large": large_functions,
     "growth": growth,
 }
 
