@@ -11,6 +11,8 @@ from typing import TYPE_CHECKING, Self
 from attrs import field, frozen
 
 from pcg.mir.body import Body, Span
+from pcg.rustc.dumps.facts import CrateFacts
+from pcg.rustc.dumps.fingerprints import Fingerprints
 from pcg.rustc.selection import select_names
 from pcg.rustc.target import Target
 from pcg.rustc.tools.cache import Scratch
@@ -55,11 +57,36 @@ def dump_of(function: Function) -> Path | None:
     return function._crate().facts.entries[function.name].dump
 
 
+def fingerprint_of(function: Function) -> str | None:
+    """Equal only for functions with equal bodies. It is far cheaper than `body`."""
+    try:
+        return _fingerprints(function._facts).of(function.name)
+    except OSError:
+        return None
+
+
+def size_of(function: Function) -> int:
+    """Of its dump, in bytes: a guess at how much work the function is."""
+    dump = _read_facts(function._facts).entries[function.name].dump
+    return dump.stat().st_size if dump and dump.exists() else 0
+
+
+@lru_cache(maxsize=4)
+def _read_facts(file: Path) -> CrateFacts:
+    facts: CrateFacts = pickle.loads(file.read_bytes())
+    return facts
+
+
+@lru_cache(maxsize=4)
+def _fingerprints(facts: Path) -> Fingerprints:
+    return Fingerprints(_read_facts(facts))
+
+
 @lru_cache(maxsize=4)
 def _open_crate(facts: Path) -> CrateReader:
     from pcg.rustc.dumps.reading import CrateReader
 
-    return CrateReader(pickle.loads(facts.read_bytes()))
+    return CrateReader(_read_facts(facts))
 
 
 def specifications_of(function: Function) -> Catalogue | None:

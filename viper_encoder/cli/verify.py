@@ -46,7 +46,7 @@ def run(args: Namespace) -> int:
 
 def _is_new(args: Namespace, verifier: Verifier) -> bool:
     """For new input the JVM starts while rustc runs. For the rest it may never be needed."""
-    return not (verifier.cache and verifier.cache.knows(str(args.path.resolve())))
+    return not verifier.cache or verifier.cache.recall(str(args.path.resolve())) is None
 
 
 @frozen

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Generator, Iterator, Sequence
+from contextlib import closing
 
 from attrs import Factory, define, evolve
 
@@ -12,6 +13,7 @@ from viper_encoder.encode.proof import Proof
 from viper_encoder.pipeline.files import file_name
 from viper_encoder.pipeline.parallel import translate_all
 from viper_encoder.pipeline.smoke import probe
+from viper_encoder.pipeline.unchanged import ProvedFunctions
 from viper_encoder.report.rows import Diagnostic, Row, SilverLine
 from viper_encoder.silicon import Failure, Verdict, Verifier
 from viper_encoder.silver.link import Position, link
@@ -43,6 +45,22 @@ def verify_stream(
     functions: Sequence[Function | Body], verifier: Verifier, *, smoke: bool = False
 ) -> Generator[tuple[int, Row]]:
     """Each row with its function's index, as soon as it is known."""
+    proved = ProvedFunctions(verifier.cache, f"memory, smoke: {smoke}")
+    pending = []
+    for index, function in enumerate(functions):
+        if row := proved.recall(index, function):
+            yield index, row
+        else:
+            pending.append(index)
+    with closing(_prove([functions[index] for index in pending], verifier, smoke)) as rows:
+        for position, row in rows:
+            proved.remember(pending[position], row)
+            yield pending[position], row
+
+
+def _prove(
+    functions: Sequence[Function | Body], verifier: Verifier, smoke: bool
+) -> Generator[tuple[int, Row]]:
     settings = verifier.settings
     awaited: dict[int, _Awaited] = {}
     without_proof: list[tuple[int, Row]] = []

@@ -18,6 +18,7 @@ from contextlib import contextmanager, suppress
 
 from pcg.mir.body import Body
 from pcg.rustc import Function
+from pcg.rustc.crate import size_of
 from pcg.rustc.tools.process import python_command, python_environment
 from viper_encoder.pipeline.sources import source_reader
 from viper_encoder.pipeline.translate import Translation, describe, translate
@@ -43,7 +44,8 @@ def translate_all(
         return
 
     todo: queue.SimpleQueue[tuple[int, Function | Body]] = queue.SimpleQueue()
-    for item in enumerate(functions):
+    # The largest go first, so that no worker is left with one when the others have finished.
+    for item in sorted(enumerate(functions), key=lambda item: -_size(item[1])):
         todo.put(item)
     done: queue.Queue[Numbered] = queue.Queue(_LOOKAHEAD)
     count = min(jobs, _MOST_PROCESSES, len(functions) // _WORTH_A_PROCESS)
@@ -55,6 +57,10 @@ def translate_all(
     finally:
         for child in children:
             child.close()
+
+
+def _size(function: Function | Body) -> int:
+    return 0 if isinstance(function, Body) else size_of(function)
 
 
 class _Child:

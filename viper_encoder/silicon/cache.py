@@ -46,11 +46,12 @@ class Cache:
         if verdict.status in ("verified", "failed"):
             self._write(key, json.dumps([verdict.seconds, list(map(astuple, verdict.failures))]))
 
-    def knows(self, note: str) -> bool:
-        return self._read(f"note {note}") is not None
+    def recall(self, subject: str) -> str | None:
+        return self._read(f"note {subject}")
 
-    def note(self, note: str) -> None:
-        self._write(f"note {note}", "")
+    def note(self, subject: str, text: str = "") -> None:
+        """The text must be ASCII, and is dropped if it is long."""
+        self._write(f"note {subject}", text)
 
     def _path(self, key: str) -> Path:
         name = _sha(f"{self._salt} {key}")
