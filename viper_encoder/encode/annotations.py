@@ -14,6 +14,7 @@ from pcg.graph.layout import TAG
 from pcg.graph.nodes import Node, PlaceNode, is_current, memory_type
 from pcg.mir.types import Type
 from viper_encoder import silver as v
+from viper_encoder.encode.calls import Borrow
 from viper_encoder.encode.proof import Origin
 from viper_encoder.encode.rules import RuleCall
 from viper_encoder.encode.scope import Scope
@@ -27,6 +28,12 @@ def assign(target: v.Variable, value: v.Expression, origin: Origin) -> Code:
     return [] if target == value else [v.Assign(target, value, origin=origin)]
 
 
+def is_needed(scope: Scope, annotation: a.Annotation) -> bool:
+    """False for a step on plain data in a register, whose nodes are never mixed with others."""
+    nodes = a.nodes_of(annotation)
+    return not nodes or scope.has_resource(nodes[0])
+
+
 def guarded(
     scope: Scope,
     annotations: Iterable[a.Annotation],
@@ -35,7 +42,8 @@ def guarded(
 ) -> Code:
     """A validity condition becomes an `if` over the flags of the joins."""
     code: Code = []
-    for condition, group in groupby(annotations, lambda annotation: annotation.condition):
+    needed = (each for each in annotations if is_needed(scope, each))
+    for condition, group in groupby(needed, lambda annotation: annotation.condition):
         inner = [statement for annotation in group for statement in translate(annotation)]
         if condition == ALWAYS:
             code += inner
@@ -73,7 +81,7 @@ def translate(scope: Scope, annotation: a.Annotation, origin: Origin) -> Code:
         case a.RemoveEdge(Edge(EdgeKind.ENTRY)) | a.ForgetEdge() | a.ForgetRoot():
             return []
         case a.AddEdge(edge):
-            return make(edge.targets[0], rules.add_edge(edge))
+            return [rules.add_edge(edge, variables.variable(edge.targets[0]), origin)]
         case a.RemoveEdge(edge):
             return [v.Apply(assertions.wand(edge), origin=origin)]
         case a.Package(edge, body):
@@ -85,9 +93,11 @@ def translate(scope: Scope, annotation: a.Annotation, origin: Origin) -> Code:
             return _rename(scope, names, origin)
         case a.Create(node, False):
             return make(node, rules.without_holes("allocate"))
+        case a.Create(node) if type_ := memory_type(node):
+            return make(node, rules.build(type_))
         case a.Create(node):
-            type_ = memory_type(node)
-            return make(node, rules.build(type_) if type_ else rules.without_holes("no_borrows"))
+            targets = (variables.variable(node),)
+            return [Borrow("no_borrows", (), targets, shares=(), target=node, origin=origin)]
         case a.Release(share):
             return [v.Exhale(assertions.share(share), origin=origin)]
         case a.Require(share):

@@ -25,6 +25,8 @@ from pcg.mir.statements import BlockId
 from viper_encoder import silver as v
 from viper_encoder.encode.declarations import Declarations, uninitialised
 
+_PACKAGED = (EdgeKind.LOOP, EdgeKind.JOIN)
+
 
 @frozen
 class Assertions:
@@ -64,10 +66,14 @@ class Assertions:
             result = v.conditional(test, self.amount(value), result)
         return result
 
-    def share(self, share: Share, amount: v.Expression | None = None) -> v.Expression:
+    def share(self, share: Share) -> v.Expression:
+        return self.at_address(share, self.address(share.node))
+
+    def at_address(
+        self, share: Share, address: v.Expression, amount: v.Expression | None = None
+    ) -> v.Expression:
         """`amount` stands in for the share's own, where that is a fraction."""
         amount = None if share.amount == 1 else amount or self.amount(share.amount)
-        address = self.address(share.node)
         if not share.initialised:
             return uninitialised(address, amount)
         return self.declarations.owns(memory_type(share.node), address, amount)
@@ -76,12 +82,25 @@ class Assertions:
         return [self.share(Share(node)) for node in nodes]
 
     def wand(self, edge: Edge) -> v.Expression:
-        return v.wand(v.conjoin(self.nodes(edge.targets)), v.conjoin(map(self.share, edge.shares)))
+        """A rule's wand must be written as in the rule. One that is packaged is ours to word."""
+        source = self._where_blocked if edge.kind in _PACKAGED else self.share
+        return v.wand(v.conjoin(self.nodes(edge.targets)), v.conjoin(map(source, edge.shares)))
+
+    def _where_blocked(self, share: Share) -> v.Expression:
+        """An implication, rather than an amount that is `none` on some paths.
+
+            let s = if signed { &text[1..] } else { text };    // then a loop that advances `s`
+
+        The loop's wand gives back one set under two names, each on its own path. If Silicon finds
+        `none` of the set under one name, it may not go on to look under the other.
+        """
+        if not isinstance(share.amount, Choice):
+            return self.share(share)
+        paths = self.condition(where_positive(share.amount))
+        return v.implies(paths, self.share(share._replace(amount=_where_held(share.amount))))
 
     def postcondition(self, contract: Contract) -> list[v.Expression]:
-        blocked = {node for edge in contract.edges for node in edge.sources}
-        returned = [*contract.outputs, *(node for node in contract.inputs if node not in blocked)]
-        return [*self.nodes(returned), *map(self.wand, contract.edges)]
+        return postcondition(contract, self.share)
 
     def state(
         self, state: State, wanted: Callable[[Node], bool] = lambda _: True
@@ -104,6 +123,16 @@ class Assertions:
         return clauses.pop(ALWAYS) + [
             v.implies(self.condition(paths), v.conjoin(group)) for paths, group in clauses.items()
         ]
+
+
+def postcondition(contract: Contract, held: Callable[[Share], v.Expression]) -> list[v.Expression]:
+    """The outputs and the inputs that come back at once, then a wand for each edge."""
+    blocked = {node for edge in contract.edges for node in edge.sources}
+    returned = [*contract.outputs, *(node for node in contract.inputs if node not in blocked)]
+    return [held(Share(node)) for node in returned] + [
+        v.wand(v.conjoin(held(Share(node)) for node in e.targets), v.conjoin(map(held, e.shares)))
+        for e in contract.edges
+    ]
 
 
 def _where_held(amount: Amount) -> Amount:

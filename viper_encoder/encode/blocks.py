@@ -1,9 +1,12 @@
-"""Translates the control flow of one method: blocks, jumps, loop invariants and calls of cuts."""
+"""Translates a body's control flow: its blocks, jumps and loops.
+
+The proof knows no values, so any successor of a block may be next, as in rustc's own check.
+"""
 
 from __future__ import annotations
 
-from collections import Counter
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from typing import NamedTuple
 
 from attrs import evolve, frozen
 
@@ -12,155 +15,179 @@ from pcg.mir import statements as s
 from pcg.mir.body import Location
 from viper_encoder import silver as v
 from viper_encoder.encode.annotations import Code, translate_all
-from viper_encoder.encode.cuts import Piece, point_name
 from viper_encoder.encode.explain import Explainer
-from viper_encoder.encode.invariants import invariant
+from viper_encoder.encode.invariants import invariant, whole_state
 from viper_encoder.encode.proof import Origin
 from viper_encoder.encode.scope import Scope
 from viper_encoder.encode.statements import encode_statement
 from viper_encoder.silver.templates import inhale_instance
-from viper_encoder.silver.trees import walk
 
-SourceLines = Callable[[str], Sequence[str]]
+_LONGEST_PIECE = 40
+
+
+class Exit(NamedTuple):
+    code: tuple[v.Statement, ...]
+    target: Location | None
+    """None at a return, and where nothing follows."""
+    is_back_edge: bool = False
 
 
 @frozen
-class Head:
-    """How a method is called: the function's own, or one that starts at a cut."""
+class Piece:
+    """A block, or a stretch of a long one. A function can be cut before any piece."""
 
-    name: str
-    parameters: tuple[v.Variable, ...]
-    results: tuple[v.Variable, ...]
-    precondition: tuple[v.Expression, ...]
+    code: tuple[v.Statement, ...]
+    exits: tuple[Exit, ...]
+    origin: Origin
+    """Of its last statement."""
+
+
+def point_name(location: Location) -> str:
+    return f"bb{location.block}" + (f"_{location.statement}" if location.statement else "")
 
 
 class BlockEncoder:
-    def __init__(self, scope: Scope, source: SourceLines, cuts: Mapping[Location, Head]) -> None:
-        self.scope = scope
-        self.analysis = scope.analysis
-        self.cfg = scope.context.cfg
-        self.source = source
-        self.cuts = cuts
+    def __init__(self, scope: Scope) -> None:
+        self._scope = scope
+        self._analysis = scope.analysis
+        self._cfg = scope.context.cfg
+        self._pieces: dict[Location, Piece] = {}
         self.explainer = Explainer(scope.analysis)
-        self._shown: tuple[str, int] | None = None
 
-    def method_body(self, pieces: Sequence[Piece]) -> Code:
-        code: Code = []
-        for piece in pieces:
-            if piece is pieces[0] or not self._is_dead_end(piece.start.block):
-                code += self._piece(piece)
-        return _tidy([*code, v.Label(self._label("end"))])
+    def pieces(self) -> dict[Location, Piece]:
+        """In reverse postorder, without those that a jump can skip."""
+        blocks = (block for block in self._cfg.order if block == 0 or not self._is_dead_end(block))
+        self._pieces = {start: piece for block in blocks for start, piece in self._split(block)}
+        for start, piece in reversed(self._pieces.items()):
+            exits = self._past_empty_pieces(piece.exits)
+            # An arm that just panics has nothing to prove.
+            exits = tuple(each for each in exits if not self._only_stops(each)) or exits[:1]
+            self._pieces[start] = evolve(piece, exits=exits)
+        reached: set[Location | None] = {Location(0, 0)}
+        for start, piece in self._pieces.items():
+            if start in reached:
+                reached.update(each.target for each in piece.exits)
+        return {start: piece for start, piece in self._pieces.items() if start in reached}
 
-    def _label(self, name: str) -> str:
-        return self.scope.names.claim(("label", name), name)
+    def _past_empty_pieces(self, exits: Sequence[Exit]) -> tuple[Exit, ...]:
+        """Tests that need no proof become one choice among the places that they lead to.
 
-    def _label_at(self, location: Location) -> str:
-        return self._label(point_name(location))
+        `matches!(c, 'a'..='z' | '0'..='9')` has four tests and five paths, but two outcomes.
+        """
+        result = dict.fromkeys(exits)
+        for jump in exits:
+            if jump.target is None or self._is_head(jump.target):
+                continue
+            piece = self._pieces[jump.target]
+            if piece.code or any(each.code for each in piece.exits):
+                continue
+            further = [Exit(jump.code, each.target) for each in piece.exits]
+            # The exits of a join would be repeated for each way into it.
+            is_join = len(self._cfg.entries[jump.target.block]) > 1
+            added = sum(each not in result for each in further)
+            if added <= 1 or not (jump.code or is_join):
+                del result[jump]
+                result.update(dict.fromkeys(further))
+        return tuple(result)
 
-    def _opening(self, start: Location) -> Code:
-        block, origin = start.block, self.explainer.at(start)
-        is_head = start.statement == 0 and block in self.cfg.loops
-        if is_head or (start.statement == 0 and len(self.cfg.entries[block]) > 1):
-            self._shown = None
-        if not is_head or start in self.cuts:
-            return [v.Label(self._label_at(start), origin=origin)]
-        entry = v.Label(self._label(f"bb{block}_entry"), origin=origin)
-        packages = self._commented(self._enter_loop(block), origin)
-        at_head = evolve(origin, failure="the loop invariant fails on entry, or on a back edge")
-        clauses = tuple(map(v.Clause, invariant(self.scope, block)))
-        return [entry, *packages, v.Label(self._label_at(start), clauses, origin=at_head)]
+    def _only_stops(self, jump: Exit) -> bool:
+        if jump.code or jump.target is None or self._is_head(jump.target):
+            return False
+        match self._pieces[jump.target]:
+            case Piece((), (Exit((v.Inhale(),), None),)):
+                return True
+        return False
 
-    def _piece(self, piece: Piece) -> Code:
-        block = piece.start.block
-        statements = self.scope.body.blocks[block].statements
-        code = self._opening(piece.start)
-        for index in range(piece.start.statement, piece.stop):
+    def _split(self, block: s.BlockId) -> Iterator[tuple[Location, Piece]]:
+        start, code = Location(block, 0), Code()
+        origin = self.explainer.at(start)
+        for index in range(len(self._scope.body.blocks[block].statements)):
             location = Location(block, index)
+            if len(code) >= _LONGEST_PIECE:
+                yield start, Piece(tuple(code), (Exit((), location),), origin)
+                start, code = location, []
             origin = self.explainer.at(location)
-            own = encode_statement(self.scope, location, origin)
-            if index == len(statements) - 1:
-                own += self._leave(block, origin)
-            code += self._commented(own, origin)
-        if piece.stop < len(statements):
-            code += self._goto(piece.next[0], origin)
-        return code
+            code += encode_statement(self._scope, location, origin)
+        yield start, Piece(tuple(code), self._exits(block, origin), origin)
 
-    def _commented(self, code: Code, origin: Origin) -> Code:
-        span = origin.span
-        is_silent = all(isinstance(each, v.Goto | v.SmokePoint) for each in code)
-        if is_silent or self._shown == (span.file, span.line):
-            return code
-        self._shown = (span.file, span.line)
-        lines = self.source(span.file)
-        text = lines[span.line - 1].strip()[:160] if 0 < span.line <= len(lines) else ""
-        return [v.Comment(f"{span.line}: {text}", origin=origin), *code]
-
-    def _enter_loop(self, head: s.BlockId) -> Code:
-        origin = self.explainer.at(Location(head, 0))
-        return translate_all(self.scope, self.analysis.loop_entries[head], origin)
-
-    def _leave(self, block: s.BlockId, origin: Origin) -> Code:
-        """Any successor may be next, so the proof holds on every path, as rustc's check does."""
-        end = v.Goto(self._label("end"), origin=origin)
-        if isinstance(self.scope.body.blocks[block].statements[-1], s.Return):
-            return [v.SmokePoint(origin=origin), end]
-        successors = dict.fromkeys(self.cfg.successors[block])
-        targets = [each for each in successors if not self._is_dead_end(each)]
+    def _exits(self, block: s.BlockId, origin: Origin) -> tuple[Exit, ...]:
+        if isinstance(self._scope.body.blocks[block].statements[-1], s.Return):
+            return (Exit((v.SmokePoint(origin=origin),), None),)
+        targets = [each for each in self._cfg.successors[block] if not self._is_dead_end(each)]
         if not targets:
-            return [evolve(inhale_instance("panic"), origin=origin), end]
-        *others, last = targets
-        code: Code = []
-        if others:
-            sort = v.BOOL if len(others) == 1 else v.INT
-            choice = self.scope.variables.scratch("branch" if sort == v.BOOL else "arm", sort)
-            code.append(self.scope.rules.unknown(sort).statement(origin, choice))
-            for number, target in enumerate(others):
-                test = choice if sort == v.BOOL else v.equal(choice, v.Integer(number))
-                code.append(v.If(test, tuple(self._jump(block, target, origin)), origin=origin))
-        return code + self._jump(block, last, origin)
+            return (Exit((evolve(inhale_instance("panic"), origin=origin),), None),)
+        return tuple(self._jump(block, target, origin) for target in dict.fromkeys(targets))
 
     def _is_dead_end(self, block: s.BlockId) -> bool:
         """Whether the block is `unreachable`, and has no fake read that needs a capability."""
         return all(
             isinstance(statement, s.Nop | s.Unreachable)
             or (isinstance(statement, s.FakeRead) and not self._has_annotations(block, index))
-            for index, statement in enumerate(self.scope.body.blocks[block].statements)
+            for index, statement in enumerate(self._scope.body.blocks[block].statements)
         )
 
     def _has_annotations(self, block: s.BlockId, index: int) -> bool:
-        phases = self.analysis.phases.get(Location(block, index), ())
+        phases = self._analysis.phases.get(Location(block, index), ())
         return any(phase.annotations for phase in phases)
 
-    def _jump(self, source: s.BlockId, target: s.BlockId, origin: Origin) -> Code:
-        start = Location(target, 0)
-        code: Code = []
-        if (edge := self.analysis.on_edges.get((source, target))) is not None:
-            code = translate_all(self.scope, edge.annotations, origin)
-        if source in self.cfg.latches.get(target, ()):
-            return [*code, v.SmokePoint(origin=origin), *self._goto(start, origin)]
-        is_head = target in self.cfg.loops
-        if edge is not None and (is_head or target in joins_in(self.analysis.block_states[target])):
-            flag = self.scope.variables.flag(target)
+    def _jump(self, source: s.BlockId, target: s.BlockId, origin: Origin) -> Exit:
+        start, code = Location(target, 0), Code()
+        if (edge := self._analysis.on_edges.get((source, target))) is not None:
+            code = translate_all(self._scope, edge.annotations, origin)
+        if source in self._cfg.latches.get(target, ()):
+            return Exit((*code, v.SmokePoint(origin=origin)), start, is_back_edge=True)
+        state = self._analysis.block_states[target]
+        if edge is not None and (self._is_head(start) or target in joins_in(state)):
+            flag = self._scope.variables.flag(target)
             code.append(v.Assign(flag, v.Integer(source), origin=origin))
-        if is_head and start not in self.cuts:
-            return [*code, v.Goto(self._label(f"bb{target}_entry"), origin=origin)]
-        return code + (self._enter_loop(target) if is_head else []) + self._goto(start, origin)
+        return Exit(tuple(code), start)
 
-    def _goto(self, target: Location, origin: Origin) -> Code:
-        if (cut := self.cuts.get(target)) is None:
-            return [v.Goto(self._label_at(target), origin=origin)]
-        call = v.Call(cut.name, cut.parameters, cut.results, origin=origin)
-        return [call, v.Goto(self._label("end"), origin=origin)]
+    def _is_head(self, start: Location) -> bool:
+        return start.statement == 0 and start.block in self._cfg.loops
 
+    def lay_out(self, pieces: Mapping[Location, Piece], cuts: Collection[Location]) -> Code:
+        """The whole body. The label of a cut has the whole state there as its invariant."""
+        code: Code = []
+        for start, piece in pieces.items():
+            code += self._opening(start, is_cut=start in cuts)
+            code += piece.code
+            code += self._branch(piece)
+        return [*code, v.Label(self.label(None))]
 
-def _tidy(code: Code) -> Code:
-    """Drops each jump to the very next label, and then each label that nothing jumps to."""
-    kept: Code = []
-    for statement in code:
-        if isinstance(statement, v.Label) and kept:
-            last = kept[-1]
-            if isinstance(last, v.Goto) and last.label == statement.name:
-                kept.pop()
-        kept.append(statement)
-    jumps = Counter(each.label for each in walk(kept) if isinstance(each, v.Goto))
-    return [each for each in kept if not isinstance(each, v.Label) or jumps[each.name]]
+    def label(self, location: Location | None, suffix: str = "") -> str:
+        name = "end" if location is None else point_name(location) + suffix
+        return self._scope.names.claim(("label", name), name)
+
+    def _opening(self, start: Location, *, is_cut: bool) -> Code:
+        code: Code = []
+        origin, clauses = self.explainer.at(start), list[v.Expression]()
+        if self._is_head(start):
+            code.append(v.Label(self.label(start, "_entry"), origin=origin))
+            code += translate_all(self._scope, self._analysis.loop_entries[start.block], origin)
+            origin = evolve(origin, failure="the loop invariant fails on entry, or on a back edge")
+            clauses = [] if is_cut else invariant(self._scope, start.block)
+        if is_cut:
+            clauses = whole_state(self._scope, start)
+        return [*code, v.Label(self.label(start), tuple(map(v.Clause, clauses)), origin=origin)]
+
+    def _branch(self, piece: Piece) -> Iterable[v.Statement]:
+        # The exit to the earliest piece comes last, where it may need no `goto`.
+        origin, (last, *others) = piece.origin, sorted(piece.exits, key=self._rank)
+        if others:
+            sort = v.BOOL if len(others) == 1 else v.INT
+            choice = self._scope.variables.scratch("branch" if sort == v.BOOL else "arm", sort)
+            yield self._scope.rules.unknown(sort).statement(origin, choice)
+            for number, other in enumerate(others):
+                test = choice if sort == v.BOOL else v.equal(choice, v.Integer(number))
+                yield v.If(test, self._leave(other, origin), origin=origin)
+        yield from self._leave(last, origin)
+
+    def _rank(self, jump: Exit) -> int:
+        if jump.target is None or jump.is_back_edge:
+            return len(self._cfg.order)
+        return self._cfg.rank[jump.target.block]
+
+    def _leave(self, jump: Exit, origin: Origin) -> tuple[v.Statement, ...]:
+        enters_loop = jump.target and self._is_head(jump.target) and not jump.is_back_edge
+        label = self.label(jump.target, "_entry" if enters_loop else "")
+        return (*jump.code, v.Goto(label, origin=origin))

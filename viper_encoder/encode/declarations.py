@@ -21,6 +21,7 @@ from pcg.mir.uses import places_of, statements_of
 from viper_encoder import silver as v
 from viper_encoder.encode.names import Names, identifier, type_name
 from viper_encoder.silver.templates import Filling, method_instance
+from viper_encoder.silver.trees import names_used
 from viper_encoder.silver.unit import needed_by
 
 _SELF = v.Binding("self", v.REF)
@@ -60,8 +61,8 @@ class Declarations:
         self._declared = list(_FIXED)
         self._recursive: dict[Type, bool] = {}
 
-    def needed_by(self, names: Iterable[str]) -> tuple[v.Declaration, ...]:
-        return needed_by(names, self._declared)
+    def needed_by(self, methods: Iterable[v.Method]) -> tuple[v.Declaration, ...]:
+        return needed_by((name for each in methods for name in names_used(each)), self._declared)
 
     def rule(self, rule: str, preferred: str, comment: str = "", /, **fillings: Filling) -> str:
         """Declares an instance of a trusted rule, once, and returns its name."""

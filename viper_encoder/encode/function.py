@@ -2,58 +2,60 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection
 
 from pcg.analysis.engine import Analysis
 from pcg.graph.nodes import Node, RemoteNode
-from pcg.mir.body import Location
 from pcg.mir.places import RETURN_PLACE
 from viper_encoder import silver as v
 from viper_encoder.encode.annotations import Code, translate_all
-from viper_encoder.encode.blocks import BlockEncoder, Head, SourceLines
-from viper_encoder.encode.cuts import plan_cuts, point_name, state_before
+from viper_encoder.encode.blocks import BlockEncoder, point_name
+from viper_encoder.encode.calls import Borrow, returned_nodes
+from viper_encoder.encode.cuts import plan_cuts
+from viper_encoder.encode.methods import Head, MethodBuilder, SourceLines
 from viper_encoder.encode.names import identifier
 from viper_encoder.encode.proof import Origin, Proof
-from viper_encoder.encode.rules import returned_nodes
+from viper_encoder.encode.reborrows import pass_borrows_to_callees
 from viper_encoder.encode.scope import Scope, scope_of
-from viper_encoder.silver import trees
-from viper_encoder.silver.printer import print_declaration
-from viper_encoder.silver.simplify import inline_temporaries
+from viper_encoder.silver import simplify, trees
+from viper_encoder.silver.jumps import remove_needless_jumps
 from viper_encoder.silver.unit import Unit
 
 
 def encode_function(analysis: Analysis, source: SourceLines) -> Proof:
     """`source` gives the lines of a file, for the comments."""
-    plan = plan_cuts(analysis)
-    scope = scope_of(analysis)
-    name = scope.names.claim("method", f"fn_{identifier(analysis.body.name)}")
-    own = _signature(scope, name)
-    postcondition = _postcondition(scope)
-    promised = [each for each in _variables_in(postcondition) if each not in own.results]
-    cuts = {}
-    for start in plan.cuts:
-        precondition = tuple(scope.assertions.state(state_before(analysis, start)))
-        parameters = tuple(dict.fromkeys([*promised, *_variables_in(precondition)]))
-        title = scope.names.claim(start, f"{name}_from_{point_name(start)}")
-        cuts[start] = Head(title, parameters, own.results, precondition)
+    scope, title = scope_of(analysis), analysis.body.name
+    name = scope.names.claim("method", f"fn_{identifier(title)}")
+    own = _head(scope, name)
+    result = [scope.context.storage(RETURN_PLACE)] if scope.context.has_node(RETURN_PLACE) else []
+    results = tuple(map(scope.variables.variable, [*result, *returned_nodes(analysis.contract)]))
+    promised = scope.assertions.nodes(result) + scope.assertions.postcondition(analysis.contract)
 
-    blocks = BlockEncoder(scope, source, cuts)
+    blocks = BlockEncoder(scope)
     origin = blocks.explainer.contract()
-    entry = translate_all(scope, analysis.prologue, origin)
-    entry += blocks.method_body(plan.method_at(Location(0, 0)))
-    methods = [_method(scope, own, analysis.body.name, postcondition, entry, origin)]
-    for start, cut in cuts.items():
-        code = blocks.method_body(plan.method_at(start))
-        title = f"{analysis.body.name}, from {start} on"
-        methods.append(_method(scope, cut, title, postcondition, code, origin))
-    used = (name for method in methods for name in print_declaration(method).global_names)
-    declarations = scope.declarations.needed_by(used)
-    unit = Unit(declarations, tuple(methods), expected_to_hold=not analysis.faults)
+    code = translate_all(scope, analysis.prologue, origin)
+    pieces = blocks.pieces()
+    starts = plan_cuts(analysis, pieces)
+    code += blocks.lay_out(pieces, set(starts))
+    cuts = {
+        blocks.label(start): (
+            scope.names.claim(start, f"{name}_from_{point_name(start)}"),
+            f"{title}, from {start} on",
+        )
+        for start in starts
+    }
+    code = remove_needless_jumps(code, {*cuts, blocks.label(None)})
+    code = _simplified(scope, code, own.parameters, results)
+
+    methods = MethodBuilder(scope, source, results, tuple(promised), origin).methods(
+        own, code, cuts
+    )
+    unit = Unit(scope.declarations.needed_by(methods), methods, not analysis.faults)
     return Proof(unit, blocks.explainer.first_fault())
 
 
-def _signature(scope: Scope, name: str) -> Head:
-    context, variables, contract = scope.context, scope.variables, scope.analysis.contract
+def _head(scope: Scope, name: str) -> Head:
+    context, contract = scope.context, scope.analysis.contract
     parameters: list[v.Variable] = []
     precondition = []
     for local in (*scope.body.arguments, RETURN_PLACE):
@@ -62,54 +64,26 @@ def _signature(scope: Scope, name: str) -> Head:
         ]
         if local != RETURN_PLACE and context.has_node(local):
             nodes.insert(0, context.storage(local))
-        parameters += map(variables.variable, nodes)
+        parameters += map(scope.variables.variable, nodes)
         precondition += [v.conjoin(scope.assertions.nodes(nodes))] if nodes else []
-    results = map(variables.variable, [*_result(scope), *returned_nodes(contract)])
-    return Head(name, tuple(parameters), tuple(results), tuple(precondition))
+    return Head(name, scope.body.name, tuple(parameters), tuple(precondition))
 
 
-def _result(scope: Scope) -> list[Node]:
-    return [scope.context.storage(RETURN_PLACE)] if scope.context.has_node(RETURN_PLACE) else []
+def _simplified(
+    scope: Scope, code: Code, parameters: Collection[v.Variable], results: Collection[v.Variable]
+) -> Code:
+    temporaries = scope.variables.temporaries()
+    faulty = {fault.location for fault in scope.analysis.faults}
 
+    def may_go(borrow: Borrow) -> bool:
+        # Where the borrow itself is at fault, the proof should fail there, and not at the call.
+        is_faulty = isinstance(borrow.origin, Origin) and borrow.origin.location in faulty
+        return borrow.targets[0].name in temporaries and not is_faulty
 
-def _postcondition(scope: Scope) -> list[v.Expression]:
-    assertions = scope.assertions
-    return assertions.nodes(_result(scope)) + assertions.postcondition(scope.analysis.contract)
-
-
-def _variables_in(expressions: Iterable[v.Expression]) -> list[v.Variable]:
-    return list(map(v.Variable, dict.fromkeys(trees.variables_in(expressions))))
-
-
-def _method(
-    scope: Scope,
-    head: Head,
-    title: str,
-    postcondition: Sequence[v.Expression],
-    code: Code,
-    origin: Origin,
-) -> v.Method:
-    variables = scope.variables
-    code = inline_temporaries(code, [p.name for p in head.parameters], variables.temporaries())
-    assigned = {name for statement in trees.walk(code) for name in trees.assigned_by(statement)}
-    # Silver's parameters are constants, so one that the body assigns is copied first.
-    given = {
-        each.name: variables.given(each)
-        for each in head.parameters
-        if each.name in assigned or each in head.results
-    }
-    code = [*(v.Assign(v.Variable(name), copy) for name, copy in given.items()), *code]
-    parameters = [given.get(each.name, each) for each in head.parameters]
-    used = _variables_in(root for each in trees.walk(code) for root in trees.expressions_of(each))
-    declared = {*parameters, *head.results}
-    locals_ = [v.Declare(variables.binding(each)) for each in used if each not in declared]
-    return v.Method(
-        head.name,
-        tuple(map(variables.binding, parameters)),
-        tuple(map(variables.binding, head.results)),
-        tuple(v.Clause(trees.substitute(each, given)) for each in head.precondition),
-        tuple(map(v.Clause, postcondition)),
-        (*locals_, *code),
-        comment=title,
-        origin=origin,
-    )
+    # First, since the next pass knows a borrow by the one variable that holds it.
+    names = [each.name for each in parameters]
+    code = simplify.inline_temporaries(code, names, temporaries, scope.variables.labelled)
+    code = pass_borrows_to_callees(code, scope.assertions, may_go)
+    code = list(trees.map_statements(code, scope.rules.with_method))
+    code = simplify.merge_conditionals(code)
+    return simplify.remove_idle_statements(code, [each.name for each in results])

@@ -1,7 +1,4 @@
-"""A loop's invariant: its head's state, as far as the loop touches it.
-
-Silicon keeps all else aside until the loop is left.
-"""
+"""What holds at a loop's head, and at a cut."""
 
 from __future__ import annotations
 
@@ -9,6 +6,7 @@ from collections.abc import Iterator
 
 from pcg.analysis.engine import Analysis
 from pcg.graph.annotations import Annotation, nodes_of
+from pcg.graph.graph import State
 from pcg.mir.body import Location
 from pcg.mir.statements import BlockId
 from viper_encoder import silver as v
@@ -16,9 +14,21 @@ from viper_encoder.encode.scope import Scope
 
 
 def invariant(scope: Scope, head: BlockId) -> list[v.Expression]:
-    touched = {node for each in _annotations(scope.analysis, head) for node in nodes_of(each)}
-    clauses = scope.assertions.state(scope.analysis.block_states[head], touched.__contains__)
-    return clauses or [v.TRUE]
+    """The head's state, as far as the loop touches it. Silicon keeps all else aside."""
+    nodes = {node for each in _annotations(scope.analysis, head) for node in nodes_of(each)}
+    touched = set(filter(scope.has_resource, nodes))
+    state = scope.analysis.block_states[head]
+    return scope.assertions.state(state, touched.__contains__) or [v.TRUE]
+
+
+def whole_state(scope: Scope, location: Location) -> list[v.Expression]:
+    return scope.assertions.state(state_before(scope.analysis, location), scope.has_resource)
+
+
+def state_before(analysis: Analysis, location: Location) -> State:
+    if location.statement == 0:
+        return analysis.block_states[location.block]
+    return analysis.phases[Location(location.block, location.statement - 1)][-1].state
 
 
 def _annotations(analysis: Analysis, head: BlockId) -> Iterator[Annotation]:

@@ -5,16 +5,15 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
-from attrs import evolve, frozen
+from attrs import frozen
 
-from pcg.graph.annotations import Contract
 from pcg.graph.conditions import Choice
 from pcg.graph.edges import Edge, EdgeKind, Share
 from pcg.graph.nodes import Node, memory_type
-from pcg.mir.callees import ItemUse
 from pcg.mir.types import Type
 from viper_encoder import silver as v
-from viper_encoder.encode.assertions import Assertions
+from viper_encoder.encode.assertions import Assertions, postcondition
+from viper_encoder.encode.calls import Borrow, CalleeCall, returned_nodes
 from viper_encoder.encode.declarations import Declarations, uninitialised
 from viper_encoder.encode.names import callee_name
 from viper_encoder.encode.proof import Origin
@@ -72,24 +71,45 @@ class Rules:
         return RuleCall(declarations.rule(rule, title, place=place, value=value), arguments)
 
     def build(self, type_: Type, operands: Sequence[Value] = ()) -> RuleCall:
-        formals = self._value_formals(operands)
+        parameters, resources = self._value_formals([operand.type for operand in operands])
         name = self._declarations.rule(
             "build",
             f"build_{self._declarations.title(type_)}",
-            parameters=formals.parameters,
-            operands=v.conjoin(formals.resources),
+            parameters=parameters,
+            operands=v.conjoin(resources),
             value=self._declarations.owns(type_, _VALUE),
         )
-        return RuleCall(name, formals.arguments)
+        return RuleCall(name, tuple(operand.variable for operand in operands))
 
-    def add_edge(self, edge: Edge) -> RuleCall:
+    def add_edge(self, edge: Edge, target: v.Variable, origin: Origin) -> v.Call:
         """Makes the target of a borrow, borrow-flow or deref edge."""
         if edge.kind is EdgeKind.DEREF:
-            return self._on_stored_reference("deref", edge)
-        formals = self._formals(edge.shares)
-        target_type = memory_type(edge.targets[0])
-        types = [memory_type(node) for node in edge.sources]
-        verb = "lend" if target_type else "store" if edge.shares[0].amount == 1 else "share"
+            return self._on_stored_reference("deref", edge).statement(origin, target)
+        if any(isinstance(share.amount, Choice) for share in edge.shares):
+            return self._borrow(edge.shares, edge.targets[0]).statement(origin, target)
+        sources = tuple(map(self.assertions.address, edge.sources))
+        node = edge.targets[0]
+        return Borrow("borrow", sources, (target,), shares=edge.shares, target=node, origin=origin)
+
+    def with_method(self, statement: v.Statement) -> list[v.Statement]:
+        """Declares the method of a `Borrow` or `CalleeCall`. A call with no contract goes."""
+        match statement:
+            case Borrow(shares=()):
+                name = self.without_holes("no_borrows").method
+            case Borrow():
+                name = self._borrow(statement.shares, statement.target).method
+            case CalleeCall() if statement.is_idle:
+                return []
+            case CalleeCall():
+                name = self._callee(statement)
+            case _:
+                return [statement]
+        return [v.Call(name, statement.arguments, statement.targets, origin=statement.origin)]
+
+    def _borrow(self, shares: Sequence[Share], target: Node) -> RuleCall:
+        formals, target_type = self._formals(shares), memory_type(target)
+        types = [memory_type(share.node) for share in shares]
+        verb = "lend" if target_type else "store" if shares[0].amount == 1 else "share"
         if target_type is None and not any(types):
             verb = "split" if len(types) == 1 else "merge"
         name = self._declarations.rule(
@@ -129,44 +149,38 @@ class Rules:
         )
         return RuleCall(name, formals.arguments)
 
-    def callee(
-        self,
-        callee: ItemUse | str,
-        contract: Contract,
-        operands: Sequence[Value],
-        result: Type | None,
-    ) -> tuple[RuleCall, list[Node]]:
-        """The call, and the nodes that it returns after its value, if it has one.
-
-        Unknown code has a word in place of a callee.
-        """
-        made = returned_nodes(contract)
-        inputs = _references(f"in{position}" for position in range(len(contract.inputs)))
+    def _callee(self, call: CalleeCall) -> str:
+        made = returned_nodes(call.contract)
+        inputs = _references(f"in{position}" for position in range(len(call.lent)))
         outputs = _references(f"out{position}" for position in range(len(made)))
-        pairs = zip((*contract.inputs, *made), inputs + outputs, strict=True)
-        addresses = {node: binding.variable for node, binding in pairs}
-        inner = evolve(self.assertions, address=addresses.__getitem__)
-        values = self._value_formals(operands)
-        owned = [self._declarations.owns(result, _VALUE)] if result else []
-        name = self._declarations.rule(
-            "call",
-            f"call_{callee if isinstance(callee, str) else callee_name(callee)}",
-            "" if isinstance(callee, str) else str(callee.path),
-            parameters=values.parameters + inputs,
-            results=_references(["value"] if result else []) + outputs,
-            given=v.conjoin([*values.resources, *inner.nodes(contract.inputs)]),
-            received=(*owned, *inner.postcondition(contract)),
-        )
-        arguments = (*values.arguments, *map(self.assertions.address, contract.inputs))
-        return RuleCall(name, arguments), made
+        lent: dict[Node, list[v.Expression]] = {node: [] for node in call.contract.inputs}
+        for (node, share), parameter in zip(call.lent, inputs, strict=True):
+            lent[node].append(self.assertions.at_address(share, parameter.variable))
 
-    def _value_formals(self, operands: Sequence[Value]) -> _Formals:
-        parameters = _references(f"a{position}" for position in range(len(operands)))
-        resources = (
-            self._declarations.owns(operand.type, parameter.variable)
-            for operand, parameter in zip(operands, parameters, strict=True)
+        def held(share: Share) -> v.Expression:
+            if share.node in made:
+                return self.assertions.at_address(share, outputs[made.index(share.node)].variable)
+            assert share == Share(share.node), "a contract lends and returns whole nodes"
+            return v.conjoin(lent[share.node])
+
+        parameters, operands = self._value_formals(call.operands)
+        owned = [self._declarations.owns(call.result, _VALUE)] if call.result else []
+        return self._declarations.rule(
+            "call",
+            f"call_{call.callee if isinstance(call.callee, str) else callee_name(call.callee)}",
+            "" if isinstance(call.callee, str) else str(call.callee.path),
+            parameters=parameters + inputs,
+            results=_references(["value"] if call.result else []) + outputs,
+            given=v.conjoin([*operands, *(each for group in lent.values() for each in group)]),
+            received=(*owned, *postcondition(call.contract, held)),
         )
-        return _Formals(parameters, tuple(each.variable for each in operands), tuple(resources))
+
+    def _value_formals(
+        self, types: Sequence[Type]
+    ) -> tuple[tuple[v.Binding, ...], list[v.Expression]]:
+        parameters = _references(f"a{position}" for position in range(len(types)))
+        addresses = (parameter.variable for parameter in parameters)
+        return parameters, list(map(self._declarations.owns, types, addresses))
 
     def _formals(self, shares: Sequence[Share]) -> _Formals:
         """An amount that depends on the path is passed as an argument."""
@@ -181,15 +195,8 @@ class Rules:
                 parameters.append(v.Binding(f"part{suffix}", v.PERM))
                 arguments.append(self.assertions.amount(share.amount))
                 amount = parameters[-1].variable
-            inner = evolve(self.assertions, address={share.node: address.variable}.__getitem__)
-            resources.append(inner.share(share, amount))
+            resources.append(self.assertions.at_address(share, address.variable, amount))
         return _Formals(tuple(parameters), tuple(arguments), tuple(resources))
-
-
-def returned_nodes(contract: Contract) -> list[Node]:
-    """The outputs, and the tokens by which one wand feeds another."""
-    targets = (node for edge in contract.edges for node in edge.targets)
-    return list(dict.fromkeys([*contract.outputs, *targets]))
 
 
 def _references(names: Iterable[str]) -> tuple[v.Binding, ...]:

@@ -8,13 +8,17 @@ from attrs import frozen
 
 from pcg.analysis.context import BodyContext
 from pcg.analysis.engine import Analysis
+from pcg.borrowck.registers import is_compound
 from pcg.graph import annotations as a
 from pcg.graph.edges import EdgeKind
-from pcg.graph.nodes import Node
+from pcg.graph.nodes import Node, PlaceNode
 from pcg.mir.body import Body
+from pcg.mir.places import Local
+from pcg.mir.types import Type
 from viper_encoder.encode.assertions import Assertions
 from viper_encoder.encode.declarations import FIXED_NAMES, Declarations
 from viper_encoder.encode.names import Names
+from viper_encoder.encode.plain import owning_types
 from viper_encoder.encode.rules import Rules
 from viper_encoder.encode.variables import Variables
 
@@ -27,6 +31,9 @@ class Scope:
     variables: Variables
     assertions: Assertions
     rules: Rules
+    owning: frozenset[Type]
+    """The types that are not `plain`."""
+    plain_registers: frozenset[Local]
 
     @property
     def context(self) -> BodyContext:
@@ -36,19 +43,34 @@ class Scope:
     def body(self) -> Body:
         return self.analysis.body
 
+    def owns_memory(self, type_: Type) -> bool:
+        """Whether a value of the type has a predicate, even outside any place with storage."""
+        return type_.identity in self.owning
+
+    def has_resource(self, node: Node) -> bool:
+        return not (isinstance(node, PlaceNode) and node.local in self.plain_registers)
+
 
 def scope_of(analysis: Analysis) -> Scope:
     names = Names(FIXED_NAMES)
     declarations = Declarations(names, analysis.body, analysis.context.layout)
-    variables = Variables(analysis.context, names, declarations, _fixed_arguments(analysis))
+    annotations = list(_annotations(analysis))
+    fixed = _fixed_arguments(analysis, annotations)
+    variables = Variables(analysis.context, names, declarations, fixed)
     assertions = Assertions(declarations, variables.address, variables.flag)
-    return Scope(analysis, names, declarations, variables, assertions, Rules(assertions))
+    owning = owning_types(analysis, annotations)
+    types = {local: analysis.body.variables[local].type for local in analysis.context.registers}
+    plain = (local for local, t in types.items() if is_compound(t) and t.identity not in owning)
+    rules = Rules(assertions)
+    return Scope(
+        analysis, names, declarations, variables, assertions, rules, owning, frozenset(plain)
+    )
 
 
-def _fixed_arguments(analysis: Analysis) -> dict[Node, Node]:
+def _fixed_arguments(analysis: Analysis, annotations: list[a.Annotation]) -> dict[Node, Node]:
     """The remote nodes whose argument is never pointed elsewhere, and so can share its name."""
     rebound: set[Node] = set()
-    for annotation in _annotations(analysis):
+    for annotation in annotations:
         match annotation:
             case a.Rename(names):
                 rebound.update(new for _, new in names)

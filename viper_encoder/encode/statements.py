@@ -1,12 +1,11 @@
 """Translates one MIR statement: its annotations in order, and the value that it moves.
 
-The core proof does not know what a value is, only what it owns. So a scalar has no Silver, and a
-reference lives in the graph alone.
+The core proof does not know what a value is, only what it owns. So a scalar or other `plain`
+data has no Silver until it is stored, and a reference lives in the graph alone.
 """
 
 from __future__ import annotations
 
-from pcg.borrowck.registers import is_compound
 from pcg.graph import annotations as a
 from pcg.graph.edges import Share
 from pcg.graph.nodes import PlaceNode
@@ -17,7 +16,8 @@ from pcg.mir.places import Place
 from pcg.mir.types import Type
 from pcg.mir.uses import destinations_of, places_of
 from viper_encoder import silver as v
-from viper_encoder.encode.annotations import Code, assign, guarded, translate
+from viper_encoder.encode.annotations import Code, assign, guarded, is_needed, translate
+from viper_encoder.encode.calls import CalleeCall, returned_nodes
 from viper_encoder.encode.proof import Origin
 from viper_encoder.encode.rules import RuleCall, Value
 from viper_encoder.encode.scope import Scope
@@ -33,7 +33,8 @@ class _StatementEncoder:
         self._origin = origin
         self._statement = scope.body.statement(location)
         self._phases = scope.analysis.phases[location]
-        self._annotations = [each for phase in self._phases for each in phase.annotations]
+        annotations = (each for phase in self._phases for each in phase.annotations)
+        self._annotations = [each for each in annotations if is_needed(scope, each)]
         self._operands: dict[int, Value] = {}
         self._result: Value | None = None
 
@@ -58,7 +59,7 @@ class _StatementEncoder:
 
     def _read(self, read: a.Read) -> Code:
         scope, node = self._scope, read.node
-        if is_compound(node.type) and not read.through:
+        if scope.owns_memory(node.type) and not read.through:
             amount = None if read.amount == 1 else scope.assertions.amount(read.amount)
             address = scope.variables.address(node)
             copy = scope.rules.on_place("copy", node.type, address, amount=amount)
@@ -70,7 +71,7 @@ class _StatementEncoder:
         if scope.context.is_register(node):
             self._operands[position] = Value(node.type, scope.variables.variable(node))
             return []
-        if is_compound(node.type):
+        if scope.owns_memory(node.type):
             return self._hold(position, node.type, scope.rules.on_place("take", node.type, address))
         return [scope.rules.on_place("weaken", node.type, address).statement(self._origin)]
 
@@ -101,7 +102,8 @@ class _StatementEncoder:
         return None
 
     def _has_value(self, place: Place) -> bool:
-        return is_compound(place.type) and place.local not in self._scope.context.checked_results
+        scope = self._scope
+        return scope.owns_memory(place.type) and place.local not in scope.context.checked_results
 
     def _result_for(self, place: Place) -> v.Variable:
         """The variable that takes the statement's value, on its way to the place."""
@@ -137,9 +139,19 @@ class _StatementEncoder:
         # Only inline assembly has several destinations. They are filled one by one.
         has_value = len(places) == 1 and self._has_value(places[0])
         targets = [self._result_for(places[0])] if has_value else []
-        result = places[0].type if has_value else None
-        call, made = scope.rules.callee(self._callee(), contract, self._operand_values(), result)
-        return [call.statement(self._origin, *targets, *map(scope.variables.variable, made))]
+        operands, address = self._operand_values(), scope.variables.address
+        call = CalleeCall(
+            "call",
+            (*(each.variable for each in operands), *map(address, contract.inputs)),
+            (*targets, *map(scope.variables.variable, returned_nodes(contract))),
+            callee=self._callee(),
+            contract=contract,
+            operands=tuple(each.type for each in operands),
+            result=places[0].type if has_value else None,
+            lent=tuple((node, Share(node)) for node in contract.inputs),
+            origin=self._origin,
+        )
+        return [] if call.is_idle else [call]
 
     def _callee(self) -> ItemUse | str:
         if isinstance(self._statement, s.Call):

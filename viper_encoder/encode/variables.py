@@ -42,6 +42,9 @@ class Variables:
         self._fixed = fixed
         self._addresses: dict[n.Node, v.Expression] = {}
         self._locals: dict[str, Local] = {}
+        self.labelled: set[str] = set()
+        """The ghost copies of variables."""
+        self._operands: set[str] = set()
         self._copies: dict[str, int] = {}
 
     def _named(self, key: Hashable, preferred: str, sort: v.Sort = v.REF) -> v.Variable:
@@ -58,9 +61,9 @@ class Variables:
         return self._named(("given", name), f"{name}$given", self._sorts[name])
 
     def temporaries(self) -> set[str]:
-        """The variables of the compiler's temporaries, labelled copies aside."""
+        """The variables of the compiler's temporaries and of operands, labelled copies aside."""
         variables = self._context.body.variables
-        return {
+        return self._operands | {
             name
             for name, local in self._locals.items()
             if local != RETURN_PLACE and variables[local].name is None
@@ -96,6 +99,12 @@ class Variables:
             is_own = isinstance(address, v.Variable) and n.is_current(node)
             if is_own and isinstance(node, n.PlaceNode | n.ProjectionNode):
                 self._locals[self.variable(node).name] = node.local
+            elif isinstance(node, n.GhostNode) and node.role == "argument":
+                self._operands.add(self.variable(node).name)
+            elif isinstance(address, v.Variable) and isinstance(
+                node, n.PlaceNode | n.ProjectionNode
+            ):
+                self.labelled.add(address.name)
         return address
 
     def _address(self, node: n.Node) -> v.Expression:

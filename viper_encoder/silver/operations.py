@@ -131,7 +131,7 @@ def not_(operand: Expression) -> Expression:
 
 
 def implies(condition: Expression, consequence: Expression) -> Expression:
-    if condition == TRUE:
+    if TRUE in (condition, consequence):
         return consequence
     return Operation(Operator.IMPLIES, (condition, consequence))
 

@@ -1,25 +1,30 @@
-"""Removes the temporaries that only pass a variable on: `_4 := x; call_len(_4)`.
-
-That spares the reader, and Silicon too, whose time for each statement grows with the number of
-variables. No statement about permissions is removed.
-"""
+"""Removes statements that prove nothing. That spares the reader, and Silicon too."""
 
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterator, Sequence
+
+from attrs import evolve
 
 from viper_encoder import silver as v
 from viper_encoder.silver import trees
 
 
 def inline_temporaries(
-    body: Sequence[v.Statement], parameters: Collection[str], temporaries: Collection[str]
+    body: Sequence[v.Statement],
+    parameters: Collection[str],
+    temporaries: Collection[str],
+    copies: Collection[str],
 ) -> list[v.Statement]:
-    """No temporary may carry its value round the loop in which it is assigned."""
+    """`_4 := x; call_len(_4)` becomes `call_len(x)`.
+
+    No temporary may carry its value round the loop in which it is assigned. One of `copies` may,
+    so it goes only if it is used up before the next label.
+    """
     assigned = Counter(name for statement in body for name in _assigned(statement))
     assigned.update(parameters)
-    mentions = [_mentions(statement) for statement in body]
+    mentions = [trees.variables_of(statement) for statement in body]
     uses = Counter(name for each in mentions for name in each)
     values: dict[str, v.Variable] = {}
 
@@ -43,9 +48,12 @@ def inline_temporaries(
             statement = trees.map_expressions(statement, lambda e: trees.substitute(e, values))
         match statement:
             case v.Assign(v.Variable(name), v.Variable(source) as value) if (
-                name in temporaries
-                and assigned[name] == 1
-                and (assigned[source] <= 1 or is_used_up(name, source, position + 1))
+                assigned[name] == 1
+                and (name in temporaries or name in copies)
+                and (
+                    (name in temporaries and assigned[source] <= 1)
+                    or is_used_up(name, source, position + 1)
+                )
             ):
                 values[name] = value
             case _:
@@ -53,10 +61,57 @@ def inline_temporaries(
     return kept
 
 
+def remove_idle_statements(
+    body: Sequence[v.Statement], results: Collection[str]
+) -> list[v.Statement]:
+    """Assignments that nothing reads, assertions that were just made, and whatever says `true`."""
+    read = set(results)
+    for statement in trees.walk(body):
+        roots = trees.expressions_of(statement)
+        read.update(trees.variables_in(roots[len(trees.assigned_by(statement)) :]))
+
+    def without_idle(block: Sequence[v.Statement]) -> Iterator[v.Statement]:
+        asserted: list[v.Expression] = [v.TRUE]
+        for statement in block:
+            match statement:
+                case v.Assert(assertion):
+                    if assertion not in asserted:
+                        asserted.append(assertion)
+                        yield statement
+                    continue
+                case v.Assign(v.Variable(name)) if name not in read:
+                    pass
+                case v.If(_, inner, otherwise):
+                    inner, otherwise = tuple(without_idle(inner)), tuple(without_idle(otherwise))
+                    if inner or otherwise:
+                        yield evolve(statement, body=inner, otherwise=otherwise)
+                case v.Label(_, clauses) if clauses:
+                    others = tuple(each for each in clauses if each.assertion != v.TRUE)
+                    yield evolve(statement, invariants=others or clauses[:1])
+                case _:
+                    yield statement
+            del asserted[1:]
+
+    return list(without_idle(body))
+
+
+def merge_conditionals(body: Sequence[v.Statement]) -> list[v.Statement]:
+    """`if (c) { A } if (!c) { B }` becomes one `if`, or none if `A` is `B`."""
+    merged: list[v.Statement] = []
+    for statement in body:
+        if isinstance(statement, v.Package):
+            statement = evolve(statement, body=tuple(merge_conditionals(statement.body)))
+        match merged[-1:], statement:
+            case [v.If(condition, first, ()) as previous], v.If(opposite, second, ()) if (
+                v.not_(condition) == opposite
+                and set(_assigned(previous)).isdisjoint(trees.variables_in([condition]))
+                and not any(isinstance(each, v.Goto) for each in trees.walk([previous, statement]))
+            ):
+                merged[-1:] = first if first == second else [evolve(previous, otherwise=second)]
+            case _:
+                merged.append(statement)
+    return merged
+
+
 def _assigned(statement: v.Statement) -> list[str]:
     return [name for each in trees.walk([statement]) for name in trees.assigned_by(each)]
-
-
-def _mentions(statement: v.Statement) -> list[str]:
-    inner = trees.walk([statement])
-    return trees.variables_in(root for each in inner for root in trees.expressions_of(each))

@@ -43,7 +43,13 @@ def subexpressions(roots: Iterable[v.Expression]) -> Iterator[v.Expression]:
 
 def variables_in(roots: Iterable[v.Expression]) -> list[str]:
     """Each occurrence, those of bound variables included."""
-    return [each.name for each in subexpressions(roots) if isinstance(each, v.Variable)]
+    names = []
+    for root in roots:
+        if isinstance(root, v.Variable):
+            names.append(root.name)
+        else:
+            names += variables_in(children(root))
+    return names
 
 
 def map_children(expression: v.Expression, rewrite: Rewrite) -> v.Expression:
@@ -106,6 +112,13 @@ def expressions_of(statement: v.Statement) -> tuple[v.Expression, ...]:
         case v.Declare(_, value) if value is not None:
             return (value,)
     return ()
+
+
+def variables_of(statement: v.Statement) -> list[str]:
+    """Each occurrence in it, or in a statement inside it."""
+    if isinstance(statement, v.If | v.Package):
+        return variables_in(root for each in walk([statement]) for root in expressions_of(each))
+    return variables_in(expressions_of(statement))
 
 
 def assigned_by(statement: v.Statement) -> tuple[str, ...]:
@@ -206,6 +219,25 @@ def map_declaration(declaration: _Declared, rewrite: Rewrite) -> _Declared:
             axioms = tuple(evolve(axiom, fact=rewrite(axiom.fact)) for axiom in axioms)
             node = evolve(node, axioms=axioms)
     return cast(_Declared, node)
+
+
+def names_used(method: v.Method) -> set[str]:
+    """The methods, functions, predicates and fields in it. For sorts, ask the printer."""
+    names = set()
+    pending = [clause.assertion for clause in method.requires + method.ensures]
+    for statement in walk(method.body or ()):
+        pending += expressions_of(statement)
+        if isinstance(statement, v.Call):
+            names.add(statement.method)
+    while pending:
+        if isinstance(expression := pending.pop(), v.Variable):
+            continue
+        pending += children(expression)
+        if isinstance(expression, v.Application):
+            names.add(expression.name)
+        elif isinstance(expression, v.FieldAccess):
+            names.add(expression.field)
+    return names
 
 
 def names_declared(declaration: v.Declaration) -> tuple[str, ...]:

@@ -1,0 +1,102 @@
+"""What the encoder leaves out makes proofs smaller, and hides no conflict from Silicon."""
+
+import pytest
+from attrs import evolve
+
+from pcg.analysis.engine import analyse
+from pcg.rustc import Options, load
+from viper_encoder import silver as v
+from viper_encoder.encode.function import encode_function
+from viper_encoder.silver.printer import show
+
+PRELUDE = """
+pub struct Pair { a: String, b: String }
+fn both(_: &mut String, _: usize) {}
+fn look(_: &String, _: usize) {}
+fn two(_: &mut String, _: &mut String) {}
+fn mixed(_: &String, _: &mut String) {}
+fn same(x: &mut String) -> &mut String { x }
+fn size(_: &String) -> usize { 0 }
+fn eat<T>(_: T) -> usize { 0 }
+fn make() -> Option<(String, u8)> { None }
+mod a { pub fn get(_: &u8) {} }
+mod b { pub fn get(_: &u8) {} }
+"""
+
+WITHOUT_WANDS = {
+    "field": "p.a.push('x'); p.b.clear();",
+    "two_fields": "two(&mut p.a, &mut p.b);",
+    "other_field_in_between": "both(&mut p.a, size(&p.b));",
+    "shared_twice": "look(&p.a, size(&p.a));",
+    "constant": 'p.a.push_str("x");',
+}
+CONFLICTS = {
+    "lent_twice": "two(&mut p.a, &mut p.a);",
+    "shared_and_lent": "mixed(&p.a, &mut p.a);",
+    "read_in_between": "both(&mut p.a, size(&p.a));",
+    "written_in_between": "look(&p.a, { p.a.clear(); 0 });",
+    "assigned_in_between": "look(&p.a, { p.a = String::new(); 0 });",
+    "parent_in_between": "both(&mut p.a, eat(&mut p));",
+    "moved_and_restored": "look(&p.a, { eat(p.a); p.a = String::new(); 0 });",
+    "restored_in_between": "eat(p.a); look(&p.a, { p.a = String::new(); 0 });",
+    "expires_in_between": "let r = &mut p.a; look(&p.a, { r.clear(); 0 });",
+    "on_one_branch": "look(&p.a, if c { p.a.clear(); 0 } else { 1 });",
+    "on_a_branch_that_goes_on": "look(&p.a, { if c { p.a.clear(); } 1 });",
+    "result_still_held": "let r = same(&mut p.a); p.a.clear(); r.clear();",
+    "written_while_reserved": "p.a.push({ p.a.clear(); 'x' });",
+    "borrow_never_used": "eat(p.a); &p.a;",
+    "part_of_a_temporary": "if let all @ Some((s, _)) = make() { eat(all); eat(s); }",
+    "range_moved_twice": "let r = 0..3; eat(r); eat(r);",
+}
+OTHERS = {
+    "plain": "let mut n = 0; if let Some(m) = (c as u8).checked_add(1) { n = m; } let _ = (n, c);",
+    "namesakes": "a::get(&1); let n = 1; a::get(&n); b::get(&n);",
+    "many_ifs": "if c { p.a.clear() } else { p.b.clear() }" * 30,
+}
+
+
+@pytest.fixture(scope="module")
+def units(tmp_path_factory):
+    """The encoder is told of no fault, so it takes each shortcut that its own checks allow."""
+    bodies = WITHOUT_WANDS | CONFLICTS | OTHERS
+    file = tmp_path_factory.mktemp("shortcuts") / "shortcuts.rs"
+    functions = (
+        f"pub fn {name}(mut p: Pair, c: bool) {{ {code} }}" for name, code in bodies.items()
+    )
+    file.write_text("\n".join([PRELUDE, *functions]))
+    with load(file, Options(despite_borrow_errors=True)) as crate:
+        analyses = {f.name: analyse(f.body()) for f in crate.functions if f.name in bodies}
+    assert {name for name, each in analyses.items() if each.faults} == set(CONFLICTS)
+    return {
+        name: encode_function(evolve(each, faults=()), lambda _: ()).unit
+        for name, each in analyses.items()
+    }
+
+
+def test_silicon_fails_each_conflict_and_nothing_else(units, verifier):
+    verdicts = dict(
+        verifier.verify(evolve(each, expected_to_hold=False) for each in units.values())
+    )
+    statuses = {name: verdicts[index].status for index, name in enumerate(units)}
+    assert statuses == {name: "failed" if name in CONFLICTS else "verified" for name in units}
+
+
+@pytest.mark.parametrize("name", WITHOUT_WANDS)
+def test_a_borrow_that_goes_straight_into_a_call_has_no_wand(units, name):
+    text = "\n".join(map(show, (*units[name].declarations, *units[name].methods)))
+    assert "call_" in text and "--*" not in text
+
+
+def test_plain_data_has_no_predicate_and_needs_no_branch(units):
+    unit = units["plain"]
+    assert [each.name for each in unit.declarations if isinstance(each, v.Predicate)] == ["Pair"]
+    assert not any(isinstance(each, v.If) for _, each in unit.statements())
+
+
+def test_callees_are_named_for_their_modules(units):
+    calls = {each.method for _, each in units["namesakes"].statements() if isinstance(each, v.Call)}
+    assert {"call_a_get", "call_b_get"} <= calls
+
+
+def test_a_run_of_branches_is_cut_now_and_then(units):
+    assert 5 <= len(units["many_ifs"].methods) <= 15

@@ -1,0 +1,198 @@
+"""Leaves out the wand of a temporary borrow that goes straight into a call.
+
+MIR borrows anew for each argument. For `self.items.push(x)`, the graph has
+
+    _3 := lend_Vec(Stack_items(self))
+    call_Vec_push(_3)
+    apply Vec(_3) --* Vec(Stack_items(self))
+
+and this pass leaves `call_Vec_push(Stack_items(self))`: the callee asks for what was lent, and
+gives it back itself, at once or through its own wands.
+
+In effect the borrow starts later, at the call, and ends as soon as the callee lets go. Ending early
+is harmless, as the temporary is never used again. Starting late would hide a conflict, as in
+`f(&mut x, x)`, so a borrow stays if anything in between may conflict with it.
+"""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Sequence
+
+from attrs import evolve
+
+from viper_encoder import silver as v
+from viper_encoder.encode.assertions import Assertions
+from viper_encoder.encode.calls import Borrow, CalleeCall
+from viper_encoder.silver import Operator, trees
+
+
+class _NeededError(Exception):
+    """Something relies on the borrow's own token or wand."""
+
+
+def pass_borrows_to_callees(
+    code: Sequence[v.Statement], assertions: Assertions, may_go: Callable[[Borrow], bool]
+) -> list[v.Statement]:
+    statements: list[v.Statement | None] = list(code)
+    mentions: defaultdict[str, set[int]] = defaultdict(set)
+    for position, statement in enumerate(code):
+        for name in trees.variables_of(statement):
+            mentions[name].add(position)
+    labels = [position for position, each in enumerate(code) if isinstance(each, v.Label)]
+
+    # Backwards, so that a borrow of a borrow goes first, and leaves the other next to the call.
+    stop = len(code)
+    for position in reversed(range(len(code))):
+        if labels and labels[-1] == position:
+            stop = labels.pop()
+        borrow = statements[position]
+        if not (isinstance(borrow, Borrow) and may_go(borrow)):
+            continue
+        roots = trees.variables_in(borrow.arguments)
+        uses = mentions[borrow.targets[0].name] - {position}
+        nearby = {at for root in roots for at in mentions[root] if position < at < stop}
+        try:
+            changed = _Bypass(borrow, assertions).rewrite(statements, position, stop, uses, nearby)
+        except _NeededError:
+            continue
+        for at in changed:
+            statements[at] = changed[at]
+        for root in roots:
+            mentions[root].update(changed)
+    return [statement for statement in statements if statement is not None]
+
+
+class _Bypass:
+    """Rewrites what mentions one borrow, with its sources in place of its target."""
+
+    def __init__(self, borrow: Borrow, assertions: Assertions) -> None:
+        self._borrow = borrow
+        self._target = borrow.targets[0]
+        self._sources = tuple(map(assertions.at_address, borrow.shares, borrow.arguments))
+
+    def rewrite(
+        self,
+        statements: Sequence[v.Statement | None],
+        start: int,
+        stop: int,
+        uses: set[int],
+        nearby: set[int],
+    ) -> dict[int, v.Statement | None]:
+        """The borrow is at `start`, and the next label at `stop`. `uses` mention its target, and
+        `nearby` its sources."""
+        changed: dict[int, v.Statement | None] = {start: None}
+        last_use, is_passed = start, False
+        for at in sorted(uses):
+            statement = statements[at]
+            if not isinstance(statement, v.Assert | CalleeCall):
+                changed[at] = statement and self._expiry(statement)
+                continue
+            if is_passed or not start < at < stop:
+                raise _NeededError
+            last_use, is_passed = at, isinstance(statement, CalleeCall)
+            changed[at] = self._use(statement)
+        if self._sources and last_use == start:
+            # It is never used, as when `v.push(x)` reserves `v`. It must still be possible, and
+            # hold off conflicts until it ends.
+            if len(uses) != 1 or not start < (last_use := max(uses)) < stop:
+                raise _NeededError
+            changed[start] = v.Assert(v.conjoin(self._sources), origin=self._borrow.origin)
+        for at in nearby - uses:
+            if at < last_use and (other := statements[at]) and self._conflicts(other):
+                raise _NeededError
+        if any(at < last_use and not isinstance(statements[at], v.Assert | None) for at in uses):
+            raise _NeededError
+        return changed
+
+    def _use(self, statement: v.Assert | CalleeCall) -> v.Statement:
+        if isinstance(statement, CalleeCall):
+            if trees.variables_of(statement).count(self._target.name) != 1:
+                raise _NeededError
+            if (call := statement.passing(self._borrow)) is None:
+                raise _NeededError
+            return call
+        parts = v.conjuncts(statement.assertion)
+        return evolve(statement, assertion=self._with_sources(parts))
+
+    def _expiry(self, statement: v.Statement) -> v.Statement | None:
+        """What is left of a statement that gives the target back, or that holds a wand for it."""
+        if self._target.name not in trees.variables_of(statement):
+            return statement
+        match statement:
+            case v.Apply(wand):
+                wand = self._wands(wand)
+                return None if wand == v.TRUE else evolve(statement, assertion=wand)
+            case v.Exhale(owned) if not self._sources and _address(owned) == self._target:
+                return None
+            case v.Label(_, clauses):
+                clauses = trees.map_clauses(clauses, self._wands)
+                return evolve(statement, invariants=clauses)
+            case v.Package(wand, body) if self._target.name not in trees.variables_in([wand]):
+                return evolve(statement, body=tuple(filter(None, map(self._expiry, body))))
+            case v.If(_, body, ()):
+                body = tuple(filter(None, map(self._expiry, body)))
+                return evolve(statement, body=body) if body else None
+        raise _NeededError
+
+    def _wands(self, assertion: v.Expression) -> v.Expression:
+        """The borrow's own wand goes, and the callee's gives back the sources."""
+        if self._target.name not in trees.variables_in([assertion]):
+            return assertion
+        match assertion:
+            case v.Operation(Operator.AND, parts):
+                return v.conjoin(map(self._wands, parts))
+            case v.Operation(Operator.IMPLIES, (condition, held)):
+                return v.implies(condition, self._wands(held))
+            case v.Operation(Operator.WAND, (left, right)):
+                if self._target.name not in trees.variables_in([left]):
+                    return v.wand(left, self._with_sources(v.conjuncts(right)))
+                if _address(left) == self._target and v.conjuncts(right) == self._sources:
+                    return v.TRUE
+        raise _NeededError
+
+    def _with_sources(self, resources: Sequence[v.Expression]) -> v.Expression:
+        own = [each for each in resources if self._target.name in trees.variables_in([each])]
+        if len(own) != 1 or _address(own[0]) != self._target:
+            raise _NeededError
+        sources = v.conjoin(self._sources)
+        return v.conjoin(sources if each is own[0] else each for each in resources)
+
+    def _conflicts(self, statement: v.Statement) -> bool:
+        """Two fractions of one place do not conflict. Nor do two different parts of it."""
+        return any(
+            (is_whole or share.amount == 1) and _overlap(address, source)
+            for address, is_whole in _needs(statement)
+            for share, source in zip(self._borrow.shares, self._borrow.arguments, strict=True)
+        )
+
+
+def _needs(statement: v.Statement) -> Iterator[tuple[v.Expression, bool]]:
+    """Each address of which the statement may take or give, and whether more than a fraction."""
+    match statement:
+        case Borrow() | CalleeCall():
+            yield from zip(statement.arguments, statement.needs_whole(), strict=True)
+            yield from ((target, True) for target in statement.targets)
+        case v.Call():
+            yield from ((address, True) for address in trees.expressions_of(statement))
+        case v.Apply(assertion) | v.Assert(assertion) | v.Unfold(assertion):
+            sides = trees.children(assertion) if isinstance(statement, v.Apply) else [assertion]
+            for resource in v.conjuncts(v.conjoin(sides)):
+                is_part = isinstance(resource, v.Operation) and len(resource.operands) == 2
+                yield _address(resource), not is_part
+        case _:
+            yield from ((v.Variable(name), True) for name in trees.variables_of(statement))
+
+
+def _address(resource: v.Expression) -> v.Expression:
+    match resource:
+        case v.Operation(Operator.ACCESS | Operator.PARTIAL_ACCESS, (location, *_)):
+            return _address(location)
+        case v.FieldAccess(address) | v.Application(_, (address,)):
+            return address
+    raise _NeededError
+
+
+def _overlap(a: v.Expression, b: v.Expression) -> bool:
+    """A part's address is a function of its parent's."""
+    return a in trees.subexpressions([b]) or b in trees.subexpressions([a])
