@@ -1,6 +1,6 @@
 """Breaks valid programs and their proofs, and counts how often Silicon notices.
 
-Exits 1 unless it fails every reachable mutant of a program, 95% of the proofs with a step removed,
+Exits 1 unless it fails every mutant of a program, 95% of the proofs with a step removed,
 and every `assert false`.
 """
 
@@ -78,8 +78,8 @@ def _trials(
 
 
 def _report(part: str, trials: Sequence[Trial]) -> float:
-    """Returns the share of the reachable mutants that Silicon fails."""
-    print(f"\n{part:22}{''.join(f'{fate.value:>13}' for fate in Fate)}  failed of reachable")
+    """Returns the share of the mutants that Silicon fails."""
+    print(f"\n{part:22}{''.join(f'{fate.value:>13}' for fate in Fate)}  share failed")
     for kind in sorted({trial.mutant.kind for trial in trials}):
         _print_row(kind, [trial for trial in trials if trial.mutant.kind == kind])
     share = _print_row("total", trials)
@@ -95,7 +95,7 @@ def _report(part: str, trials: Sequence[Trial]) -> float:
 
 def _print_row(title: str, trials: Sequence[Trial]) -> float:
     counts = Counter(trial.fate for trial in trials)
-    share = counts[Fate.KILLED] / max(len(trials) - counts[Fate.UNREACHABLE], 1)
+    share = counts[Fate.KILLED] / max(len(trials), 1)
     print(f"{title:22}{''.join(f'{counts[fate]:13}' for fate in Fate)}{share:21.2%}")
     return share
 

@@ -13,7 +13,6 @@ from benchmarks.mutation.subjects import Subject
 from benchmarks.mutation.trial import Mutant
 from pcg.analysis.engine import analyse
 from pcg.mir.printer import show_place
-from viper_encoder import silver as v
 from viper_encoder.pipeline import translate
 
 Choice = tuple[Subject, Site]
@@ -63,10 +62,4 @@ def mutate(subject: Subject, site: Site, *, harmless: bool = False) -> Mutant:
         for line in range(len(listing.lines))
         if proof.origin(method, line).location in inserted
     )
-    # Before a label, a probe would be dead code, and so always provable.
-    points = (
-        point
-        for point, statement in proof.unit.statements()
-        if (point.method, proof.line_of(point)) in lines and not isinstance(statement, v.Label)
-    )
-    return Mutant(site.mutation.value, description, proof.unit, next(points, None), lines)
+    return Mutant(site.mutation.value, description, proof.unit, lines)

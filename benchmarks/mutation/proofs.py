@@ -24,7 +24,6 @@ def removals(subjects: Sequence[Subject], size: int, seed: int) -> list[Mutant]:
 
 
 def smoke_probes(subjects: Sequence[Subject], size: int, seed: int) -> list[Mutant]:
-    """They have no `point`, since a probe cannot excuse itself."""
     probes = [
         Mutant("assert false", _where(each, point), probe(each.proof.unit, point))
         for each in subjects
@@ -45,17 +44,14 @@ def _where(subject: Subject, point: Point) -> str:
 
 def _removals(subject: Subject) -> Iterator[Mutant]:
     unit = evolve(subject.proof.unit, expected_to_hold=False)
-    outermost, inside = Point(0, 0), 0
+    inside = 0
     for point, statement in unit.statements():
         suffix = " in a package" if inside else ""
         if inside:
             inside -= 1
-        else:
-            outermost = point
-            inside = len(list(walk(statement.body))) if isinstance(statement, v.Package) else 0
+        elif isinstance(statement, v.Package):
+            inside = len(list(walk(statement.body)))
         if kind := _STEPS.get(type(statement)):
             line = subject.proof.listings[point.method].lines[subject.proof.line_of(point)]
             description = f"{_where(subject, point)}: {line.code.strip()[:_SHOWN]}"
-            # The smoke point keeps the step's place, for the probe.
-            shorter = unit.replaced(point, lambda _: [v.SmokePoint()])
-            yield Mutant(kind + suffix, description, shorter, outermost)
+            yield Mutant(kind + suffix, description, unit.replaced(point, lambda _: []))

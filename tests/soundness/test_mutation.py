@@ -4,14 +4,12 @@ import pytest
 
 from benchmarks.mutation.programs import choose_sites, mutate
 from benchmarks.mutation.proofs import removals, smoke_probes
-from benchmarks.mutation.sites import Mutation, find_sites
-from benchmarks.mutation.subjects import load_subjects
+from benchmarks.mutation.sites import Mutation
 from benchmarks.mutation.trial import Fate, run
 
 
 def survivors(trials):
-    spared = (Fate.KILLED, Fate.UNREACHABLE)
-    return [trial.mutant.description for trial in trials if trial.fate not in spared]
+    return [trial.mutant.description for trial in trials if trial.fate is not Fate.KILLED]
 
 
 @pytest.fixture(scope="module")
@@ -31,16 +29,6 @@ def test_the_insertion_alone_breaks_no_proof(sites, verifier):
     assert {trial.fate for trial in run(twins, verifier)} == {Fate.SURVIVED}
 
 
-def test_a_site_after_a_label_is_reachable(tmp_path, verifier):
-    file = tmp_path / "branch.rs"
-    file.write_text("fn f(p: &mut u8, c: bool) { if c { *p = 1 } else { *p = 2 } }")
-    (subject,) = load_subjects([file], largest=100)
-    sites = [site for site in find_sites(subject.analysis) if site.location.statement == 0]
-    twins = [mutate(subject, site, harmless=True) for site in sites if site.harmless]
-    assert any(twin.point for twin in twins)
-    assert {trial.fate for trial in run(twins, verifier)} == {Fate.SURVIVED}
-
-
 def test_removing_a_step_breaks_the_proof(subjects, verifier):
     trials = run(removals(subjects, size=40, seed=0), verifier)
     assert {trial.mutant.kind.split()[0] for trial in trials} >= {"fold", "unfold", "apply"}
@@ -51,10 +39,3 @@ def test_removing_a_step_breaks_the_proof(subjects, verifier):
 def test_false_cannot_be_proved(subjects, verifier):
     trials = run(smoke_probes(subjects, size=15, seed=0), verifier)
     assert [trial.fate for trial in trials] == [Fate.KILLED] * 15
-
-
-def test_an_unreachable_site_is_told_apart(tmp_path, verifier):
-    file = tmp_path / "dead.rs"
-    file.write_text("fn dead(pair: &mut (u8, u8)) { let n = 1; if n > 2 { pair.0 = 1; } }")
-    trials = run(removals(load_subjects([file], largest=100), size=10, seed=0), verifier)
-    assert {trial.fate for trial in trials} == {Fate.UNREACHABLE}
