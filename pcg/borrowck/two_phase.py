@@ -11,6 +11,7 @@ from collections import defaultdict
 
 from attrs import frozen
 
+from pcg.errors import UnsupportedError
 from pcg.mir import statements as s
 from pcg.mir.body import Body, Location
 from pcg.mir.control_flow import ControlFlow
@@ -26,8 +27,11 @@ class Reservation:
     place: Place
 
 
-def two_phase_borrows(body: Body, cfg: ControlFlow) -> dict[Location, list[Reservation]]:
-    """The borrows that each call activates."""
+def two_phase_borrows(
+    body: Body, cfg: ControlFlow, *, is_strict: bool = False
+) -> dict[Location, list[Reservation]]:
+    """The borrows that each call activates. With `is_strict`, one that is read under but cannot
+    wait for its call is unsupported: `r.push({ let n = r.len(); r = other; n })`."""
     mentions: defaultdict[Local, list[Location]] = defaultdict(list)
     shared: defaultdict[Local, list[Place]] = defaultdict(list)
     candidates = []
@@ -51,7 +55,15 @@ def two_phase_borrows(body: Body, cfg: ControlFlow) -> dict[Location, list[Reser
             is_shared = any(may_overlap(candidate.place, p) for p in shared[candidate.place.local])
             if _needs_two_phases(candidate.place, between, is_shared):
                 activations.setdefault(uses[0], []).append(candidate)
+            elif is_strict and any(_reads(each, candidate.place) for each in between):
+                feature = "a two-phase borrow whose lender is read, and then reassigned"
+                raise UnsupportedError(feature, body.span_at(candidate.location))
     return activations
+
+
+def _reads(statement: s.Statement, place: Place) -> bool:
+    written = destinations_of(statement)
+    return any(may_overlap(place, each) for each in places_of(statement) if each not in written)
 
 
 def _between(body: Body, cfg: ControlFlow, start: Location, end: Location) -> list[s.Statement]:

@@ -4,12 +4,15 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from enum import Enum
-from typing import Protocol
+from typing import TYPE_CHECKING, Protocol
 
-from attrs import frozen
+from attrs import field, frozen
 
 from pcg.mir.paths import ItemPath
 from pcg.mir.types import Argument, Type
+
+if TYPE_CHECKING:
+    from pcg.mir.callees import ItemUse, Target
 
 Substitution = Mapping[str, Argument]
 """What each type parameter and const parameter stands for."""
@@ -31,6 +34,8 @@ class Variant:
     fields: tuple[FieldDefinition, ...] = ()
     discriminant: int | None = None
     """What `discriminant` yields for it. None in a struct or union, and where it is not known."""
+    is_unit: bool = field(default=True, eq=False)
+    """False if it is written with brackets, even around no field."""
 
 
 class AdtKind(Enum):
@@ -81,9 +86,36 @@ class Definitions(Protocol):
     def has_destructor(self, type_: Type) -> bool | None:
         """Whether the type itself implements `Drop`, whatever its fields do. None if unknown."""
 
+    def target(self, use: ItemUse) -> Target | None:
+        """The function of the crate that such a call is certain to run."""
+
+    def spelling(self, path: ItemPath) -> str | None:
+        """How code at the crate's root names a type or trait. None if it cannot."""
+
+    def invocation(self, function: str, constants: Substitution) -> str | None:
+        """How safe code at the crate's root names a function, with `()` for each type parameter."""
+
+    @property
+    def pointer_bits(self) -> int: ...
+
+    @property
+    def has_std(self) -> bool: ...
+
 
 class NoDefinitions:
     """For a body that no compiler made."""
+
+    pointer_bits = 64
+    has_std = True
+
+    def target(self, use: ItemUse) -> Target | None:
+        return None
+
+    def spelling(self, path: ItemPath) -> str | None:
+        return None
+
+    def invocation(self, function: str, constants: Substitution) -> str | None:
+        return None
 
     def adt(self, type_: Type) -> Adt | None:
         return None

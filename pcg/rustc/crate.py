@@ -89,6 +89,17 @@ def _open_crate(facts: Path) -> CrateReader:
     return CrateReader(_read_facts(facts))
 
 
+def shared_body(function: Function, name: str) -> Body:
+    """A sibling's body, which is parsed once for many callers. It is no part of the library."""
+    return _shared_body(function._crate(), function.sibling(name))
+
+
+@lru_cache(maxsize=512)
+def _shared_body(_: CrateReader, function: Function) -> Body:
+    """The reader tells one compilation's function from the next one's."""
+    return function.body()
+
+
 def specifications_of(function: Function) -> Catalogue | None:
     """Those of its whole crate, if that has any that are kept. It is no part of the library."""
     return _open_catalogue(function._crate())

@@ -27,7 +27,7 @@ def parse(argv: Sequence[str], cargo: bool = False) -> Namespace:
     parser.add_argument("--version", action=_Version, nargs=0, help="show the version and exit")
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
     for name, summary, add_options in (
-        ("verify", "prove functions memory safe with Silicon", _verify),
+        ("verify", "prove functions memory safe, or free of panics, with Silicon", _verify),
         ("encode", "print the proof as a Silver program", _encode),
         ("inspect", "show a function's graph and Silver beside its Rust", _inspect),
         ("slice", "show what can affect a value, or what it can affect", _slice),
@@ -36,6 +36,8 @@ def parse(argv: Sequence[str], cargo: bool = False) -> Namespace:
         command = commands.add_parser(name, help=summary, description=summary, allow_abbrev=False)
         if name != "doctor":
             _input(command, cargo, silver=name in ("verify", "inspect"))
+        if name in ("verify", "encode", "inspect"):
+            _goal(command)
         add_options(command)
 
     if argv and argv[0] in commands.choices:
@@ -112,6 +114,23 @@ def _input(parser: ArgumentParser, cargo: bool, silver: bool) -> None:
     add("--profile", metavar="NAME", help="use this profile")
     add("--locked", action="store_true", help="require that Cargo.lock is up to date")
     add("--offline", action="store_true", help="keep cargo off the network")
+
+
+def _goal(parser: ArgumentParser) -> None:
+    add = parser.add_argument_group("what to prove").add_argument
+    add(
+        "--check",
+        choices=("memory", "contracts", "panics", "all"),
+        default="memory",
+        metavar="LEVEL",
+        help="memory (the default); contracts: Prusti specifications too; "
+        "panics: no panic either, but for an overflow; all: no overflow either",
+    )
+    add(
+        "--no-infer",
+        action="store_true",
+        help="neither see through small callees nor guess loop invariants",
+    )
 
 
 def _verify(parser: ArgumentParser) -> None:

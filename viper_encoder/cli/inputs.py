@@ -11,10 +11,18 @@ from pcg.errors import InputError
 from pcg.rustc import Crate, Function, Options, load
 from viper_encoder.cli.output import print_note
 from viper_encoder.silicon import Settings
+from viper_encoder.values.goal import Goal, Level
 
 
 def is_silver(path: Path) -> bool:
     return path.suffix.lower() == ".vpr" and not path.is_dir()
+
+
+def goal(args: Namespace) -> Goal:
+    """Only a verdict has any use for counterexamples."""
+    has_verdicts = args.command == "verify" or getattr(args, "html", None) is not None
+    level = Level(getattr(args, "check", "memory"))
+    return Goal(level, not getattr(args, "no_infer", False), counterexamples=has_verdicts)
 
 
 def options(args: Namespace) -> Options:
@@ -40,6 +48,7 @@ def options(args: Namespace) -> Options:
         exclude=tuple(args.exclude),
         locked=args.locked,
         offline=args.offline,
+        values=goal(args).has_values,
     )
 
 

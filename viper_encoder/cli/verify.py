@@ -83,7 +83,9 @@ def _verify_rust(args: Namespace, verifier: Verifier, files: set[Path]) -> _Outc
         functions = inputs.select(crate, args)
         with (
             Progress("verifying", len(functions), sys.stderr) as progress,
-            closing(verify_stream(functions, verifier, smoke=args.smoke)) as stream,
+            closing(
+                verify_stream(functions, verifier, smoke=args.smoke, goal=inputs.goal(args))
+            ) as stream,
         ):
             for index, row in stream:
                 rows[index] = row
@@ -143,6 +145,7 @@ def _encode_command(args: Namespace) -> str:
     switches = ("despite_borrow_errors", "polonius", "unwind", "locked")
     options = inputs.options(args)
     words += [f"--{name.replace('_', '-')}" for name in switches if getattr(options, name)]
+    words += [f"--check={args.check}"] * options.values + ["--no-infer"] * args.no_infer
     words += options.cargo_flags()
     words += [f"--rustc={args.rustc}"] if args.rustc else []
     words += [f"--edition={args.edition}"] if args.edition != "2021" else []

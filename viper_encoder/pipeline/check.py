@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Generator, Iterator, Sequence
+from collections.abc import Generator, Iterable, Iterator, Sequence
 from contextlib import closing
 
-from attrs import Factory, define, evolve
+from attrs import define, evolve
 
 from pcg.mir.body import Body
 from pcg.rustc import Function
@@ -13,80 +13,120 @@ from viper_encoder.encode.proof import Proof
 from viper_encoder.pipeline.files import file_name
 from viper_encoder.pipeline.parallel import translate_all
 from viper_encoder.pipeline.smoke import probe
+from viper_encoder.pipeline.translate import Translation
 from viper_encoder.pipeline.unchanged import ProvedFunctions
+from viper_encoder.pipeline.values import conclude_values
 from viper_encoder.report.rows import Diagnostic, Row, SilverLine
 from viper_encoder.silicon import Failure, Verdict, Verifier
 from viper_encoder.silver.link import Position, link
 from viper_encoder.silver.unit import Unit
+from viper_encoder.values.goal import MEMORY_SAFETY, Goal
 
 _SMOKE = "`false` can be proved here, so this point is unreachable or the proof is vacuous"
+# They need a call of Silicon with other options, so they are not spread over all batches.
+_VALUE_PROOFS_AT_ONCE = 60
 
 
 def verify(
-    functions: Sequence[Function | Body], verifier: Verifier, *, smoke: bool = False
+    functions: Sequence[Function | Body],
+    verifier: Verifier,
+    *,
+    smoke: bool = False,
+    goal: Goal = MEMORY_SAFETY,
 ) -> list[Row]:
     """One row for each function, in the same order."""
-    rows = dict(verify_stream(functions, verifier, smoke=smoke))
+    rows = dict(verify_stream(functions, verifier, smoke=smoke, goal=goal))
     return [rows[index] for index in range(len(functions))]
 
 
 @define
 class _Awaited:
     index: int
-    row: Row
-    proof: Proof
-    first: int
-    """The number of its own unit in the stream. Its smoke probes follow."""
-    count: int
-    verdicts: dict[int, Verdict] = Factory(dict)
+    translation: Translation
+    core: int
+    """How many of its units are the core proof and its smoke probes. The value proof's follow."""
+    verdicts: list[Verdict | None]
+
+    def row(self) -> Row:
+        row, proof, values = self.translation.row, self.translation.proof, self.translation.values
+        assert proof
+        own, *rest = filter(None, self.verdicts)
+        row = conclude(row, proof, own, rest[: self.core - 1])
+        return conclude_values(row, values, rest[self.core - 1 :]) if values else row
 
 
 def verify_stream(
-    functions: Sequence[Function | Body], verifier: Verifier, *, smoke: bool = False
+    functions: Sequence[Function | Body],
+    verifier: Verifier,
+    *,
+    smoke: bool = False,
+    goal: Goal = MEMORY_SAFETY,
 ) -> Generator[tuple[int, Row]]:
     """Each row with its function's index, as soon as it is known."""
-    proved = ProvedFunctions(verifier.cache, f"memory, smoke: {smoke}")
+    # A value proof also depends on callees' bodies, so only its Silver can be a key.
+    cache = None if goal.has_values else verifier.cache
+    proved = ProvedFunctions(cache, f"memory, smoke: {smoke}")
     pending = []
     for index, function in enumerate(functions):
         if row := proved.recall(index, function):
             yield index, row
         else:
             pending.append(index)
-    with closing(_prove([functions[index] for index in pending], verifier, smoke)) as rows:
+    rest = [functions[index] for index in pending]
+    with closing(_prove(rest, verifier, evolve(goal, smoke=smoke))) as rows:
         for position, row in rows:
             proved.remember(pending[position], row)
             yield pending[position], row
 
 
 def _prove(
-    functions: Sequence[Function | Body], verifier: Verifier, smoke: bool
+    functions: Sequence[Function | Body], verifier: Verifier, goal: Goal
 ) -> Generator[tuple[int, Row]]:
     settings = verifier.settings
-    awaited: dict[int, _Awaited] = {}
+    with translate_all(functions, settings.jobs, settings.timeout, goal) as translations:
+        yield from verify_translations(translations, verifier, smoke=goal.smoke)
+
+
+def verify_translations(
+    translations: Iterable[tuple[int, Translation]], verifier: Verifier, *, smoke: bool = False
+) -> Iterator[tuple[int, Row]]:
+    awaited: list[tuple[_Awaited, int] | None] = []
     without_proof: list[tuple[int, Row]] = []
 
-    def units() -> Iterator[Unit]:
-        number = 0
+    def with_probes(proof: Proof | None) -> list[Unit]:
+        points = proof.smoke_points if proof and smoke else ()
+        return [proof.unit, *(probe(proof.unit, point) for point in points)] if proof else []
+
+    def placed_units() -> Iterator[tuple[_Awaited, int, Unit]]:
+        held: list[tuple[_Awaited, int, Unit]] = []
         for index, translation in translations:
-            if (proof := translation.proof) is None:
+            if not (core := with_probes(translation.proof)):
                 without_proof.append((index, translation.row))
                 continue
-            points = proof.smoke_points if smoke else ()
-            entry = _Awaited(index, translation.row, proof, number, 1 + len(points))
-            awaited.update(dict.fromkeys(range(number, number + entry.count), entry))
-            number += entry.count
-            yield proof.unit
-            yield from (probe(proof.unit, point) for point in points)
+            own = core + with_probes(translation.values.proof if translation.values else None)
+            entry = _Awaited(index, translation, len(core), [None] * len(own))
+            placed = [(entry, at, unit) for at, unit in enumerate(own)]
+            yield from placed[: len(core)]
+            held += placed[len(core) :]
+            if len(held) >= _VALUE_PROOFS_AT_ONCE:
+                yield from held
+                held.clear()
+        yield from held
 
-    with translate_all(functions, settings.jobs, settings.timeout) as translations:
-        for number, verdict in verifier.verify(units()):
-            entry = awaited.pop(number)
-            entry.verdicts[number] = verdict
-            if len(entry.verdicts) == entry.count:
-                own, *probes = (entry.verdicts[entry.first + i] for i in range(entry.count))
-                yield entry.index, conclude(entry.row, entry.proof, own, probes)
-            while without_proof:
-                yield without_proof.pop()
+    def units() -> Iterator[Unit]:
+        for entry, at, unit in placed_units():
+            awaited.append((entry, at))
+            yield unit
+
+    for number, verdict in verifier.verify(units()):
+        place, awaited[number] = awaited[number], None
+        assert place
+        entry, at = place
+        entry.verdicts[at] = verdict
+        if None not in entry.verdicts:
+            yield entry.index, entry.row()
+        while without_proof:
+            yield without_proof.pop()
     yield from without_proof
 
 

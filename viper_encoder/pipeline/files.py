@@ -18,3 +18,7 @@ def file_name(function: str) -> str:
         digest = hashlib.sha256(function.encode(errors="replace")).hexdigest()
         safe = f"{safe.strip('_.-')}-{digest[:8]}".lstrip("-")
     return f"{safe}.vpr"
+
+
+def values_file_name(function: str) -> str:
+    return file_name(function).removesuffix(".vpr") + ".values.vpr"

@@ -23,6 +23,7 @@ from pcg.rustc.tools.process import python_command, python_environment
 from viper_encoder.pipeline.sources import source_reader
 from viper_encoder.pipeline.translate import Translation, describe, translate
 from viper_encoder.report.rows import Row
+from viper_encoder.values.goal import MEMORY_SAFETY, Goal
 
 # Fewer functions than this are done sooner than a child starts.
 _WORTH_A_PROCESS = 40
@@ -35,12 +36,15 @@ Numbered = tuple[int, Translation]
 
 @contextmanager
 def translate_all(
-    functions: Sequence[Function | Body], jobs: int = 1, timeout: float | None = None
+    functions: Sequence[Function | Body],
+    jobs: int = 1,
+    timeout: float | None = None,
+    goal: Goal = MEMORY_SAFETY,
 ) -> Iterator[Iterator[Numbered]]:
     """Gives each translation with its function's index, in no fixed order, to any one thread."""
     if len(functions) < _WORTH_A_PROCESS:
         source = source_reader()
-        yield enumerate([translate(function, source, timeout) for function in functions])
+        yield enumerate([translate(function, source, timeout, goal) for function in functions])
         return
 
     todo: queue.SimpleQueue[tuple[int, Function | Body]] = queue.SimpleQueue()
@@ -49,7 +53,7 @@ def translate_all(
         todo.put(item)
     done: queue.Queue[Numbered] = queue.Queue(_LOOKAHEAD)
     count = min(jobs, _MOST_PROCESSES, len(functions) // _WORTH_A_PROCESS)
-    children = [_Child(timeout) for _ in range(count)]
+    children = [_Child(timeout, goal) for _ in range(count)]
     try:
         for child in children:
             threading.Thread(target=child.work, args=(todo, done), daemon=True).start()
@@ -64,8 +68,9 @@ def _size(function: Function | Body) -> int:
 
 
 class _Child:
-    def __init__(self, timeout: float | None) -> None:
+    def __init__(self, timeout: float | None, goal: Goal) -> None:
         self._timeout = timeout
+        self._goal = goal
         self._process: subprocess.Popen[bytes] | None = None
         self._closed = False
         self._lock = threading.Lock()
@@ -87,7 +92,7 @@ class _Child:
         try:
             process = self._running()
             assert process.stdin and process.stdout
-            process.stdin.write(pickle.dumps((function, self._timeout)))
+            process.stdin.write(pickle.dumps((function, self._timeout, self._goal)))
             process.stdin.flush()
             translation: Translation = pickle.load(process.stdout)
             return translation
@@ -130,6 +135,6 @@ def serve() -> None:
     source = source_reader()
     with suppress(EOFError, BrokenPipeError), answers:
         while True:
-            function, timeout = pickle.load(sys.stdin.buffer)
-            answers.write(pickle.dumps(translate(function, source, timeout)))
+            function, timeout, goal = pickle.load(sys.stdin.buffer)
+            answers.write(pickle.dumps(translate(function, source, timeout, goal)))
             answers.flush()

@@ -19,8 +19,11 @@ from pcg.rustc import Function
 from viper_encoder.encode.function import encode_function
 from viper_encoder.encode.proof import Proof
 from viper_encoder.pipeline.sources import source_reader
+from viper_encoder.pipeline.values import prove_values
 from viper_encoder.report.rows import Row
 from viper_encoder.report.snippet import Source
+from viper_encoder.values.goal import MEMORY_SAFETY, Goal
+from viper_encoder.values.proof import ValueProof
 
 STATEMENT_LIMIT = 100_000
 
@@ -30,6 +33,8 @@ class Translation:
     row: Row
     """Final if there is no proof; otherwise it awaits Silicon's verdict."""
     proof: Proof | None = None
+    values: ValueProof | None = None
+    """Only with a core proof, and if the goal asks for more than that."""
 
 
 class _OutOfTime(BaseException):
@@ -37,12 +42,15 @@ class _OutOfTime(BaseException):
 
 
 def translate(
-    function: Function | Body, source: Source | None = None, timeout: float | None = None
+    function: Function | Body,
+    source: Source | None = None,
+    timeout: float | None = None,
+    goal: Goal = MEMORY_SAFETY,
 ) -> Translation:
     """Never raises for a fault in a stage. `timeout` holds on the main thread only."""
     started = time.perf_counter()
     row = Row(function.name, "error", "frontend", function.span)
-    proof = None
+    source = source or source_reader()
     try:
         with _time_limit(timeout):
             body = function if isinstance(function, Body) else function.body()
@@ -50,14 +58,16 @@ def translate(
             row = evolve(row, stage="analysis", assumptions=body.assumptions)
             analysis = analyse(body)
             row = evolve(row, stage="encoding", valid_graph=not analysis.faults)
-            proof = encode_function(analysis, source or source_reader())
+            proof = encode_function(analysis, source)
+            values = prove_values(function, body, source, goal) if goal.has_values else None
+        return Translation(evolve(row, seconds=time.perf_counter() - started), proof, values)
     except UnsupportedError as error:
         row = evolve(row, status="unsupported", reason=str(error), span=error.span or row.span)
     except _OutOfTime:
         row = evolve(row, status="timeout", reason=f"no translation in {timeout:g} s")
     except Exception as error:
         row = evolve(row, reason=describe(error))
-    return Translation(evolve(row, seconds=time.perf_counter() - started), proof)
+    return Translation(evolve(row, seconds=time.perf_counter() - started))
 
 
 def describe(error: Exception) -> str:

@@ -9,6 +9,8 @@ from attrs import frozen
 
 from pcg.mir.body import Assumption, Span
 from viper_encoder.encode.proof import Note
+from viper_encoder.values.checks import Counterexample
+from viper_encoder.values.goal import CheckKind
 
 Status = Literal["verified", "conditional", "failed", "unsupported", "timeout", "error"]
 Stage = Literal["frontend", "analysis", "encoding", "silicon"]
@@ -37,6 +39,19 @@ class Diagnostic:
     silicon: str = ""
     """Silicon's own words, where `message` is in Rust's terms."""
     silver: SilverLine | None = None
+    kind: str = "memory"
+    counterexample: Counterexample | None = None
+    advice: str = ""
+    """Why it was not proved, and what would help."""
+
+
+@frozen
+class Tally:
+    """A function's checks of one kind."""
+
+    kind: str
+    proved: int
+    total: int
 
 
 @frozen
@@ -53,6 +68,8 @@ class Row:
     cached: bool = False
     valid_graph: bool = False
     """Whether the analysis ran to its end without a fault."""
+    checks: tuple[Tally, ...] | None = None
+    """None if there is no value proof."""
 
 
 def count(rows: Iterable[Row]) -> dict[Status, int]:
@@ -60,6 +77,17 @@ def count(rows: Iterable[Row]) -> dict[Status, int]:
     for row in rows:
         counts[row.status] += 1
     return counts
+
+
+def count_checks(rows: Iterable[Row]) -> list[Tally]:
+    """For each kind of which there are any."""
+    tallies = [tally for row in rows for tally in row.checks or ()]
+    groups = ([each for each in tallies if each.kind == kind.value] for kind in CheckKind)
+    return [
+        Tally(own[0].kind, sum(each.proved for each in own), sum(each.total for each in own))
+        for own in groups
+        if own
+    ]
 
 
 def exit_code(rows: Iterable[Row]) -> int:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 
-from viper_encoder.report.rows import Diagnostic, Row, Status, count
+from viper_encoder.report.rows import Diagnostic, Row, Status, count, count_checks
 from viper_encoder.report.snippet import Source, snippet, where
 from viper_encoder.report.style import Colour, Style
 from viper_encoder.report.summary import by_reason
@@ -34,6 +34,10 @@ def report(rows: Sequence[Row], source: Source, style: Style, encode: str = "") 
         yield ""
     else:
         yield from _grouped(rows, style)
+    if tallies := count_checks(rows):
+        proved, total = sum(each.proved for each in tallies), sum(each.total for each in tallies)
+        kinds = ", ".join(f"{each.kind} {each.proved}/{each.total}" for each in tallies)
+        yield f"{proved} of {total} check{'s' * (total != 1)} proved: {kinds}"
     yield totals(rows, style)
 
 
@@ -53,11 +57,16 @@ def explain(
 def footnotes(diagnostic: Diagnostic, function: str = "", encode: str = "") -> list[str]:
     """What is said of a failure below its source lines, here and in an editor."""
     found = [f"in: {function}"] if function else []
-    if diagnostic.silicon:
+    if diagnostic.counterexample and diagnostic.counterexample.call:
+        found.append(f"note: `{diagnostic.counterexample.call}` shows it")
+    if diagnostic.advice:
+        found.append(f"help: {diagnostic.advice}")
+    # Of a value proof Silicon only ever says that the line below might not hold.
+    if diagnostic.silicon and diagnostic.kind == "memory":
         found.append(f"Silicon: {diagnostic.silicon}")
     if silver := diagnostic.silver:
         found.append(f"Silver: {silver.file}:{silver.number}: {silver.text}")
-        if encode:
+        if encode and diagnostic.kind == "memory":
             found.append(f"help: `{encode}` writes that file")
     return found
 

@@ -25,7 +25,7 @@ Profile = Literal["quick", "thorough", "stock", "values"]
 collections, which cost 0.4 s a call. `quick` also looks for aliases in the heap only when it is
 stuck, which is over twice as fast; it may miss a proof, so an unexpected failure is tried again.
 
-`values` is for proofs without a heap. It is `stock`, but joins paths and reports every failure.
+`values` is for proofs without a heap. It is `stock`, but reports every failure.
 """
 
 _THOROUGH = ("--disableDefaultPlugins",)
@@ -34,7 +34,14 @@ _THOROUGH = ("--disableDefaultPlugins",)
 _QUICK = ("--stateConsolidationMode=6", "--proverSaturationTimeout=0", "--parallelizeBranches")
 # The contracts of rules and callees are generated, and an ill-formed one fails at its call anyway.
 _QUICK_METHODS = f"--includeMethods={METHOD_STEM}*"
-_VALUES = ("--moreJoins=2", "--numberOfErrorsToReport=0")
+# A value proof's terms are total, so `&&` need not branch. A check that is too hard fails, after an
+# amount of work that is the same on each machine, and leaves the others their verdicts.
+_VALUES = (
+    "--numberOfErrorsToReport=0",
+    "--disableShortCircuitingEvaluations",
+    "--proverSaturationTimeout=0",
+    "--assertTimeout=400",
+)
 
 # Silicon recurses once for each statement. Untouched stack costs only address space.
 _STACK_BYTES = 1 << 30

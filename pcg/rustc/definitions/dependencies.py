@@ -14,8 +14,8 @@ from typing import Any, TypeVar, cast
 from attrs import evolve, fields, frozen, has
 
 from pcg.mir.body import RegionFacts, Span
-from pcg.mir.callees import Target
-from pcg.mir.definitions import Adt, Impl, TraitRef
+from pcg.mir.callees import ItemUse, Target
+from pcg.mir.definitions import Adt, Impl, Substitution, TraitRef
 from pcg.mir.paths import LOCAL, ItemPath
 from pcg.mir.types import Kind, Type
 from pcg.rustc.definitions.records import Names
@@ -148,6 +148,23 @@ class SharedDefinitions:
         if home := self._home(type_):
             return home.table.has_destructor(home.within(type_.identity))
         return self.own.has_destructor(type_)
+
+    def target(self, use: ItemUse) -> Target | None:
+        return self.own.target(use)
+
+    def spelling(self, path: ItemPath) -> str | None:
+        return self.own.spelling(path)
+
+    def invocation(self, function: str, constants: Substitution) -> str | None:
+        return self.own.invocation(function, constants)
+
+    @property
+    def pointer_bits(self) -> int:
+        return self.own.pointer_bits
+
+    @property
+    def has_std(self) -> bool:
+        return self.own.has_std
 
 
 _WITHOUT_PATHS = (Span, RegionFacts, BodyDefinitions, SharedDefinitions)

@@ -33,6 +33,10 @@ class Impls:
         self._read = cache(self._read_header)
         self.of_trait = cache(self._of_trait)
 
+    def header(self, at: int) -> Impl | None:
+        """Of the impl with that index in the records."""
+        return self._read(at)
+
     def inherent(self, type_: Type, member: str) -> Match | None:
         """Two inherent impls that could apply to one type cannot share a member's name."""
         for at, record in enumerate(self._records):

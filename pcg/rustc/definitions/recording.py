@@ -19,6 +19,7 @@ from pcg.rustc.definitions.skeleton import (
     holding_of,
     variants_of,
 )
+from pcg.rustc.definitions.visibility import const_parameters, is_callable, is_visible
 
 _ADTS = ("struct", "enum", "union")
 _SIGNATURE = re.compile(r"^fn .*", re.MULTILINE)
@@ -59,6 +60,7 @@ def record_names(outline: Outline, crates: Iterable[str], pointer_bits: int) -> 
             if item.keyword == "crate" and path != (outline.name(item.node),)
         },
         pointer_bits=pointer_bits,
+        visible=frozenset(path for path, item in named if all(path) and is_visible(outline, item)),
     )
 
 
@@ -124,7 +126,8 @@ class _Recorder:
             before = declaration.children[0] if declaration else type_.prev_sibling
             is_public.append(is_enum or text(before) in ("pub", "pub(crate)"))
         name = self.outline.name(node) if is_enum else None
-        return r.VariantRecord(name, tuple(names), tuple(is_public), discriminant)
+        is_unit = node.child_by_field_name("body") is None
+        return r.VariantRecord(name, tuple(names), tuple(is_public), discriminant, is_unit)
 
     def _discriminants(self, item: Item, count: int) -> Sequence[int | None]:
         if item.keyword == "enum" and not has_explicit_discriminant(item):
@@ -157,6 +160,8 @@ class _Recorder:
             self.outline.parameter_names(trait) if trait else (),
             self._signature(item),
             holding_of(self.outline, item)[0],
+            is_callable(self.outline, item),
+            const_parameters(self.outline, item),
         )
 
     def _signature(self, item: Item) -> str | None:

@@ -36,6 +36,7 @@ class VariantRecord:
     fields: tuple[str, ...]
     is_public: tuple[bool, ...]
     discriminant: int | None
+    is_unit: bool = True
 
 
 @frozen
@@ -71,6 +72,10 @@ class MemberRecord:
     signature: str | None = None
     """The `fn` line of a constant's probe, with the value."""
     holding: Holding = Holding.VALUE
+    is_callable: bool = False
+    """Whether safe code at the crate's root may call it, whatever its generic arguments."""
+    constants: tuple[str, ...] = ()
+    """Those of its parameters, and of its impl's, that are no types."""
 
 
 @frozen
@@ -98,6 +103,8 @@ class Names:
     aliases: Mapping[tuple[str, ...], str] = field(factory=dict)
     """The crate behind each `extern crate`, through which rustc then prints its items."""
     pointer_bits: int = 64
+    visible: frozenset[tuple[str, ...]] = frozenset()
+    """Those of `local` that code at the crate's root can name by that path."""
 
 
 @frozen(eq=False)

@@ -8,10 +8,11 @@ from functools import cache
 from attrs import evolve, field, frozen
 
 from pcg.mir.callees import ItemUse, Target
-from pcg.mir.definitions import Adt, AdtKind, FieldDefinition, Impl, TraitRef, Variant
+from pcg.mir.definitions import Adt, AdtKind, FieldDefinition, Impl, Substitution, TraitRef, Variant
 from pcg.mir.paths import ItemPath, std
 from pcg.mir.substitution import substitute
 from pcg.mir.types import UNIT, Argument, Kind, Type
+from pcg.rustc.definitions import visibility
 from pcg.rustc.definitions.impls import Impls
 from pcg.rustc.definitions.namespace import Namespace
 from pcg.rustc.definitions.records import AdtRecord, MemberRecord, Records, VariantRecord
@@ -32,14 +33,14 @@ class Member:
 
 class Table:
     def __init__(self, records: Records) -> None:
-        self._records = records
+        self.records = records
         self.namespace = Namespace(records)
         self.impls = Impls(records, self.namespace)
         self.adt = cache(self._adt)
         self.member = cache(self._member)
 
     def __reduce__(self) -> tuple[type[Table], tuple[Records]]:
-        return Table, (self._records,)
+        return Table, (self.records,)
 
     def _record(self, type_: Type) -> AdtRecord | None:
         found = self.namespace.adts(type_.path) if type_.path else []
@@ -83,6 +84,7 @@ class Table:
                 variant.name,
                 tuple(map(FieldDefinition, variant.fields, fields, variant.is_public)),
                 variant.discriminant,
+                variant.is_unit,
             )
             for variant in record.variants
         )
@@ -96,7 +98,7 @@ class Table:
             return False
         if (own := self._record(type_)) is None:
             return None
-        known = False if self._records.is_complete else None
+        known = False if self.records.is_complete else None
         for impl, record in self.impls.of_trait(_DROP.name):
             if "drop" not in record.members:
                 continue
@@ -183,6 +185,23 @@ class BodyDefinitions:
     def impl(self, type_: Type, trait: TraitRef) -> Impl | None:
         match = self.table.impls.select(type_.identity, trait)
         return match.impl if match else None
+
+    def target(self, use: ItemUse) -> Target | None:
+        return self.table.target(use)
+
+    def spelling(self, path: ItemPath) -> str | None:
+        return visibility.spelling(self.table.records.names, path)
+
+    def invocation(self, function: str, constants: Substitution) -> str | None:
+        return visibility.invocation(self.table.records, self.table.impls, function, constants)
+
+    @property
+    def pointer_bits(self) -> int:
+        return self.table.records.names.pointer_bits
+
+    @property
+    def has_std(self) -> bool:
+        return self.table.namespace.std_crate == "std"
 
     def has_destructor(self, type_: Type) -> bool | None:
         return self.destructors.get(type_.path, self.table.has_destructor(type_))

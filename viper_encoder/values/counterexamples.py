@@ -1,0 +1,100 @@
+"""Looks for arguments that make a check fail.
+
+The function is run again with its loops unrolled. A model of that run is only a suggestion, since
+the run leaves some values unknown. So Z3 is then asked whether, with just the arguments fixed, the
+failure can be escaped in any way: by an earlier panic, another branch, or a callee that is not
+followed. Only arguments from which there is no escape are shown.
+"""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Collection, Iterator
+
+from pcg.errors import UnsupportedError
+from viper_encoder import silver as v
+from viper_encoder.values import terms
+from viper_encoder.values.checks import Check, Counterexample
+from viper_encoder.values.inputs import Inputs
+from viper_encoder.values.run import Run
+from viper_encoder.values.slicing import Slice
+from viper_encoder.values.solver import NoAnswerError, Solver, open_solver
+from viper_encoder.values.trace import Doubt, Fact, Obligation
+
+ROUNDS = 4
+_TRIES = 2
+_MOST_SEARCHES = 40
+
+
+def find_counterexamples(run: Run, checks: Collection[Check]) -> dict[Check, Counterexample]:
+    """The run has no loop that stands for any round."""
+    found = {}
+    try:
+        inputs = Inputs(run)
+        with open_solver(run) as solver:
+            failing = _describe(run, solver, inputs)
+            searches = 0
+            for check in (each for each in checks if each in failing):
+                if solver.check([failing[check]]) != "unsat":
+                    if example := _search(solver, inputs, failing[check]):
+                        found[check] = example
+                    if (searches := searches + 1) == _MOST_SEARCHES:
+                        break
+    except (NoAnswerError, UnsupportedError):
+        pass
+    return found
+
+
+def _describe(run: Run, solver: Solver, inputs: Inputs) -> dict[Check, v.Variable]:
+    """For each check, a flag that says that execution ends there."""
+    steps = run.trace.steps
+    checked = [at for at, step in enumerate(steps) if isinstance(step, Obligation) and step.check]
+    steps = steps[: max(checked, default=-1) + 1]
+    needed = Slice(run.trace)
+    for step in steps:
+        if isinstance(step, Obligation):
+            needed.keep(step)
+        elif isinstance(step, Doubt):
+            needed.need([step.guard])
+    inputs.choose(needed)
+
+    ends: defaultdict[Check, list[v.Expression]] = defaultdict(list)
+    going: v.Expression = v.TRUE
+    for step in steps:
+        if isinstance(step, Fact) and step in needed.steps:
+            solver.assume(terms.implies(terms.conjoin(going, step.guard), step.claim))
+        elif isinstance(step, Obligation | Doubt):
+            claim = terms.decide(step.claim) if isinstance(step, Obligation) else v.FALSE
+            if (stops := terms.conjoin(step.guard, terms.not_(claim))) == v.FALSE:
+                continue
+            if isinstance(step, Obligation) and step.check:
+                ends[step.check].append(terms.conjoin(going, stops))
+            going = solver.flag(terms.conjoin(going, terms.not_(stops)))
+    inputs.declare(solver)
+    return {check: solver.flag(terms.disjoin(*own)) for check, own in ends.items()}
+
+
+def _search(solver: Solver, inputs: Inputs, fails: v.Variable) -> Counterexample | None:
+    escapes = solver.flag(v.not_(fails))
+    refused: list[v.Variable] = []
+    for preference in _preferences(inputs):
+        if len(refused) == _TRIES:
+            break
+        if solver.check([fails, *preference, *refused]) == "unsat":
+            continue
+        try:
+            example, is_chosen = inputs.read(solver)
+        except NoAnswerError:
+            return None
+        chosen = solver.flag(is_chosen)
+        # The second question rules out arguments that contradict the facts, and so escape nothing.
+        if solver.check([chosen, escapes]) == "unsat" and solver.check([chosen]) != "unsat":
+            return example
+        refused.append(solver.flag(v.not_(chosen)))
+    return None
+
+
+def _preferences(inputs: Inputs) -> Iterator[list[v.Variable]]:
+    """The plainest arguments come first."""
+    for count in reversed(range(len(inputs.wishes) + 1)):
+        yield inputs.wishes[:count]

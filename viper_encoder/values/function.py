@@ -1,0 +1,99 @@
+"""Makes the value proof of one function."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from pcg.mir import statements as mir
+from pcg.mir.types import Kind
+from viper_encoder.encode.proof import Proof
+from viper_encoder.values import walk
+from viper_encoder.values.checks import Check
+from viper_encoder.values.counterexamples import ROUNDS, find_counterexamples
+from viper_encoder.values.goal import Goal
+from viper_encoder.values.invariants import with_invariants
+from viper_encoder.values.memory import State
+from viper_encoder.values.method import write_unit
+from viper_encoder.values.paths import Path
+from viper_encoder.values.proof import ValueProof
+from viper_encoder.values.routine import routine_of
+from viper_encoder.values.run import Frame, Run, Subject
+from viper_encoder.values.shapes import NOW
+from viper_encoder.values.slicing import Slice
+from viper_encoder.values.symbolic import Built, Prophecy, Value
+from viper_encoder.values.trace import Doubt, Obligation, Position
+
+_ARGUMENTS = "it depends on the arguments: test them first, or state a `#[requires(..)]`"
+
+
+def encode_values(subject: Subject, goal: Goal) -> ValueProof:
+    """Raises `UnsupportedError`."""
+    survey = _survey(subject, goal)
+    if not (survey.checks or survey.hooks.needs_run):
+        return ValueProof(assumptions=tuple(survey.assumptions))
+    run = run_function(subject, goal)
+    reached = {step.check for step in run.trace.steps if isinstance(step, Obligation)}
+    checks = tuple(survey.checks | {each: None for each in run.checks if each in reached})
+    assumptions = tuple(survey.assumptions | run.assumptions)
+    if not (checks or goal.smoke):
+        return ValueProof(assumptions=assumptions)
+    has_loops = bool(routine_of(subject.body).cfg.loops)
+    unit = write_unit(run, with_invariants(run), [each for each in checks if each not in reached])
+    if not goal.counterexamples:
+        return ValueProof(Proof(unit), checks, assumptions)
+    advice = dict(_advice(run))
+    # An unrolled run also sees through callees that have loops.
+    is_exact = not has_loops and not any(isinstance(step, Doubt) for step in run.trace.steps)
+    exact = run if is_exact else run_function(subject, goal, ROUNDS)
+    return ValueProof(Proof(unit), checks, assumptions, find_counterexamples(exact, checks), advice)
+
+
+def _survey(subject: Subject, goal: Goal) -> Run:
+    """Finds the checks and the assumptions, also those on paths that cannot be taken. Most
+    functions have no check, and need nothing more."""
+    run = Run(subject, goal)
+    run.is_surveying = True
+    frame = walk.new_frame(run, routine_of(subject.body), {}, shares_parameters=True)
+    run.frames.append(frame)
+    for *_, last in frame.routine.blocks.values():
+        if isinstance(last.statement, mir.Assert | mir.Call):
+            run.trace.position = Position(last.span, last.location)
+            run.memory.state = State(Path(), {})
+            list(walk.terminate(run, frame, last))
+    return run
+
+
+def run_function(subject: Subject, goal: Goal, rounds: int | None = None) -> Run:
+    run = Run(subject, goal, rounds)
+    frame = walk.new_frame(run, routine_of(subject.body), {}, shares_parameters=True)
+    arguments = [_argument(run, frame, local) for local in frame.body.arguments]
+    run.hooks.enter(run, frame, arguments)
+    if (result := walk.run_body(run, frame, arguments)) is not None:
+        run.result = result
+        run.trace.landmark(run.guard)
+        run.hooks.leave(run, frame, arguments, result)
+    return run
+
+
+def _argument(run: Run, frame: Frame, local: int) -> Value:
+    slot, algebra = frame.slot(local), run.algebra
+    if frame.body.variables[local].type.kind is not Kind.MUT_REF:
+        run.inputs.append(algebra.unknown(slot.shape, slot.name))
+        return run.inputs[-1]
+    target = slot.shape.cases[0].fields[NOW]
+    run.inputs.append(now := algebra.unknown(target, slot.name))
+    length = algebra.sequence(now).length if slot.shape.keeps_length else None
+    end = Prophecy(target, f"{slot.name}_end", length)
+    # A postcondition reads it after it has been resolved.
+    return Built(slot.shape, 0, (now, algebra.settle(end) if run.hooks.needs_run else end))
+
+
+def _advice(run: Run) -> Iterator[tuple[Check, str]]:
+    """By the latest unknown that the check depends on, or else its path."""
+    slice_, symbols = Slice(run.trace), run.trace.symbols
+    for step in run.trace.steps:
+        if isinstance(step, Obligation) and step.check:
+            sources = slice_.sources(step.claim) or slice_.sources(step.guard)
+            causes = [symbols[chain[0]] for chain in sources if symbols[chain[0]].cause]
+            latest = max(causes, key=lambda each: each.order, default=None)
+            yield step.check, latest.cause if latest else _ARGUMENTS

@@ -1,0 +1,211 @@
+"""Runs a loop once, from a state that stands for the start of any round.
+
+What the loop changes is found by trying: run the body, make unknown each part of the state that
+came back different, and run it again, until nothing more changes. So after
+
+    while self.at < text.len() { self.bump() }
+
+only `self.at` is unknown, though `bump` borrows all of `self`.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from pcg.mir.statements import BlockId
+from viper_encoder import silver as v
+from viper_encoder.values import terms, walk
+from viper_encoder.values.algebra import Algebra, common_case
+from viper_encoder.values.memory import Slot, State
+from viper_encoder.values.run import Frame, Run
+from viper_encoder.values.shapes import END, NOW, Form, Shape
+from viper_encoder.values.symbolic import MOVED, Built, Choice, Packed, Scalar, Sequence, Value
+from viper_encoder.values.trace import Measure
+
+Route = tuple[int, ...]
+"""The index of a field at each level. `_CONTENTS` stands for the elements of a list."""
+Changes = dict[Slot, set[Route]]
+
+_CONTENTS = -1
+_DEEPEST_MEASURE = 4
+_MOST_MEASURES = 24
+_CAUSE = "it depends on a loop whose invariant is too weak: state one with `body_invariant!(..)`"
+
+
+def run_loop(run: Run, frame: Frame, head: BlockId) -> list[walk.Edge]:
+    """Starts from the present state, and gives the edges that leave the loop."""
+    if run.rounds is not None:
+        return _unroll(run, frame, head, run.rounds)
+    memory, trace = run.memory, run.trace
+    entry, guard, position = memory.state, run.guard, trace.position
+    # An inner loop is run once for each try of the outer one, and changes the same each time.
+    changes = frame.changes.setdefault(head, {})
+    start, spent = len(trace.steps), run.spent
+    while True:
+        loop = trace.new_loop()
+        general = generalise(run, entry, changes)
+        loop.entry, loop.head = _measures(run, entry, changes), _measures(run, general, changes)
+        loop.steady = tuple(_steady(run, entry))
+        trace.loop_point(guard, loop, "entry")
+        trace.loop_point(guard, loop, "head")
+        edges = walk.walk(run, frame, head, general.on(general.path), frame.routine.cfg.loops[head])
+        latches = [state for target, state in edges if target == head]
+        trace.position = position
+        if not note_changes(run, general, latches, changes):
+            break
+        trace.take_back(start)
+        run.spent = spent
+    if latches:
+        memory.state = memory.join(latches)
+        loop.back = _measures(run, memory.state, changes, like=general)
+        trace.loop_point(run.guard, loop, "back")
+        trace.landmark(run.guard)
+    return [edge for edge in edges if edge[0] != head]
+
+
+def _unroll(run: Run, frame: Frame, head: BlockId, rounds: int) -> list[walk.Edge]:
+    exits: list[walk.Edge] = []
+    for _ in range(rounds):
+        edges = walk.walk(run, frame, head, run.memory.state, frame.routine.cfg.loops[head])
+        exits += (edge for edge in edges if edge[0] != head)
+        if not (latches := [state for target, state in edges if target == head]):
+            return exits
+        run.memory.state = run.memory.join(latches)
+        run.spent += frame.routine.size
+        if run.is_exhausted:
+            break
+    run.trace.doubt(run.guard)
+    return exits
+
+
+def note_changes(run: Run, before: State, afters: list[State], changes: Changes) -> bool:
+    """Whether any is new."""
+    is_new = False
+    for after in afters:
+        for slot, value in before.values.items():
+            known = changes.get(slot, set())
+            for route in _differences(
+                run.algebra, value, after.values.get(slot, MOVED), slot.shape
+            ):
+                if not any(route[:length] in known for length in range(len(route) + 1)):
+                    changes.setdefault(slot, known).add(route)
+                    is_new = True
+    return is_new
+
+
+def _differences(algebra: Algebra, before: Value, after: Value, shape: Shape) -> Iterator[Route]:
+    if before is after or before is MOVED:
+        return
+    before, after = algebra.open(before), algebra.open(after)
+    if before == after:
+        return
+    if after is MOVED:
+        yield ()
+    elif shape.form is Form.LIST:
+        old, new = algebra.sequence(before), algebra.sequence(after)
+        if old.length != new.length or old.contents != new.contents:
+            yield (_CONTENTS,) if old.length == new.length else ()
+    elif (case := common_case(before, after, shape)) is not None:
+        for at, part in enumerate(shape.cases[case].fields):
+            pair = algebra.field(before, case, at), algebra.field(after, case, at)
+            yield from ((at, *route) for route in _differences(algebra, *pair, part))
+    elif shape.form not in (Form.INTEGER, Form.BOOL) or algebra.scalar(before) != algebra.scalar(
+        after
+    ):
+        yield ()
+
+
+def generalise(run: Run, state: State, changes: Changes) -> State:
+    """The state with each changed part unknown."""
+    general = run.memory.state = state.on(state.path)
+    for slot, routes in changes.items():
+        if slot in general.values:
+            general.values[slot] = _unknown_at(
+                run, general.values[slot], slot.shape, routes, slot.name
+            )
+    return general
+
+
+def _unknown_at(run: Run, value: Value, shape: Shape, routes: set[Route], name: str) -> Value:
+    algebra = run.algebra
+    if not routes or value is MOVED:
+        return value
+    case = _known_case(value, shape)
+    if () in routes or (case is None and shape.form is not Form.LIST):
+        return algebra.unknown(shape, name, _CAUSE)
+    if case is None:
+        contents = run.trace.unknown(name, shape.sort, _CAUSE)
+        return algebra.sized(contents, shape, algebra.sequence(value).length, run.guard)
+    own = shape.cases[case]
+    fields = [
+        _unknown_at(
+            run,
+            algebra.field(value, case, at),
+            part,
+            {route[1:] for route in routes if route[0] == at},
+            name if (shape.form, at) == (Form.BORROW, NOW) else f"{name}_{own.parts[at]}",
+        )
+        for at, part in enumerate(own.fields)
+    ]
+    if shape.keeps_length and MOVED not in fields:
+        now, end = map(algebra.sequence, fields)
+        run.trace.fact(run.guard, terms.decide(v.equal(end.length, now.length)), "range")
+    return Built(shape, case, tuple(fields), value.code if isinstance(value, Built) else None)
+
+
+def _known_case(value: Value, shape: Shape) -> int | None:
+    return value.case if isinstance(value, Built) else 0 if shape.is_record else None
+
+
+def _measures(
+    run: Run, state: State, changes: Changes, like: State | None = None
+) -> tuple[Measure, ...]:
+    """They depend on the shapes and the changes alone, so those of several states line up."""
+    if not run.goal.infer:
+        return ()
+    found: list[Measure] = []
+    for slot, routes in changes.items():
+        if slot in (like or state).values:
+            value = state.values.get(slot, MOVED)
+            own = _measures_of(run.algebra, value, slot.shape, routes, _DEEPEST_MEASURE)
+            found += (each for each, _ in zip(own, range(_MOST_MEASURES), strict=False))
+    return tuple(found)
+
+
+def _measures_of(
+    algebra: Algebra, value: Value, shape: Shape, routes: set[Route], depth: int
+) -> Iterator[Measure]:
+    is_whole = () in routes
+    if not routes or shape.form is Form.OPAQUE or (is_whole and not depth):
+        return
+    value = algebra.unknown(shape) if value is MOVED else algebra.conform(value, shape)
+    if shape.form in (Form.INTEGER, Form.BOOL):
+        yield Measure(algebra.term(value), shape.sort)
+    elif shape.form is Form.LIST:
+        yield from [Measure(algebra.sequence(value).length)] if is_whole else []
+    elif len(shape.cases) <= 2:
+        for case, own in enumerate(shape.cases):
+            test = algebra.test(value, case)
+            yield from [Measure(test, v.BOOL)] if case else []
+            for at, part in enumerate(own.fields):
+                inner = {route[1:] for route in routes if route[:1] in ((), (at,))}
+                if (shape.form, at) == (Form.BORROW, END):
+                    continue
+                field = algebra.field(value, case, at)
+                for each in _measures_of(algebra, field, part, inner, depth - is_whole):
+                    yield Measure(each.term, each.sort, terms.conjoin(test, each.condition))
+
+
+def _steady(run: Run, entry: State) -> Iterator[v.Expression]:
+    """The integers and lengths at the top of the state's values, as they are on entry."""
+    pending = list(entry.values.values()) if run.goal.infer else []
+    while pending:
+        match value := pending.pop():
+            case Built():
+                pending += value.fields
+            case Scalar(term, v.INT):
+                yield term
+            case Packed() | Choice() if value.shape.form is Form.INTEGER:
+                yield run.algebra.term(value)
+            case Packed() | Choice() | Sequence() if value.shape.form is Form.LIST:
+                yield run.algebra.sequence(value).length

@@ -1,0 +1,185 @@
+"""The state of one symbolic run of a function."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+from attrs import define, field, frozen
+
+from pcg.mir.body import Assumption, Body
+from pcg.mir.callees import Callee, ItemUse, Target
+from pcg.mir.definitions import Substitution, TraitRef
+from pcg.mir.places import Local
+from pcg.mir.statements import BlockId
+from pcg.mir.substitution import substitute, substitute_argument
+from pcg.mir.types import Type
+from viper_encoder import silver as v
+from viper_encoder.encode.names import Names, identifier
+from viper_encoder.report.snippet import Source
+from viper_encoder.values.algebra import Algebra
+from viper_encoder.values.arithmetic import Arithmetic
+from viper_encoder.values.checks import Check
+from viper_encoder.values.goal import Goal
+from viper_encoder.values.hooks import Hooks
+from viper_encoder.values.memory import Memory, Slot
+from viper_encoder.values.routine import Liveness, Routine
+from viper_encoder.values.shapes import Shape, Shapes
+from viper_encoder.values.symbolic import Value
+from viper_encoder.values.theories import reserved_names
+from viper_encoder.values.trace import Position, Trace
+
+# So many statements of callees are run for one function. Further callees are not seen through.
+_BUDGET = 2500
+
+
+@frozen
+class Subject:
+    """A function to prove, with its surroundings."""
+
+    body: Body
+    sibling: Callable[[str], Body | None]
+    """Another body of its crate, or None if that cannot be read."""
+    source: Source
+    hooks: Callable[[], Hooks] = Hooks
+
+
+@frozen
+class Site:
+    """A call, in the types of the function that is being proved."""
+
+    callee: Callee | None
+    """None for a call through a pointer."""
+    arguments: tuple[Value, ...]
+    types: tuple[Type | None, ...]
+    """Of the arguments. None where the dump does not say."""
+    result: Type
+    name: str = "result"
+    """For the variable that stands for the result."""
+
+
+@define(eq=False)
+class Frame:
+    """The function that is being proved, or a callee that is seen through."""
+
+    routine: Routine
+    substitution: Substitution
+    liveness: Liveness
+    shapes: Shapes
+    shares_parameters: bool
+    """Whether a generic parameter that `substitution` lacks is the proved function's own."""
+    slots: dict[Local, Slot] = field(factory=dict)
+    locals: dict[Slot, Local] = field(factory=dict)
+    changes: dict[BlockId, dict[Slot, set[tuple[int, ...]]]] = field(factory=dict)
+    """What each loop has been found to change."""
+    _types: dict[Type, Type] = field(factory=dict)
+
+    @property
+    def body(self) -> Body:
+        return self.routine.body
+
+    def type(self, type_: Type) -> Type:
+        if not self.substitution:
+            return type_.identity
+        if type_ not in self._types:
+            self._types[type_] = substitute(type_, self.substitution)
+        return self._types[type_]
+
+    def shape(self, type_: Type) -> Shape:
+        return self.shapes.of(self.type(type_))
+
+    def slot(self, local: Local) -> Slot:
+        if local not in self.slots:
+            variable = self.body.variables[local]
+            name = identifier(variable.name) if variable.name else "value"
+            self.slots[local] = slot = Slot(name, self.shape(variable.type))
+            self.locals[slot] = local
+        return self.slots[local]
+
+    def item(self, use: ItemUse) -> ItemUse:
+        if not self.substitution:
+            return use
+        names = self.substitution
+        trait = use.trait and TraitRef(
+            use.trait.path, tuple(substitute_argument(each, names) for each in use.trait.arguments)
+        )
+        own = tuple(substitute_argument(each, names) for each in use.arguments)
+        return ItemUse(use.path, use.self_type and self.type(use.self_type), trait, own)
+
+    def callee(self, callee: Callee) -> Callee:
+        if not self.substitution:
+            return callee
+        item, target = self.item(callee.item), callee.target
+        if target is None:
+            return Callee(item, callee.is_unsafe, self.shapes.definitions.target(item))
+        given = (
+            (name, substitute_argument(each, self.substitution))
+            for name, each in target.substitution
+        )
+        return Callee(item, callee.is_unsafe, Target(target.function, tuple(given), target.impl))
+
+
+class Run:
+    def __init__(self, subject: Subject, goal: Goal, rounds: int | None = None) -> None:
+        """With `rounds`, each loop is followed that many times, in place of an invariant."""
+        self.subject = subject
+        self.goal = goal
+        self.rounds = rounds
+        self.hooks = subject.hooks()
+        names = Names(reserved_names())
+        self.shapes = Shapes(subject.body.definitions, names)
+        self.trace = Trace(names, Position(subject.body.span))
+        self.algebra = Algebra(self.shapes, self.trace)
+        self.memory = Memory(self.algebra)
+        self.frames: list[Frame] = []
+        self.inputs: list[Value] = []
+        """Each argument on entry, or for a `&mut` its target."""
+        self.result: Value | None = None
+        self.checks: dict[Check, None] = {}
+        self.assumptions: dict[Assumption, None] = {}
+        self.contracts: set[object] = set()
+        """Those of std that have been used."""
+        self.is_assumed = False
+        """Whether the checks that come now are shown elsewhere: in a callee's own proof, say."""
+        self.is_surveying = False
+        """Whether the statements are only being looked at, one by one, for checks."""
+        self.spent = 0
+        """The statements of callees that have been run."""
+
+    @property
+    def guard(self) -> v.Expression:
+        return self.memory.guard
+
+    @property
+    def is_exhausted(self) -> bool:
+        return self.spent > _BUDGET
+
+    def arithmetic(self, shape: Shape) -> Arithmetic:
+        return Arithmetic(self.trace, self.guard, shape.integer)
+
+    def check(self, check: Check, claim: v.Expression) -> None:
+        """Execution goes on only if the claim holds."""
+        is_due = not self.is_assumed and self.goal.level.covers(check.kind)
+        if is_due:
+            self.checks[check] = None
+        self.trace.oblige(self.guard, claim, check if is_due else None)
+
+    def stop(self, check: Check | None = None) -> None:
+        """Ends the path. With a check, it is to be shown that nothing gets here."""
+        if check:
+            self.check(check, v.FALSE)
+        else:
+            self.trace.oblige(self.guard, v.FALSE, None)
+        self.memory.state.path.close()
+
+    def assume(self, operation: str) -> None:
+        """Lists an assumption. `operation` reads on from "assumes"."""
+        if not self.is_assumed:
+            self.assumptions[Assumption(operation, self.trace.position.span)] = None
+
+    def forget_exposed(self) -> None:
+        """For where a raw pointer may be written through."""
+        values = self.memory.state.values
+        for frame in self.frames:
+            for local in frame.routine.exposed:
+                if (slot := frame.slot(local)) in values:
+                    values[slot] = self.memory.forgotten(values[slot], slot.shape, slot.name)

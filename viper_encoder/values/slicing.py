@@ -1,0 +1,89 @@
+"""Finds the steps and variables of a trace that some terms depend on.
+
+Leaving out a fact can lose a proof, but never gain one.
+"""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+
+from viper_encoder import silver as v
+from viper_encoder.values.chains import Chain, chains_in, overlap
+from viper_encoder.values.trace import Fact, Obligation, Step, Symbol, Trace
+
+
+class Slice:
+    """Grows as it is given more terms."""
+
+    def __init__(self, trace: Trace) -> None:
+        self.trace = trace
+        self.steps: set[Step] = set()
+        self.symbols: dict[str, Symbol] = {}
+        self.chains: dict[Chain, None] = {}
+        self._sources: dict[str, frozenset[Chain]] = {}
+        self._waiting: defaultdict[str, list[tuple[Chain, Fact | Obligation]]] = defaultdict(list)
+        for step in trace.steps:
+            if isinstance(step, Fact) or (isinstance(step, Obligation) and step.check is None):
+                topics = self._topics(step)
+                for chain in topics:
+                    self._waiting[chain[0]].append((chain, step))
+                if not topics:
+                    self.keep(step)
+
+    def _topics(self, step: Fact | Obligation) -> Iterable[Chain]:
+        if isinstance(step, Fact) and step.about:
+            return [step.about]
+        return self.sources(step.claim) or self.sources(step.guard)
+
+    def sources(self, term: v.Expression) -> frozenset[Chain]:
+        """The chains of unknowns that the term is made from."""
+        pending = [chain[0] for chain in chains_in(term)]
+        while pending:
+            symbol = self.trace.symbols.get(pending[-1])
+            if symbol and symbol.definition and symbol.name not in self._sources:
+                names = {chain[0] for chain in chains_in(symbol.definition)}
+                if missing := [name for name in names if self._is_open(name)]:
+                    pending += missing
+                    continue
+                self._sources[symbol.name] = self._known_sources(symbol.definition)
+            pending.pop()
+        return self._known_sources(term)
+
+    def _is_open(self, name: str) -> bool:
+        symbol = self.trace.symbols.get(name)
+        return symbol is not None and symbol.definition is not None and name not in self._sources
+
+    def _known_sources(self, term: v.Expression) -> frozenset[Chain]:
+        own = (chain for chain in chains_in(term) if chain[0] in self.trace.symbols)
+        return frozenset().union(*(self._sources.get(chain[0], (chain,)) for chain in own))
+
+    def mentions(self, term: v.Expression) -> bool:
+        """Whether the term has a variable, and nothing but what is needed already."""
+        own = list(chains_in(term))
+        is_test = isinstance(term, v.Discriminator)
+        return bool(own) and all(
+            chain in self.chains or (is_test and any(overlap(chain, each) for each in self.chains))
+            for chain in own
+        )
+
+    def keep(self, step: Fact | Obligation) -> None:
+        self.steps.add(step)
+        self.need([step.guard, step.claim])
+
+    def need(self, terms: Iterable[v.Expression]) -> None:
+        pending = list(terms)
+        while pending:
+            for chain in chains_in(pending.pop()):
+                if chain not in self.chains and (symbol := self.trace.symbols.get(chain[0])):
+                    self.chains[chain] = None
+                    pending += self._woken(chain, symbol)
+
+    def _woken(self, chain: Chain, symbol: Symbol) -> Iterator[v.Expression]:
+        if symbol.name not in self.symbols:
+            self.symbols[symbol.name] = symbol
+            yield from [symbol.definition] if symbol.definition else []
+        for topic, step in self._waiting.get(chain[0], ()):
+            if step not in self.steps and overlap(topic, chain):
+                self.steps.add(step)
+                yield from (step.guard, step.claim)
