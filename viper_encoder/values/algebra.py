@@ -93,6 +93,7 @@ class Algebra:
             return value
         if value.variable is None:
             value.variable = self.trace.constant(value.name, value.shape.sort, value.cause)
+            self.trace.prophecies.add(value.variable.name)
         if value.length is None:
             return Packed(value.variable, value.shape)
         return self.sized(value.variable, value.shape, value.length, value.guard)

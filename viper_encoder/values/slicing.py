@@ -9,7 +9,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator
 
 from viper_encoder import silver as v
-from viper_encoder.values.chains import Chain, chains_in, overlap
+from viper_encoder.values.chains import CONTENTS_LINK, Chain, chains_in, overlap
 from viper_encoder.values.trace import Fact, Obligation, Step, Symbol, Trace
 
 
@@ -33,7 +33,10 @@ class Slice:
 
     def _topics(self, step: Fact | Obligation) -> Iterable[Chain]:
         if isinstance(step, Fact) and step.about:
-            return [step.about]
+            # An equation between two prophecies tells as much of either.
+            others = chains_in(step.claim) if step.rule == "resolve" else ()
+            suffix = step.about[-1:] if step.about[-1] == CONTENTS_LINK else ()
+            return [step.about, *(c + suffix for c in others if c[0] in self.trace.prophecies)]
         return self.sources(step.claim) or self.sources(step.guard)
 
     def sources(self, term: v.Expression) -> frozenset[Chain]:

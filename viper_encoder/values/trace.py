@@ -135,6 +135,8 @@ class Trace:
     """What has been worked out or said already. It is forgotten when steps are taken back."""
     integers: set[v.Expression] = field(factory=set)
     """The parts and lengths that have been read as integers."""
+    prophecies: set[str] = field(factory=set)
+    """The names of the variables that stand for them."""
     is_enclosed: bool = False
     _counter: Iterator[int] = field(factory=count)
 
