@@ -193,7 +193,7 @@ class Catalogue:
             # An impl asks no more of its callers than its trait does.
             if use.trait and use.path.crate and is_candidate:
                 is_candidate = function.split("::")[-2:-1] == [use.trait.path.name]
-            if is_candidate and self.written(function).of(Marker.REQUIRES, Marker.PLEDGE):
+            if is_candidate and self.written(function).demands_anything:
                 raise UnsupportedError(f"a call that may be to `{function}`, which has a contract")
 
 

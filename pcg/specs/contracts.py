@@ -10,7 +10,7 @@ from attrs import frozen
 from pcg.errors import UnsupportedError
 from pcg.mir.body import Body, Span
 from pcg.mir.types import Type
-from pcg.specs.terms import Term
+from pcg.specs.terms import TRUE, Term
 
 
 class SpecificationError(UnsupportedError):
@@ -74,6 +74,12 @@ class Contract:
     @property
     def is_trusted(self) -> bool:
         return bool(self.of(Marker.TRUSTED))
+
+    @property
+    def demands_anything(self) -> bool:
+        """Of its caller, at the call or when the result ends."""
+        obligations = (clause.terms[0] for clause in self.of(Marker.PLEDGE))
+        return bool(self.of(Marker.REQUIRES)) or any(each != TRUE for each in obligations)
 
     def terms(self) -> Iterator[Term]:
         return (term for clause in self.clauses for term in clause.terms)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Iterable, Iterator
-from functools import cached_property
+from functools import cache, cached_property
 
 from attrs import evolve, frozen
 
@@ -29,6 +29,11 @@ class PureFunction:
     """None if it is known by its contract alone: it is trusted, external, or a trait's."""
     span: Span
     callee: Callee | None = None
+    names: tuple[str | None, ...] = ()
+
+    @property
+    def parameter_names(self) -> list[str]:
+        return [each or "x" for each in self.names or [None] * len(self.signature.parameters)]
 
 
 class PureFunctions:
@@ -38,6 +43,7 @@ class PureFunctions:
         self._catalogue = catalogue
         self.invariants = Invariants(catalogue.invariants, definitions)
         self._known: dict[Hashable, PureFunction | None] = {}
+        self.after = cache(self._after)
 
     def own(self, function: str) -> PureFunction:
         """A pure function, as its own body sees it."""
@@ -76,15 +82,15 @@ class PureFunctions:
     def _make(
         self, name: str, target: Target | None, types: Signature, contract: Contract, span: Span
     ) -> PureFunction:
-        definition = None
+        definition, names = None, tuple[str | None, ...]()
         if target is not None:
             own = self._catalogue.of_function(target.function)
             if own.is_pure and not own.of(Marker.TRUSTED, Marker.BODILESS):
                 definition = self._catalogue.definition(target, types)
-                span = self._catalogue.body(target.function).span
-        return PureFunction(
-            name, types, self.with_invariants(contract, name, types, span), definition, span
-        )
+                body = self._catalogue.body(target.function)
+                span, names = body.span, tuple(body.variables[at].name for at in body.arguments)
+        contract = self.with_invariants(contract, name, types, span)
+        return PureFunction(name, types, contract, definition, span, names=names)
 
     def with_invariants(
         self, contract: Contract, name: str, types: Signature, span: Span
@@ -119,13 +125,17 @@ class PureFunctions:
             found += [f for f in self.callees(_terms(function, with_ensures)) if f not in found]
         return found
 
+    def _after(self, function: PureFunction, with_ensures: bool) -> list[PureFunction]:
+        return self.reached(self.callees(_terms(function, with_ensures)), with_ensures=with_ensures)
+
     def cycle(self, function: PureFunction, *, with_ensures: bool = False) -> list[PureFunction]:
         """The functions that it leads to, and that lead back to it. Empty if there are none."""
+        later = self.after(function, with_ensures)
+        return [each for each in later if function in self.after(each, with_ensures)]
 
-        def after(each: PureFunction) -> list[PureFunction]:
-            return self.reached(self.callees(_terms(each, with_ensures)), with_ensures=with_ensures)
-
-        return [each for each in after(function) if function in after(each)]
+    def is_recursive(self, function: PureFunction) -> bool:
+        """Also if only its postcondition leads back to it."""
+        return function in self.after(function, True)
 
 
 def calls_in(terms: Iterable[t.Term]) -> Iterator[t.Call]:

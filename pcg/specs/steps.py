@@ -9,6 +9,7 @@ from attrs import evolve
 from pcg.errors import UnsupportedError
 from pcg.mir import statements as mir
 from pcg.mir.body import Body, Span
+from pcg.mir.paths import STD, std
 from pcg.mir.places import RETURN_PLACE, Deref, Field, Index, Local, Place, Projection
 from pcg.mir.types import BOOL, UNIT, Kind, Type, integer_type
 from pcg.specs import terms as t
@@ -23,6 +24,7 @@ _UNCHECKED = {
     mir.Operator.MUL_WITH_OVERFLOW: mir.Operator.MUL,
 }
 _OPERATOR_METHODS = {operator.value.lower(): operator for operator in mir.Operator}
+_ARITHMETIC = [std(f"ops::{name}") for name in ("Add", "Sub", "Mul", "Div", "Rem", "Neg")]
 _INT = integer_type("i128")
 """Stands for Prusti's `Int`. Since arithmetic is mathematical, its width does not matter."""
 
@@ -183,6 +185,9 @@ class Stepper:
         item, type_ = call.callee.item, call.destination.type
         if item.self_type and _is_prusti_type(item.self_type):
             return _unbounded(item.self_type, item.path.name, terms, span)
+        on_integers = all(t.plain(each.type).integer for each in terms)
+        if item.trait and item.trait.path in _ARITHMETIC and on_integers and item.path.crate == STD:
+            return t.Operation(type_, _OPERATOR_METHODS[item.path.name], terms)  # As in `&a + 1`.
         if item.path.crate != CRATE:
             return t.Call(type_, call.callee, terms, span)
         if item.path.name == "snap":

@@ -16,11 +16,12 @@ from pcg.analysis.engine import analyse
 from pcg.errors import UnsupportedError
 from pcg.mir.body import Body
 from pcg.rustc import Function
+from pcg.specs.contracts import SpecificationError
 from viper_encoder.encode.function import encode_function
 from viper_encoder.encode.proof import Proof
 from viper_encoder.pipeline.sources import source_reader
 from viper_encoder.pipeline.values import prove_values
-from viper_encoder.report.rows import Row
+from viper_encoder.report.rows import Diagnostic, Row
 from viper_encoder.report.snippet import Source
 from viper_encoder.values.goal import MEMORY_SAFETY, Goal
 from viper_encoder.values.proof import ValueProof
@@ -61,6 +62,9 @@ def translate(
             proof = encode_function(analysis, source)
             values = prove_values(function, body, source, goal) if goal.has_values else None
         return Translation(evolve(row, seconds=time.perf_counter() - started), proof, values)
+    except SpecificationError as error:
+        fault = Diagnostic(str(error), error.span or row.span, "specification", kind="assertion")
+        row = evolve(row, status="failed", reason=str(error), span=fault.span, diagnostics=(fault,))
     except UnsupportedError as error:
         row = evolve(row, status="unsupported", reason=str(error), span=error.span or row.span)
     except _OutOfTime:

@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from functools import partial
 
 from attrs import evolve
 
-from pcg.errors import UnsupportedError
 from pcg.mir.body import Body
 from pcg.rustc import Function
 from pcg.rustc.crate import shared_body, specifications_of
@@ -29,9 +29,13 @@ def prove_values(function: Function | Body, body: Body, source: Source, goal: Go
 
     if isinstance(function, Body):
         return encode_values(Subject(body, lambda _: None, source), goal)
-    if specifications_of(function) is not None:
-        raise UnsupportedError("Prusti specifications")
-    return encode_values(Subject(body, lambda name: shared_body(function, name), source), goal)
+    subject = Subject(body, lambda name: shared_body(function, name), source)
+    if (catalogue := specifications_of(function)) is not None:
+        from viper_encoder.contracts.hooks import Contracts
+        from viper_encoder.contracts.specification import specify
+
+        subject = evolve(subject, hooks=partial(Contracts, specify(catalogue, body), body.name))
+    return encode_values(subject, goal)
 
 
 def conclude_values(row: Row, values: ValueProof, verdicts: Sequence[Verdict]) -> Row:

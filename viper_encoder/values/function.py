@@ -55,7 +55,7 @@ def _survey(subject: Subject, goal: Goal) -> Run:
     run.is_surveying = True
     frame = walk.new_frame(run, routine_of(subject.body), {}, shares_parameters=True)
     run.frames.append(frame)
-    for *_, last in frame.routine.blocks.values():
+    for *_, last in () if run.hooks.trusts_body else frame.routine.blocks.values():
         if isinstance(last.statement, mir.Assert | mir.Call):
             run.trace.position = Position(last.span, last.location)
             run.memory.state = State(Path(), {})
@@ -68,7 +68,7 @@ def run_function(subject: Subject, goal: Goal, rounds: int | None = None) -> Run
     frame = walk.new_frame(run, routine_of(subject.body), {}, shares_parameters=True)
     arguments = [_argument(run, frame, local) for local in frame.body.arguments]
     run.hooks.enter(run, frame, arguments)
-    if (result := walk.run_body(run, frame, arguments)) is not None:
+    if not run.hooks.trusts_body and (result := walk.run_body(run, frame, arguments)) is not None:
         run.result = result
         run.trace.landmark(run.guard)
         run.hooks.leave(run, frame, arguments, result)

@@ -12,6 +12,7 @@ from viper_encoder.values.symbolic import Value
 
 if TYPE_CHECKING:
     from viper_encoder.values.run import Frame, Run, Site
+    from viper_encoder.values.walk import Edge
 
 
 class Hooks:
@@ -19,6 +20,8 @@ class Hooks:
 
     needs_run = False
     """Whether there may be something to prove in a body that has no check of its own."""
+    trusts_body = False
+    """Whether nothing is to be proved of the code."""
 
     def kept(self, function: str) -> Mapping[BlockId, Iterable[Local]]:
         """For blocks of a function, the locals that `arrive` reads there."""
@@ -32,6 +35,10 @@ class Hooks:
 
     def arrive(self, run: Run, frame: Frame, block: BlockId) -> None:
         """Before each block, also of a callee that is seen through."""
+
+    def loop(self, run: Run, frame: Frame, head: BlockId) -> list[Edge] | None:
+        """Runs a loop that has a written invariant, and gives the edges that leave it."""
+        return None
 
     def call(self, run: Run, site: Site) -> Value | None:
         """The result, if the callee has a contract. It is asked before anything else is tried."""

@@ -10,7 +10,7 @@ only `self.at` is unknown, though `bump` borrows all of `self`.
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 from pcg.mir.statements import BlockId
 from viper_encoder import silver as v
@@ -36,6 +36,16 @@ def run_loop(run: Run, frame: Frame, head: BlockId) -> list[walk.Edge]:
     """Starts from the present state, and gives the edges that leave the loop."""
     if run.rounds is not None:
         return _unroll(run, frame, head, run.rounds)
+    if (exits := run.hooks.loop(run, frame, head)) is not None:
+        return exits
+    blocks = frame.routine.cfg.loops[head]
+    return any_round(run, frame, head, lambda state: walk.walk(run, frame, head, state, blocks))[0]
+
+
+def any_round(
+    run: Run, frame: Frame, head: BlockId, one_round: Callable[[State], list[walk.Edge]]
+) -> tuple[list[walk.Edge], State | None]:
+    """The edges that leave a round which stands for all, and the state in which it comes back."""
     memory, trace = run.memory, run.trace
     entry, guard, position = memory.state, run.guard, trace.position
     # An inner loop is run once for each try of the outer one, and changes the same each time.
@@ -48,7 +58,7 @@ def run_loop(run: Run, frame: Frame, head: BlockId) -> list[walk.Edge]:
         loop.steady = tuple(_steady(run, entry))
         trace.loop_point(guard, loop, "entry")
         trace.loop_point(guard, loop, "head")
-        edges = walk.walk(run, frame, head, general.on(general.path), frame.routine.cfg.loops[head])
+        edges = one_round(general.on(general.path))
         latches = [state for target, state in edges if target == head]
         trace.position = position
         if not note_changes(run, general, latches, changes):
@@ -60,7 +70,7 @@ def run_loop(run: Run, frame: Frame, head: BlockId) -> list[walk.Edge]:
         loop.back = _measures(run, memory.state, changes, like=general)
         trace.loop_point(run.guard, loop, "back")
         trace.landmark(run.guard)
-    return [edge for edge in edges if edge[0] != head]
+    return [edge for edge in edges if edge[0] != head], memory.state if latches else None
 
 
 def _unroll(run: Run, frame: Frame, head: BlockId, rounds: int) -> list[walk.Edge]:

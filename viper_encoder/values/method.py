@@ -81,7 +81,10 @@ class _Writer:
 
     def _heading(self, position: Position) -> Iterator[v.Statement]:
         span = position.span
-        if position.location is not None and self._line != (span.file, span.line):
+        if (position.location is not None or position.is_clause) and self._line != (
+            span.file,
+            span.line,
+        ):
             self._line = span.file, span.line
             text = "".join(self._run.subject.source(span.file)[span.line - 1 : span.line]).strip()
             yield v.Comment(f"{span.line}: {text[:160]}", origin=origin_at(position))
@@ -109,6 +112,9 @@ _REMARKS = {
     "resolve": "The borrow ends.",
     "passed": "Execution goes on only if so.",
     "invariant": "The invariant.",
+    "contract": "By the contract.",
+    "pure": "Of the pure function.",
+    "assumed": "Assumed.",
 }
 
 

@@ -23,15 +23,20 @@ class Slice:
         self.chains: dict[Chain, None] = {}
         self._sources: dict[str, frozenset[Chain]] = {}
         self._waiting: defaultdict[str, list[tuple[Chain, Fact | Obligation]]] = defaultdict(list)
+        always = []
         for step in trace.steps:
             if isinstance(step, Fact) or (isinstance(step, Obligation) and step.check is None):
                 topics = self._topics(step)
                 for chain in topics:
                     self._waiting[chain[0]].append((chain, step))
                 if not topics:
-                    self.keep(step)
+                    always.append(step)
+        for step in always:
+            self.keep(step)
 
     def _topics(self, step: Fact | Obligation) -> Iterable[Chain]:
+        if isinstance(step, Fact) and step.about == ():
+            return ()
         if isinstance(step, Fact) and step.about:
             # An equation between two prophecies tells as much of either.
             others = chains_in(step.claim) if step.rule == "resolve" else ()

@@ -34,6 +34,8 @@ class Position:
 
     span: Span
     location: Location | None = None
+    is_clause: bool = False
+    """Whether the span is that of a specification."""
 
 
 @frozen
@@ -63,7 +65,7 @@ class Fact(Step):
     claim: v.Expression
     rule: str
     about: Chain | None
-    """It is kept if this is needed. If None, if anything is that it mentions."""
+    """It is kept if this is needed. If None, if anything is that it mentions. If empty, always."""
 
 
 @frozen(eq=False)

@@ -1,0 +1,96 @@
+"""`===`, and the types whose `==` and `clone` are certain to agree with it."""
+
+from __future__ import annotations
+
+from pcg.mir.definitions import TraitRef
+from pcg.mir.paths import ItemPath, std
+from pcg.mir.types import Kind, Type
+from viper_encoder import silver as v
+from viper_encoder.values import lists, terms
+from viper_encoder.values.run import Run, Site
+from viper_encoder.values.shapes import Form, Shape
+from viper_encoder.values.symbolic import Built, Value, boolean
+
+PARTIAL_EQ, CLONE = std("cmp::PartialEq"), std("clone::Clone")
+
+_BY_PARTS = (Kind.TUPLE, Kind.SHARED_REF, Kind.BOX, Kind.ARRAY, Kind.SLICE)
+_STD_BY_PARTS = frozenset(
+    map(std, ("option::Option", "result::Result", "vec::Vec", "string::String", "cmp::Ordering"))
+)
+_MOST_TYPES = 200
+
+
+def same(
+    run: Run, left: Value, right: Value, shape: Shape, around: tuple[Shape, ...] = ()
+) -> v.Expression:
+    """Part by part where there are lists, since only `same` compares those by their elements."""
+    algebra = run.algebra
+    left, right = (algebra.open(algebra.conform(each, shape)) for each in (left, right))
+    if shape.form is Form.LIST:
+        one, other = algebra.sequence(left), algebra.sequence(right)
+        lengths = terms.decide(v.equal(one.length, other.length))
+        return terms.conjoin(lengths, lists.same(algebra.contents(one), algebra.contents(other)))
+    is_built = isinstance(left, Built) or isinstance(right, Built)
+    if not shape.cases or not (is_built or (shape not in around and _has_list(shape))):
+        return v.equal(algebra.pack(left, shape), algebra.pack(right, shape))
+    cases = []
+    for case, own in enumerate(shape.cases):
+        if (both := terms.conjoin(algebra.test(left, case), algebra.test(right, case))) != v.FALSE:
+            pairs = (
+                (algebra.field(left, case, at), algebra.field(right, case, at), part)
+                for at, part in enumerate(own.fields)
+            )
+            cases.append(terms.conjoin(both, *(same(run, *p, (*around, shape)) for p in pairs)))
+    return terms.disjoin(*cases)
+
+
+def shapes_within(shape: Shape) -> list[Shape]:
+    """It, and those of its parts at any depth."""
+    found = [shape]
+    for each in found:  # The list grows as it is walked.
+        parts = [each.item] if each.element else [p for case in each.cases for p in case.fields]
+        found += [part for part in dict.fromkeys(parts) if part not in found]
+    return found
+
+
+def _has_list(shape: Shape) -> bool:
+    return any(each.form is Form.LIST for each in shapes_within(shape))
+
+
+def is_structural(run: Run, type_: Type, trait: ItemPath) -> bool:
+    """Whether every impl that the type's `==`, or its `clone`, leads to is derived or std's."""
+    found = [type_.identity]
+    for each in found:  # The list grows as it is walked.
+        if each.kind in (Kind.INTEGER, Kind.BOOL, Kind.STR):
+            continue
+        if trait == CLONE and each.kind in (Kind.SHARED_REF, Kind.FLOAT):
+            continue
+        if each.kind in _BY_PARTS or each.path in _STD_BY_PARTS:
+            parts = list(each.parts)
+        else:
+            impl = (
+                run.shapes.definitions.impl(each, TraitRef(trait))
+                if each.kind is Kind.ADT
+                else None
+            )
+            variants = run.shapes.variants(each)
+            if not (impl and impl.is_derived and variants) or len(found) > _MOST_TYPES:
+                return False
+            parts = [field.type.identity for variant in variants for field in variant.fields]
+        found += [part for part in dict.fromkeys(parts) if part not in found]
+    return True
+
+
+def structural_call(run: Run, site: Site) -> Value | None:
+    """`==`, `!=` or `clone`, where that is certain to compare or copy the whole value."""
+    item = site.callee.item if site.callee else None
+    if not (item and item.trait and item.self_type and item.path.name in ("eq", "ne", "clone")):
+        return None
+    trait, own = item.trait.path, item.self_type
+    is_alike = all(each == own for each in item.trait.arguments)
+    if trait not in (PARTIAL_EQ, CLONE) or not is_alike or not is_structural(run, own, trait):
+        return None
+    if trait == CLONE:
+        return site.arguments[0]
+    equal = same(run, site.arguments[0], site.arguments[1], run.shapes.of(own))
+    return boolean(equal if item.path.name == "eq" else terms.not_(equal))

@@ -1,0 +1,142 @@
+"""Where specifications join a symbolic run: at its start and end, at calls, and within the body."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping, Sequence
+from functools import partial
+
+from pcg.mir.places import Local
+from pcg.mir.statements import BlockId
+from pcg.specs import terms as t
+from pcg.specs.contracts import Clause, Marker
+from viper_encoder import silver as v
+from viper_encoder.contracts import calls, definition, loops
+from viper_encoder.contracts.context import Context
+from viper_encoder.contracts.equality import structural_call
+from viper_encoder.contracts.expiry import Debts
+from viper_encoder.contracts.reader import Scope
+from viper_encoder.contracts.specification import Specification
+from viper_encoder.values import calls as plain_calls
+from viper_encoder.values.hooks import Hooks
+from viper_encoder.values.memory import Address
+from viper_encoder.values.run import Frame, Run, Site
+from viper_encoder.values.symbolic import Value
+from viper_encoder.values.walk import Edge
+
+
+class Contracts(Hooks):
+    needs_run = True
+
+    def __init__(self, specification: Specification, name: str) -> None:
+        self._specification = specification
+        self._name = name
+        self.trusts_body = specification.trusted is not None
+        self._context: Context | None = None
+        self._debts: Debts | None = None
+        self._arguments: Sequence[Value] = ()
+        self._passed_on: Site | None = None
+
+    def _begin(self, run: Run, frame: Frame) -> tuple[Context, Debts]:
+        if self._context is None or self._debts is None:
+            own = self._specification
+            self._context = Context(run, frame, own.catalogue, own.functions)
+            self._context.applications.own = own.pure
+            self._debts = Debts(run, frame)
+        return self._context, self._debts
+
+    def kept(self, function: str) -> Mapping[BlockId, Iterable[Local]]:
+        own = self._specification
+        rows: dict[BlockId, tuple[BlockId, ...]]
+        rows = {block: (block,) for block in own.branches if function == self._name}
+        rows |= {cut.blocks[0]: cut.blocks for cut in own.cuts.values() if function == self._name}
+        return {
+            block: [
+                x.local
+                for b in row
+                for x in t.walk(own.branches[b].term)
+                if isinstance(x, t.Variable)
+            ]
+            for block, row in rows.items()
+        }
+
+    def enter(self, run: Run, frame: Frame, arguments: Sequence[Value]) -> None:
+        own, (context, _) = self._specification, self._begin(run, frame)
+        self._arguments = arguments
+        if own.trusted:
+            with context.at(own.trusted):
+                run.assume("that this function keeps its contract, since it is `#[trusted]`")
+        if own.trait is not None:
+            definition.show_refinement(
+                context, own.catalogue.written(self._name), own.trait, arguments
+            )
+        definition.assume_preconditions(context, own.contract, Scope(arguments))
+        if own.pure and own.pure.definition is not None:
+            definition.show_by_induction(context, own.pure, arguments)
+
+    def leave(self, run: Run, frame: Frame, arguments: Sequence[Value], result: Value) -> None:
+        own, (context, debts) = self._specification, self._begin(run, frame)
+        scope = Scope(arguments, run.algebra.settle(result))
+        if not own.pure:
+            definition.show_postconditions(context, own.contract, scope)
+        definition.assume_obligations(context, own.contract, scope)
+        debts.collect(None)
+        definition.show_pledges(context, own.contract, scope)
+
+    def arrive(self, run: Run, frame: Frame, block: BlockId) -> None:
+        if len(run.frames) > 1:
+            return
+        own, (context, debts) = self._specification, self._begin(run, frame)
+        debts.collect(block)
+        clause = own.branches.get(block)
+        if clause is None or (
+            run.rounds is None and any(block in c.blocks for c in own.cuts.values())
+        ):
+            return
+        if clause.marker is Marker.ASSUME:
+            with context.at(clause):
+                run.assume("that this `prusti_assume!` holds")
+            context.assume(clause, self._scope(run, frame), "assumed")
+        else:
+            context.show(clause, self._scope(run, frame))
+
+    def _scope(self, run: Run, frame: Frame) -> Scope:
+        return Scope(
+            self._arguments, variable=lambda local: run.memory.read(Address(frame.slot(local)))
+        )
+
+    def loop(self, run: Run, frame: Frame, head: BlockId) -> list[Edge] | None:
+        own, (context, _) = self._specification, self._begin(run, frame)
+        if len(run.frames) > 1 or run.rounds is not None or head not in own.cuts:
+            return None
+        clauses: list[Clause] = [own.branches[block] for block in own.cuts[head].blocks]
+        scope = self._scope(run, frame)
+
+        def show() -> None:
+            for clause in clauses:
+                context.show(clause, scope)
+
+        def assume() -> None:
+            for clause in clauses:
+                with context.at(clause):
+                    context.grant(context.read(clause, scope).holds, "invariant")
+
+        return loops.run_loop(run, frame, head, own.cuts[head], show, assume)
+
+    def call(self, run: Run, site: Site) -> Value | None:
+        context, debts = self._begin(run, run.frames[0] if run.frames else self._frame())
+        if context.reader.is_active:
+            return context.applications.call(site)
+        if site is self._passed_on:
+            return structural_call(run, site) if site.callee and site.callee.target else None
+        typed, contract = calls.contract_of(context, site)
+        self._passed_on = site
+        if not contract.clauses:
+            return self.call(run, site)
+        return calls.call(context, debts, typed, contract, partial(plain_calls.call, run, site))
+
+    def _frame(self) -> Frame:
+        assert self._context
+        return self._context.frame
+
+    def declarations(self) -> Sequence[v.Declaration]:
+        return self._context.applications.declarations if self._context else ()
