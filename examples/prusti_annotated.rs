@@ -1,5 +1,5 @@
-//! A program written for Prusti verifies as it is. Only its memory safety is proved: the
-//! specifications are not checked, and the report says so.
+//! A program written for Prusti verifies as it is. By default only its memory safety is proved:
+//! `--check contracts` checks the specifications too.
 
 use prusti_contracts::*;
 

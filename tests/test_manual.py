@@ -52,7 +52,7 @@ def test_the_first_line_of_the_readme_sets_up_and_verifies(tmp_path, tools):
 
 
 def test_rust_in_the_manual_is_from_the_example():
-    example = (ROOT / "examples/till.rs").read_text()
+    example = "".join(path.read_text() for path in ROOT.glob("examples/*.rs"))
     for block in blocks("README.md", "rust") + blocks("docs/tutorial.md", "rust"):
         assert block in example
 
