@@ -70,13 +70,25 @@ class Tracer:
             if ends_loan(self._body.statement(point), loan.place):
                 return set()
             holders = holders | {loan.region} if point == loan.issued else holders
-            return _onward(holders, self._subsets[point] | self._constraints(point))
+            holders = _onward(holders, self._subsets[point] | self._constraints(point))
+            return holders - self._emptied(point)
 
         def survives(point: Location, holder: int) -> bool:
             return holder in self._live[point]
 
         held = self._forwards([loan.issued], step, survives)
         return {point for point, holders in held.items() if holders}
+
+    def _emptied(self, point: Location) -> set[int]:
+        """A local that is moved holds nothing, though a later drop of it keeps its regions live."""
+        statement = self._body.statement(point)
+        return {
+            region
+            for local in {place.local for place in places_of(statement)}
+            if _empties(statement, local) and not _defines(statement, local)
+            for region in self._body.variables[local].type.regions
+            if region not in self._lasting
+        }
 
     def _constraints(self, point: Location) -> set[Pair]:
         return self._stated[point] | self._stated[None]
