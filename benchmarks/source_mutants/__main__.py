@@ -8,6 +8,7 @@ A mutant counts if rustc rejects it for a borrow or a move, even with Polonius.
 from __future__ import annotations
 
 import argparse
+import pickle
 import sys
 from collections import Counter
 from collections.abc import Sequence
@@ -23,12 +24,18 @@ _LIBRARIES = [release for release in CORPUS if not release.is_program]
 
 
 def mutate(release: Release, seed: int, quota: int, largest: int) -> tuple[Copy, list[Mutant]]:
+    """rustc's choice is kept beside the copy, so a second run has only Silicon to wait for."""
     root = published_source(release.name, release.version).resolve()
-    with load_release(release) as crate:
-        subjects = list(subjects_of(crate.functions, root, largest))
     copy = Copy(root, cache_folder("mutants", root.name), release.name)
     copy.create(release.features)
-    return copy, choose(copy, subjects, seed, quota)
+    kept = copy.project / f"seed-{seed}-quota-{quota}-largest-{largest}.pickle"
+    if not kept.exists():
+        with load_release(release) as crate:
+            subjects = list(subjects_of(crate.functions, root, largest))
+        kept.write_bytes(pickle.dumps(choose(copy, subjects, seed, quota)))
+    mutants: list[Mutant] = pickle.loads(kept.read_bytes())
+    copy.write(mutants)
+    return copy, mutants
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -36,7 +43,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     parser.formatter_class = argparse.RawDescriptionHelpFormatter
     parser.add_argument("crates", nargs="*", metavar="crate", help="by default, all libraries")
     parser.add_argument("--quota", type=int, default=120, metavar="N", help="of an edit in a crate")
-    parser.add_argument("--largest", type=int, default=60, metavar="LINES", help="of a function")
+    parser.add_argument("--largest", type=int, default=30, metavar="LINES", help="of a function")
     parser.add_argument("--seed", type=int, default=0, metavar="S")
     parser.add_argument("-j", "--jobs", type=int, default=Settings().jobs, metavar="N")
     args = parser.parse_args(argv)

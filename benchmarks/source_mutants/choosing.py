@@ -25,7 +25,7 @@ _MISSING_MUT = {"E0384", "E0594", "E0596"}
 """A mutant may have these besides, but they do not make it one."""
 
 # Few functions hold a loan from one statement to the next, so writes and borrows go first.
-_ROUNDS = (*[Edit.WRITE, Edit.BORROW] * 2, *[Edit.ESCAPE] * 3, *[Edit.MOVE] * 2, Edit.STATIC)
+_ROUNDS = (Edit.WRITE, Edit.BORROW, Edit.ESCAPE, Edit.ESCAPE, Edit.MOVE, Edit.STATIC)
 
 
 @frozen
@@ -108,7 +108,7 @@ def choose(copy: Copy, subjects: Sequence[Subject], seed: int, quota: int) -> li
     chosen: dict[str, Mutant] = {}
     counts: Counter[Edit] = Counter()
     for edit in _ROUNDS:
-        most = quota // 4 if edit is Edit.STATIC else quota
+        most = quota // 3 if edit is Edit.STATIC else quota
         if counts[edit] >= most:
             continue
         guesses = (each.guess(edit, chance) for each in subjects if each.name not in chosen)

@@ -75,8 +75,8 @@ class Subject:
     def guess(self, edit: Edit, chance: random.Random) -> Mutant | None:
         choices = [(v, line) for v in self.victims for line in self.gaps if line > v.first_line]
         if edit in (Edit.WRITE, Edit.BORROW):
-            # These two compete for the same few functions.
-            choices = list(self.lent) if chance.random() < 0.6 else []
+            # These two compete for the same few functions, so the first passes half of them on.
+            choices = list(self.lent) if edit is Edit.BORROW or chance.random() < 0.5 else []
         choices = [(victim, line) for victim, line in choices if _suits(edit, victim)]
         if not choices:
             return None
