@@ -17,7 +17,8 @@ from viper_encoder.inspect import dot, page, terminal
 from viper_encoder.inspect.export import export
 from viper_encoder.inspect.outline import outline
 from viper_encoder.inspect.subject import Inspected, inspect
-from viper_encoder.pipeline.check import conclude
+from viper_encoder.pipeline import Translation
+from viper_encoder.pipeline.check import verify_translations
 from viper_encoder.pipeline.sources import source_reader
 from viper_encoder.report.progress import Progress
 from viper_encoder.report.rows import PROVED, Row, exit_code
@@ -73,7 +74,7 @@ def _show(args: Namespace, functions: Sequence[Function]) -> int:
         return 0
     refused = []
     for function in functions:
-        row, subject = inspect(function, source, args.timeout)
+        row, subject = inspect(function, source, args.timeout, inputs.goal(args))
         if subject is None:
             refused.append(row)
             _print(status_lines(row, style))
@@ -91,7 +92,7 @@ def _inspect_all(args: Namespace, functions: Sequence[Function]) -> Iterator[Ins
     source = source_reader()
     with Progress("inspecting", len(functions), sys.stderr) as progress:
         for function in functions:
-            row, subject = inspect(function, source, args.timeout)
+            row, subject = inspect(function, source, args.timeout, inputs.goal(args))
             yield row, subject
             progress.advance(problem=subject is None)
 
@@ -129,17 +130,17 @@ def _check_page_destination(path: Path) -> None:
 
 def _write_page(args: Namespace, functions: Sequence[Function], notes: Sequence[str]) -> int:
     source = source_reader()
-    rows, contents, proofs = [], [], []
+    rows, contents, proofs, lengths = [], [], [], []
     with Verifier(inputs.settings(args)) as verifier:
         # Only the packed form is kept, as the graphs of a whole crate would not fit in memory.
         for index, (row, subject) in enumerate(_inspect_all(args, functions)):
             rows.append(row)
             contents.append(page.content(functions[index].span, subject, source))
-            proofs += [(index, subject.proof)] if subject else []
+            lengths.append(len(subject.silver) if subject else 0)
+            proofs += [(index, Translation(row, subject.proof, subject.values))] if subject else []
         with Progress("verifying", len(proofs), sys.stderr) as progress:
-            for number, verdict in verifier.verify(proof.unit for _, proof in proofs):
-                index, proof = proofs[number]
-                rows[index] = conclude(rows[index], proof, verdict)
+            for index, row in verify_translations(proofs, verifier):
+                rows[index] = page.with_page_lines(row, lengths[index])
                 progress.advance(problem=rows[index].status not in PROVED)
         verifier.speed_up_next_start()
     title = args.path.resolve().name

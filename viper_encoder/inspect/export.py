@@ -75,6 +75,10 @@ class _Exporter:
             "edges": self._edges.rows,
             "nodes": self._nodes.rows,
             "silver": self._subject.silver,
+            "values": [
+                {"text": text, "location": origin and _span(origin.span)}
+                for text, origin in self._subject.value_lines
+            ],
         }
 
     def _step(self, index: int, step: Step) -> Json:

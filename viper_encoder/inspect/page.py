@@ -11,6 +11,8 @@ from collections.abc import Iterator, Sequence
 from importlib.resources import files
 from string import Template
 
+from attrs import evolve
+
 from pcg.graph import annotations as a
 from pcg.graph.printer import show_annotation
 from pcg.mir import statements as s
@@ -64,7 +66,7 @@ def content(span: Span, subject: Subject | None, source: Source) -> str:
     if subject:
         pictures = Pictures(subject)
         data["steps"] = [_step(subject, pictures, step) for step in steps]
-        data["silver"] = pieces(subject.silver, "silver")
+        data["silver"] = pieces([*subject.silver, *(t for t, _ in subject.value_lines)], "silver")
         data |= pictures.tables()
     packed = zlib.compress(json.dumps(data, separators=(",", ":")).encode())
     return base64.b64encode(packed).decode()
@@ -133,9 +135,27 @@ def _step(subject: Subject, pictures: Pictures, step: Step) -> Json:
         "before": pictures.frame(step.before),
         "after": pictures.frame(step.after),
         "parts": parts,
-        "silver": step.silver,
+        "silver": [*step.silver, *(_value_lines(subject, step) if is_statement else ())],
         "next": step.successors,
     }
+
+
+def _value_lines(subject: Subject, step: Step) -> Iterator[int]:
+    """The page shows the value proof below the core proof."""
+    for number, (_, origin) in enumerate(subject.value_lines, len(subject.silver) + 1):
+        if origin and origin.location == step.location:
+            yield number
+
+
+def with_page_lines(row: Row, core_lines: int) -> Row:
+    """Has each failure of the value proof point at its line of the page's Silver."""
+    moved = (
+        evolve(each, silver=evolve(each.silver, number=each.silver.number + core_lines))
+        if each.silver and each.kind != "memory"
+        else each
+        for each in row.diagnostics
+    )
+    return evolve(row, diagnostics=tuple(moved))
 
 
 def _is_noise(subject: Subject, step: Step) -> bool:

@@ -20,6 +20,8 @@ from viper_encoder.report.rows import Row
 from viper_encoder.report.snippet import Source
 from viper_encoder.silver import Traced
 from viper_encoder.silver.link import Position, link
+from viper_encoder.values.goal import MEMORY_SAFETY, Goal
+from viper_encoder.values.proof import ValueProof
 
 
 @frozen(eq=False)
@@ -33,6 +35,9 @@ class Subject:
     nodes: dict[int, Traced | None]
     """What each of those lines shows, comments aside. None for a method's braces."""
     steps: Sequence[Step]
+    values: ValueProof | None
+    value_lines: Sequence[tuple[str, Origin | None]]
+    """Those of the value proof's own file."""
     _capabilities: Capabilities
     _known: dict[Moment, Mapping[PlaceNode, Capability]] = Factory(dict)
 
@@ -61,8 +66,10 @@ Inspected = tuple[Row, Subject | None]
 """Without a subject, the row says why there is none."""
 
 
-def inspect(function: Function, source: Source, timeout: float | None = None) -> Inspected:
-    translation = translate(function, source, timeout)
+def inspect(
+    function: Function, source: Source, timeout: float | None = None, goal: Goal = MEMORY_SAFETY
+) -> Inspected:
+    translation = translate(function, source, timeout, goal)
     if (proof := translation.proof) is None:
         return translation.row, None
     # A translation keeps no graphs. It has shown that the analysis ends, and in time.
@@ -77,5 +84,16 @@ def inspect(function: Function, source: Source, timeout: float | None = None) ->
             if line.has_code:
                 nodes[first + index] = line.node
     steps = steps_of(analysis, nodes, origins)
-    subject = Subject(analysis, proof, silver, origins, nodes, steps, Capabilities(analysis))
+    values = translation.values
+    lines = _lines_of(values.proof) if values and values.proof else []
+    capabilities = Capabilities(analysis)
+    subject = Subject(analysis, proof, silver, origins, nodes, steps, values, lines, capabilities)
     return translation.row, subject
+
+
+def _lines_of(proof: Proof) -> list[tuple[str, Origin | None]]:
+    program = link([proof.unit])
+    texts = program.text.rstrip("\n").split("\n")
+    positions = (program.position(number) for number in range(1, len(texts) + 1))
+    origins = (proof.origin(at.method, at.line) if at else None for at in positions)
+    return list(zip(texts, origins, strict=True))

@@ -62,6 +62,21 @@ class View:
             yield from self._contract()
             yield from self._invariants()
         yield from self._rust_lines()
+        yield from self._value_proof()
+
+    def _value_proof(self) -> Iterator[str]:
+        """Its comments quote the Rust, so it is shown in one piece."""
+        if self._subject.values is None:
+            return
+        lines = [
+            text
+            for text, origin in self._subject.value_lines
+            if origin
+            and (self._line is None or (origin.location and origin.span.line == self._line))
+        ]
+        yield ""
+        yield self._style("Value proof", "bold")
+        yield from self._code(lines, "silver", 2) if lines else self._words("Nothing to check.", 2)
 
     def _contract(self) -> Iterator[str]:
         yield ""

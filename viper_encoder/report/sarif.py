@@ -12,6 +12,7 @@ from attrs import frozen
 
 from pcg.mir.body import Span
 from viper_encoder.report.findings import LEVELS, Finding, findings
+from viper_encoder.report.json_report import counterexample
 from viper_encoder.report.rows import Row, Status
 
 _SCHEMA = "https://json.schemastore.org/sarif-2.1.0.json"
@@ -34,7 +35,7 @@ _RULES: dict[Status, _Rule] = {
     ),
     "conditional": _Rule(
         "The proof rests on an assumption.",
-        "The function is proved, provided that the operation at this place is sound.",
+        "The function is proved, provided that what is assumed at this place is true.",
         "Check the operation by other means, such as a review or Miri, or replace it by safe code.",
     ),
     "unsupported": _Rule(
@@ -85,17 +86,25 @@ def _rule(status: Status) -> dict[str, object]:
 def _result(finding: Finding, root: Path) -> dict[str, object]:
     row, diagnostic = finding.row, finding.diagnostic
     function = {"fullyQualifiedName": row.name, "kind": "function"}
+    advice = f" ({diagnostic.advice})" if diagnostic.advice else ""
     return {
         "ruleId": row.status,
         "ruleIndex": list(_RULES).index(row.status),
         "level": finding.level,
-        "message": _message(f"{row.name}: {diagnostic.message}"),
+        "properties": _properties(finding),
+        "message": _message(f"{row.name}: {diagnostic.message}{advice}"),
         "locations": [{**_location(diagnostic.span, root), "logicalLocations": [function]}],
         "relatedLocations": [
             {"id": index, **_location(note.span, root), "message": _message(note.text)}
             for index, note in enumerate(diagnostic.notes)
         ],
     }
+
+
+def _properties(finding: Finding) -> dict[str, object]:
+    if finding.row.status != "failed":
+        return {}
+    return {"kind": finding.diagnostic.kind, "counterexample": counterexample(finding.diagnostic)}
 
 
 def _message(text: str) -> dict[str, str]:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Iterator, Sequence
 
 from viper_encoder.report.rows import Diagnostic, Row, Status, count, count_checks
@@ -12,6 +13,7 @@ from viper_encoder.report.summary import by_reason
 LONG_RUN = 50
 """With more functions than this, those that are proved are only counted."""
 
+_MOST_ASSUMPTIONS = 10
 _COLOURS: dict[Status, Colour] = {
     "verified": "green",
     "conditional": "cyan",
@@ -88,10 +90,25 @@ def totals(rows: Sequence[Row], style: Style) -> str:
     return f"{line} ({cached} from the cache)" if cached else line
 
 
+def _commonest_assumptions(rows: Sequence[Row], style: Style) -> Iterator[str]:
+    counts = Counter(
+        text for row in rows for text in dict.fromkeys(a.operation for a in row.assumptions)
+    )
+    yield f"{style(f'{len(rows)} conditional', _COLOURS['conditional'])}, of which"
+    for operation, number in counts.most_common(_MOST_ASSUMPTIONS):
+        yield style(f"    {number} assume {operation}")
+    if len(counts) > _MOST_ASSUMPTIONS:
+        yield f"    and {len(counts) - _MOST_ASSUMPTIONS} more assumptions, which --json lists"
+
+
 def _grouped(rows: Sequence[Row], style: Style) -> Iterator[str]:
     conditional = [row for row in rows if row.status == "conditional"]
-    for row in conditional:
-        yield from status_lines(row, style)
+    # With a value proof, most functions of a crate assume that some call does not panic.
+    if len(conditional) > LONG_RUN and any(row.checks is not None for row in conditional):
+        yield from _commonest_assumptions(conditional, style)
+    else:
+        for row in conditional:
+            yield from status_lines(row, style)
     if conditional:
         yield ""
     for group in by_reason(rows):
