@@ -19,6 +19,7 @@ _END = "the end of the call"
 _ATTEMPTS: dict[UnitProfile, tuple[Profile, ...]] = {
     "core": ("quick", "thorough"),
     "values": ("values",),
+    "integers": ("integers",),
 }
 
 

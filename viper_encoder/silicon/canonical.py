@@ -22,6 +22,7 @@ from viper_encoder.silver.unit import Unit, shared_listing
 METHOD_STEM = "method$"
 """No other name may start so. The linker would cope, but not the search for these methods."""
 
+_IMPLIES = v.Operator.IMPLIES
 _WORD = re.compile(r"[A-Za-z_$][\w$']*", re.ASCII)
 
 
@@ -107,7 +108,8 @@ def _renamed(method: v.Method | v.Function, names: Mapping[str, str]) -> v.Metho
 def _without_macros(unit: Unit) -> Unit:
     """Silver would expand them slowly, and might report an error at the macro's own line."""
     macros = {each.name: each for each in unit.declarations if isinstance(each, v.Macro)}
-    if not macros:
+    is_total = unit.profile == "integers"
+    if not (macros or is_total):
         return unit
 
     def expand(expression: v.Expression) -> v.Expression:
@@ -116,6 +118,9 @@ def _without_macros(unit: Unit) -> Unit:
             names = (parameter.name for parameter in macro.parameters)
             arguments = dict(zip(names, expression.arguments, strict=True))
             return trees.substitute(expand(macro.body), arguments)
+        if is_total and isinstance(expression, v.Operation) and expression.operator is _IMPLIES:
+            # Silicon would branch on the condition, and ask Z3 about each side.
+            return v.disjoin([v.not_(expression.operands[0]), expression.operands[1]])
         return expression
 
     kept = (each for each in unit.declarations if not isinstance(each, v.Macro))

@@ -18,7 +18,7 @@ from viper_encoder.silicon.tools import Tools
 REHEARSAL = Path(__file__).with_name("rehearsal.vpr")
 _NO_COLLECTIONS = Path(__file__).with_name("no_collections.vpr")
 
-Profile = Literal["quick", "thorough", "stock", "values"]
+Profile = Literal["quick", "thorough", "stock", "values", "integers"]
 """How Silicon is configured. Of the first three, each leaves out work that the next one does.
 
 `stock` is Silicon as it comes. `thorough` does without plugins, macros and the axioms of
@@ -26,6 +26,7 @@ collections, which cost 0.4 s a call. `quick` also looks for aliases in the heap
 stuck, which is over twice as fast; it may miss a proof, so an unexpected failure is tried again.
 
 `values` is for proofs without a heap. It is `stock`, but reports every failure.
+`integers` is the same, without what `thorough` leaves out.
 """
 
 _THOROUGH = ("--disableDefaultPlugins",)
@@ -41,6 +42,7 @@ _VALUES = (
     "--disableShortCircuitingEvaluations",
     "--proverSaturationTimeout=0",
     "--assertTimeout=400",
+    "--checkTimeout=1",
 )
 
 # Silicon recurses once for each statement. Untouched stack costs only address space.
@@ -129,4 +131,5 @@ def _profiles(z3: str, no_collections: str) -> dict[Profile, tuple[str, ...]]:
         "thorough": thorough,
         "stock": stock,
         "values": (*stock, *_VALUES),
+        "integers": (*thorough, *_VALUES),
     }

@@ -12,8 +12,9 @@ from viper_encoder import silver as v
 from viper_encoder.silver.printer import Listing, print_declaration
 from viper_encoder.silver.trees import names_declared, replace_statement, walk
 
-UnitProfile = Literal["core", "values"]
-"""What a unit needs of Silicon. With `core`, there are no collections, `adt`s or `decreases`."""
+UnitProfile = Literal["core", "values", "integers"]
+"""What a unit needs of Silicon. With `core`, there are no collections, `adt`s or `decreases`.
+`integers` is `values` without those, and with no term that could be undefined but under `? :`."""
 
 
 class Point(NamedTuple):

@@ -13,7 +13,7 @@ from attrs import evolve
 from pcg.mir.types import ConstParameter, Type
 from viper_encoder import silver as v
 from viper_encoder.values import lists, terms
-from viper_encoder.values.chains import Chain, chain_of, contents_of
+from viper_encoder.values.chains import Chain, chain_of, contents_of, topic_of
 from viper_encoder.values.shapes import END, NOW, Form, Shape, Shapes
 from viper_encoder.values.symbolic import (
     MOVED,
@@ -103,7 +103,7 @@ class Algebra:
     ) -> Sequence:
         """A list of which only the length is known."""
         claim = v.equal(lists.length(contents), length)
-        self.trace.fact(guard, claim, "range", contents_of(contents))
+        self.trace.fact(guard, claim, "range", contents_of(contents) or contents)
         return Sequence(shape, length, contents)
 
     def settle(self, value: Value) -> Value:
@@ -122,7 +122,7 @@ class Algebra:
             case Packed(term, shape, guard) if shape.form is Form.INTEGER:
                 self.trace.integers.add(term)
                 claim = self.trace.within(shape.integer, term)
-                self.trace.fact(guard, claim, "range", chain_of(term))
+                self.trace.fact(guard, claim, "range", topic_of(term))
                 return Scalar(term)
             case Packed(term, shape):
                 return Scalar(term, shape.sort)
@@ -272,7 +272,7 @@ class Algebra:
                     return self.sized(term, shape, fixed, guard)
                 self.trace.integers.add(length := lists.length(term))
                 bounds = v.at_most(terms.ZERO, length), v.at_most(length, v.Integer(shape.longest))
-                self.trace.fact(guard, v.conjoin(bounds), "range", chain_of(length))
+                self.trace.fact(guard, v.conjoin(bounds), "range", topic_of(length))
                 return Sequence(shape, length, term)
             case Choice():
                 return self._once(value, "sequence", lambda: self._either_sequence(value))
@@ -343,7 +343,9 @@ class Algebra:
         known = [each or 0 for each in numbers]
         term = lists.at(self.contents(table), index)
         low, high = v.Integer(min(known)), v.Integer(max(known))
-        self.trace.fact(v.TRUE, v.conjoin([v.at_most(low, term), v.at_most(term, high)]), "range")
+        self.trace.fact(
+            v.TRUE, v.conjoin([v.at_most(low, term), v.at_most(term, high)]), "range", term
+        )
         return Scalar(term)
 
     def with_element(self, value: Value, index: v.Expression, item: Value) -> Sequence:

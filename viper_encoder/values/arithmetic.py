@@ -15,6 +15,7 @@ from pcg.mir.types import Integer
 from viper_encoder import silver as v
 from viper_encoder.values import terms
 from viper_encoder.values.algebra import known_bits
+from viper_encoder.values.chains import topic_of
 from viper_encoder.values.symbolic import Scalar, boolean
 from viper_encoder.values.trace import Trace
 
@@ -108,7 +109,7 @@ class Arithmetic:
         if not self.integer.signed:
             result = self._short(euclidean_quotient(left, right))
             if terms.number(right) is None:
-                self._know(v.at_most(terms.ZERO, result), v.at_most(result, left))
+                self._know(result, v.at_most(terms.ZERO, result), v.at_most(result, left))
             return result
         negated = terms.subtract(
             terms.ZERO, euclidean_quotient(terms.subtract(terms.ZERO, left), right)
@@ -119,7 +120,7 @@ class Arithmetic:
         result = self._short(result)
         if terms.number(right) is None:
             size = magnitude(left)
-            self._know(v.at_most(v.negate(size), result), v.at_most(result, size))
+            self._know(result, v.at_most(v.negate(size), result), v.at_most(result, size))
         return result
 
     def remainder(self, left: v.Expression, right: v.Expression) -> v.Expression:
@@ -135,8 +136,8 @@ class Arithmetic:
     def _short(self, term: v.Expression) -> v.Expression:
         return self.trace.shorten("value", v.INT, term)
 
-    def _know(self, *claims: v.Expression) -> None:
-        self.trace.fact(self.guard, terms.conjoin(*claims), "arithmetic")
+    def _know(self, subject: v.Expression, *claims: v.Expression) -> None:
+        self.trace.fact(self.guard, terms.conjoin(*claims), "arithmetic", topic_of(subject))
 
     def _bitwise(self, op: Operator, left: Scalar, right: Scalar) -> Scalar:
         if terms.number(left.term) is not None:
@@ -160,8 +161,8 @@ class Arithmetic:
         if not is_exact:
             for operand, mask in zip((one, other), masks, strict=True):
                 is_natural = v.at_least(operand, terms.ZERO) if mask is None else v.TRUE
-                self._know(terms.implies(is_natural, _between(terms.ZERO, common, operand)))
-            self._know(self._bounds(result))
+                self._know(common, terms.implies(is_natural, _between(terms.ZERO, common, operand)))
+            self._know(common, self._bounds(result))
         return result
 
     def _bounds(self, value: Scalar) -> v.Expression:
@@ -209,7 +210,7 @@ class Arithmetic:
             result = v.apply("shift_right", value, amount)
             bounds = _between(terms.ZERO, result, value), _between(value, result, v.Integer(-1))
             is_natural = v.at_least(value, terms.ZERO) if bits is None else v.TRUE
-            self._know(terms.choose(is_natural, *bounds))
+            self._know(result, terms.choose(is_natural, *bounds))
             return Scalar(result, bits=bits and (1 << bits.bit_length()) - 1)
         product = v.apply("shift_left", value, amount)
         if value != terms.ONE:
@@ -217,7 +218,8 @@ class Arithmetic:
         highest = v.Integer(1 << self.integer.bits - 1)
         is_valid = _between(terms.ZERO, amount, v.Integer(self.integer.bits - 1))
         self._know(
-            terms.implies(is_valid, _between(terms.add(amount, terms.ONE), product, highest))
+            product,
+            terms.implies(is_valid, _between(terms.add(amount, terms.ONE), product, highest)),
         )
         return Scalar(self.wrap(product) if self.integer.signed else product)
 

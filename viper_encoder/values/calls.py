@@ -147,7 +147,10 @@ def _small(run: Run, function: str) -> Routine | None:
         return None
     if routine is None or routine.size > _LARGEST_CALLEE or routine.exposed or routine.yields:
         return None
-    return None if routine.cfg.loops and run.rounds is None else routine
+    if routine.cfg.loops and run.rounds is None:
+        run.has_met_loop = True
+        return None
+    return routine
 
 
 def _see_through(

@@ -11,7 +11,7 @@ from itertools import combinations
 
 from viper_encoder import silver as v
 from viper_encoder.silver.trees import subexpressions
-from viper_encoder.values import terms
+from viper_encoder.values import lists, terms
 from viper_encoder.values.slicing import Slice
 from viper_encoder.values.trace import Loop, Measure
 
@@ -38,6 +38,8 @@ def candidates(loop: Loop, needed: Slice, compared: Sequence[v.Expression]) -> I
             is_strict = terms.number(bound) is None and bound not in own
             for compare in (v.at_most, v.at_least, v.less)[: 2 + is_strict]:
                 yield _about([at], partial(_compared, compare, bound))
+        for text in loop.texts if own else ():
+            yield from [_about([at], partial(_follows_ascii, text, *own))] * needed.mentions(text)
         if (step := _stride(loop, at, needed)) and abs(step) > 1:
             yield _about([at], partial(_is_in_step, loop.entry[at].term, abs(step)))
     for one, other in combinations(numbers, 2):
@@ -57,6 +59,12 @@ def _about(positions: Sequence[int], claim: _Claim) -> Candidate:
 
 def _compared(compare: _Claim, bound: v.Expression, term: v.Expression) -> v.Expression:
     return compare(term, bound)
+
+
+def _follows_ascii(text: v.Expression, start: v.Expression, at: v.Expression) -> v.Expression:
+    """Of an index that a parser moves on over ASCII, so that it can cut the string there."""
+    is_ascii = v.less(lists.at(text, terms.subtract(at, terms.ONE)), v.Integer(128))
+    return terms.disjoin(v.equal(at, start), is_ascii)
 
 
 def _is_in_step(start: v.Expression, step: int, term: v.Expression) -> v.Expression:

@@ -14,6 +14,9 @@ from viper_encoder.values.lists import LENGTH
 Chain = tuple[str, ...]
 """The variable's name, and then the name of each part."""
 
+Topic = Chain | v.Expression
+"""What a fact is about."""
+
 LENGTH_LINK = "#len"
 CONTENTS_LINK = "#contents"
 """Never read by itself, so a fact about it is needed only where the whole list is."""
@@ -35,6 +38,10 @@ def chain_of(term: v.Expression) -> Chain | None:
             return None
     start = chain_of(receiver)
     return start and (*start, link)
+
+
+def topic_of(term: v.Expression) -> Topic:
+    return chain_of(term) or term
 
 
 def contents_of(term: v.Expression) -> Chain | None:

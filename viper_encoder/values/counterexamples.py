@@ -32,30 +32,32 @@ def find_counterexamples(run: Run, checks: Collection[Check]) -> dict[Check, Cou
     try:
         inputs = Inputs(run)
         with open_solver(run) as solver:
-            failing = _describe(run, solver, inputs)
-            searches = 0
-            for check in (each for each in checks if each in failing):
-                if solver.check([failing[check]]) != "unsat":
-                    if example := _search(solver, inputs, failing[check]):
-                        found[check] = example
-                    if (searches := searches + 1) == _MOST_SEARCHES:
-                        break
+            failing = _describe(run, checks, solver, inputs)
+            for check in [each for each in checks if each in failing][:_MOST_SEARCHES]:
+                if solver.is_spent:
+                    break
+                is_possible = solver.check([failing[check]]) != "unsat"
+                if is_possible and (example := _search(solver, inputs, failing[check])):
+                    found[check] = example
     except (NoAnswerError, UnsupportedError):
         pass
     return found
 
 
-def _describe(run: Run, solver: Solver, inputs: Inputs) -> dict[Check, v.Variable]:
+def _describe(
+    run: Run, checks: Collection[Check], solver: Solver, inputs: Inputs
+) -> dict[Check, v.Variable]:
     """For each check, a flag that says that execution ends there."""
     steps = run.trace.steps
-    checked = [at for at, step in enumerate(steps) if isinstance(step, Obligation) and step.check]
-    steps = steps[: max(checked, default=-1) + 1]
-    needed = Slice(run.trace)
-    for step in steps:
-        if isinstance(step, Obligation):
-            needed.keep(step)
-        elif isinstance(step, Doubt):
-            needed.need([step.guard])
+    # No counterexample lies beyond code that every execution meets, and that is not followed.
+    doubts = (at for at, s in enumerate(steps) if isinstance(s, Doubt) and s.guard == v.TRUE)
+    steps = steps[: next(doubts, len(steps))]
+    wanted = [at for at, s in enumerate(steps) if isinstance(s, Obligation) and s.check in checks]
+    if not wanted:
+        return {}
+    steps = steps[: wanted[-1] + 1]
+    needed = Slice(run.trace, [step for step in steps if isinstance(step, Obligation)])
+    needed.need(step.guard for step in steps if isinstance(step, Doubt))
     inputs.choose(needed)
 
     ends: defaultdict[Check, list[v.Expression]] = defaultdict(list)
@@ -67,7 +69,7 @@ def _describe(run: Run, solver: Solver, inputs: Inputs) -> dict[Check, v.Variabl
             claim = terms.decide(step.claim) if isinstance(step, Obligation) else v.FALSE
             if (stops := terms.conjoin(step.guard, terms.not_(claim))) == v.FALSE:
                 continue
-            if isinstance(step, Obligation) and step.check:
+            if isinstance(step, Obligation) and step.check and step.check in checks:
                 ends[step.check].append(terms.conjoin(going, stops))
             going = solver.flag(terms.conjoin(going, terms.not_(stops)))
     inputs.declare(solver)

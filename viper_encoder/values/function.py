@@ -10,6 +10,7 @@ from viper_encoder.encode.proof import Proof
 from viper_encoder.values import walk
 from viper_encoder.values.checks import Check
 from viper_encoder.values.counterexamples import ROUNDS, find_counterexamples
+from viper_encoder.values.forecast import doubtful_obligations
 from viper_encoder.values.goal import Goal
 from viper_encoder.values.invariants import with_invariants
 from viper_encoder.values.memory import State
@@ -21,7 +22,7 @@ from viper_encoder.values.run import Frame, Run, Subject
 from viper_encoder.values.shapes import NOW
 from viper_encoder.values.slicing import Slice
 from viper_encoder.values.symbolic import Built, Prophecy, Value
-from viper_encoder.values.trace import Doubt, Obligation, Position
+from viper_encoder.values.trace import LoopPoint, Obligation, Position
 
 _ARGUMENTS = "it depends on the arguments: test them first, or state a `#[requires(..)]`"
 
@@ -37,15 +38,17 @@ def encode_values(subject: Subject, goal: Goal) -> ValueProof:
     assumptions = tuple(survey.assumptions | run.assumptions)
     if not (checks or goal.smoke):
         return ValueProof(assumptions=assumptions)
-    has_loops = bool(routine_of(subject.body).cfg.loops)
-    unit = write_unit(run, with_invariants(run), [each for each in checks if each not in reached])
+    has_loops = any(isinstance(step, LoopPoint) for step in run.trace.steps)
+    is_forecast = goal.counterexamples or (has_loops and goal.infer)
+    steps, doubtful = with_invariants(run, doubtful_obligations(run) if is_forecast else [])
+    unit = write_unit(run, steps, [each for each in checks if each not in reached])
     if not goal.counterexamples:
         return ValueProof(Proof(unit), checks, assumptions)
-    advice = dict(_advice(run))
-    # An unrolled run also sees through callees that have loops.
-    is_exact = not has_loops and not any(isinstance(step, Doubt) for step in run.trace.steps)
-    exact = run if is_exact else run_function(subject, goal, ROUNDS)
-    return ValueProof(Proof(unit), checks, assumptions, find_counterexamples(exact, checks), advice)
+    examples = {}
+    if failing := {step.check: None for step in doubtful if step.check}:
+        exact = run_function(subject, goal, ROUNDS) if has_loops or run.has_met_loop else run
+        examples = find_counterexamples(exact, failing)
+    return ValueProof(Proof(unit), checks, assumptions, examples, dict(_advice(run)))
 
 
 def _survey(subject: Subject, goal: Goal) -> Run:

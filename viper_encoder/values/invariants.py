@@ -7,6 +7,7 @@ The choice is then written into the proof, where Silicon checks it like anything
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 
 from attrs import frozen
 
@@ -38,16 +39,24 @@ class _Duty:
     holds: dict[_Guess, v.Variable]
 
 
-def with_invariants(run: Run) -> list[Step]:
-    """The steps of the run's trace, with each `LoopPoint` replaced."""
+def with_invariants(run: Run, goals: Sequence[Obligation]) -> tuple[list[Step], list[Obligation]]:
+    """The steps of the run's trace, with each `LoopPoint` replaced, and the goals that are still
+    not proved then."""
     steps = run.trace.steps
+    first = next((s.order for s in steps if isinstance(s, LoopPoint) and s.loop.head), None)
+    later = [each for each in goals if first is not None and each.order > first]
     chosen: list[_Guess] = []
-    if any(isinstance(step, LoopPoint) and step.loop.head for step in steps):
-        try:
-            chosen = _choose(run, steps)
-        except NoAnswerError:
-            chosen = []
-    return [each for step in steps for each in _expanded(step, chosen)]
+    proved: list[Obligation] = []
+    if later:
+        with suppress(NoAnswerError):
+            chosen, proved = _choose(run, [s for s in steps if _bears_on(s, later)], later)
+    expanded = [each for step in steps for each in _expanded(step, chosen)]
+    return expanded, [each for each in goals if each not in proved]
+
+
+def _bears_on(step: Step, goals: Sequence[Obligation]) -> bool:
+    """False for a loop that starts after the last goal."""
+    return not isinstance(step, LoopPoint) or step.loop.order < goals[-1].order
 
 
 def _expanded(step: Step, chosen: Sequence[_Guess]) -> Iterator[Step]:
@@ -64,8 +73,11 @@ def _expanded(step: Step, chosen: Sequence[_Guess]) -> Iterator[Step]:
         yield Obligation(step.guard, step.order, position, claim, check)
 
 
-def _choose(run: Run, steps: Sequence[Step]) -> list[_Guess]:
-    needed = _slice(run, steps)
+def _choose(
+    run: Run, steps: Sequence[Step], goals: Sequence[Obligation]
+) -> tuple[list[_Guess], list[Obligation]]:
+    """Also gives the goals that these prove."""
+    needed = _slice(run, steps, goals)
     loops = list(dict.fromkeys(step.loop for step in steps if isinstance(step, LoopPoint)))
     offered = [
         (loop, claim)
@@ -73,21 +85,20 @@ def _choose(run: Run, steps: Sequence[Step]) -> list[_Guess]:
         for claim in candidates(loop, needed, _compared(needed, loop))
     ][:_MOST_CANDIDATES]
     if not offered:
-        return []
+        return [], []
     needed.need(claim(loop.head) for loop, claim in offered)
     with open_solver(run) as solver:
         guesses = [_Guess(loop, claim, solver.flag()) for loop, claim in offered]
-        duties, failures = _describe(solver, steps, needed, guesses)
+        duties, failures = _describe(solver, steps, needed, guesses, goals)
         holding = _holding(solver, duties, guesses)
-        return _useful(solver, duties, failures, holding)
+        assumed = [each.is_assumed for each in holding]
+        proved = [each for each in goals if solver.check([failures[each], *assumed]) == "unsat"]
+        return _useful(solver, duties, [failures[each] for each in proved], holding), proved
 
 
-def _slice(run: Run, steps: Sequence[Step]) -> Slice:
-    """What the checks need, and then what that is made from, before the loop and within it."""
-    needed = Slice(run.trace)
-    for step in steps:
-        if isinstance(step, Obligation) and step.check:
-            needed.keep(step)
+def _slice(run: Run, steps: Sequence[Step], goals: Sequence[Obligation]) -> Slice:
+    """What the goals need, and then what that is made from, before the loop and within it."""
+    needed = Slice(run.trace, goals)
     points = [step for step in steps if isinstance(step, LoopPoint)]
     size = -1
     while size != (size := len(needed.chains)):
@@ -122,10 +133,14 @@ def _compared(needed: Slice, loop: Loop) -> list[v.Expression]:
 
 
 def _describe(
-    solver: Solver, steps: Sequence[Step], needed: Slice, guesses: Sequence[_Guess]
-) -> tuple[list[_Duty], list[v.Variable]]:
-    """Gives the duties, and for each check a flag that says that it fails."""
-    duties, failures = [], []
+    solver: Solver,
+    steps: Sequence[Step],
+    needed: Slice,
+    guesses: Sequence[_Guess],
+    goals: Sequence[Obligation],
+) -> tuple[list[_Duty], dict[Obligation, v.Variable]]:
+    """Gives the duties, and for each goal a flag that says that it fails."""
+    duties, failures = [], {}
     known: list[v.Expression] = []
 
     def reaching(*conditions: v.Expression) -> v.Variable:
@@ -134,8 +149,8 @@ def _describe(
 
     for step in steps:
         if isinstance(step, Fact | Obligation) and step in needed.steps:
-            if isinstance(step, Obligation) and step.check and terms.decide(step.claim) != v.TRUE:
-                failures.append(reaching(step.guard, terms.not_(step.claim)))
+            if isinstance(step, Obligation) and step in goals:
+                failures[step] = reaching(step.guard, terms.not_(step.claim))
             known.append(terms.implies(step.guard, step.claim))
         elif isinstance(step, LoopPoint):
             own = {each: each.claim(step.measures) for each in guesses if each.loop is step.loop}
@@ -152,6 +167,8 @@ def _holding(solver: Solver, duties: Sequence[_Duty], guesses: Sequence[_Guess])
     alive = dict.fromkeys(guesses)
     count = -1
     while count != (count := len(alive)):
+        if solver.is_spent:
+            return []
         for duty in duties:
             while own := [each for each in duty.holds if each in alive]:
                 if not (refuted := _refuted(solver, duty, own, list(alive))):
@@ -194,7 +211,7 @@ def _useful(
 def _enough(
     solver: Solver, flags: Sequence[v.Variable], chosen: Sequence[_Guess], holding: list[_Guess]
 ) -> list[_Guess]:
-    """A few more guesses with which the flags cannot all be true, if there are any such."""
+    """A few more guesses with which the flags cannot all be true."""
 
     def refutes(more: Sequence[_Guess]) -> bool:
         return solver.check([*flags, *(each.is_assumed for each in (*chosen, *more))]) == "unsat"
@@ -203,8 +220,7 @@ def _enough(
     if refutes([]):
         return []
     if not refutes(others):
-        # A check may simply not hold. But a duty did, so here Z3 has run out of time.
-        return others if len(flags) > 1 else []
+        return others  # Z3 has shown it before, and has now run out of time.
     core = solver.core()
     more = [each for each in others if each.is_assumed.name in core]
     for each in more[::-1] if len(more) > 1 else ():

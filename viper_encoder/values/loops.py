@@ -13,6 +13,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator
 
 from pcg.mir.statements import BlockId
+from pcg.mir.types import Kind
 from viper_encoder import silver as v
 from viper_encoder.values import terms, walk
 from viper_encoder.values.algebra import Algebra, common_case
@@ -55,7 +56,7 @@ def any_round(
         loop = trace.new_loop()
         general = generalise(run, entry, changes)
         loop.entry, loop.head = _measures(run, entry, changes), _measures(run, general, changes)
-        loop.steady = tuple(_steady(run, entry))
+        loop.steady, loop.texts = tuple(_steady(run, entry)), tuple(_texts(run, entry))
         trace.loop_point(guard, loop, "entry")
         trace.loop_point(guard, loop, "head")
         edges = one_round(general.on(general.path))
@@ -81,7 +82,7 @@ def _unroll(run: Run, frame: Frame, head: BlockId, rounds: int) -> list[walk.Edg
         if not (latches := [state for target, state in edges if target == head]):
             return exits
         run.memory.state = run.memory.join(latches)
-        run.spent += frame.routine.size
+        run.spent += sum(len(frame.routine.blocks[each]) for each in frame.routine.cfg.loops[head])
         if run.is_exhausted:
             break
     run.trace.doubt(run.guard)
@@ -219,3 +220,9 @@ def _steady(run: Run, entry: State) -> Iterator[v.Expression]:
                 yield run.algebra.term(value)
             case Packed() | Choice() | Sequence() if value.shape.form is Form.LIST:
                 yield run.algebra.sequence(value).length
+
+
+def _texts(run: Run, entry: State) -> Iterator[v.Expression]:
+    for value in entry.values.values() if run.goal.infer else ():
+        if isinstance(value, Packed | Sequence) and value.shape.type.kind is Kind.STR:
+            yield run.algebra.pack(value, value.shape)

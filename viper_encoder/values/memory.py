@@ -31,6 +31,8 @@ class Slot:
 
     name: str
     shape: Shape
+    dead: Type | None = None
+    """Set for a lender that has died while it is lent. What it owns is released when it is back."""
 
 
 @define(eq=False)
@@ -197,6 +199,9 @@ class Memory:
         if value is MOVED or not shapes.owns_borrow(type_):
             return
         value = algebra.conform(value, shapes.of(type_))
+        if isinstance(value, Prophecy) and value.variable is None and condition == v.TRUE:
+            self.state.values[Slot(value.name, value.shape, type_)] = value
+            return
         if type_.kind is Kind.MUT_REF:
             self.resolve(value, condition)
         elif type_.kind is Kind.BOX:
@@ -205,6 +210,14 @@ class Memory:
                 self.release(value, type_.target, condition)
         elif not shapes.may_run_destructor(type_):
             self.release_fields(value, type_, condition)
+
+    def release_lenders(self) -> None:
+        """Of those that died while lent, the ones whose final value can now be spoken of."""
+        values = self.state.values
+        for slot in [each for each in values if each.dead]:
+            value = values.get(slot, MOVED)
+            if slot.dead and not (isinstance(value, Prophecy) and value.variable is None):
+                self.release(values.pop(slot, MOVED), slot.dead)
 
     def release_fields(self, value: Value, type_: Type, condition: v.Expression = v.TRUE) -> None:
         algebra = self.algebra
@@ -230,6 +243,7 @@ class Memory:
                 self.trace.fact(guard, claim, "resolve", about)
         if isinstance(end, Prophecy) and is_certain:
             self._replace(end, algebra.conform(now, end.shape))
+            self.release_lenders()
         if self.on_expiry:
             self.on_expiry(terms.conjoin(self.guard, condition), end)
 

@@ -6,6 +6,7 @@ assert a < b ==> is_u32(b - a) // Or this subtraction overflows.
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 
 from attrs import evolve
@@ -21,7 +22,7 @@ from viper_encoder.values.checks import Check
 from viper_encoder.values.plain import PlainVariables
 from viper_encoder.values.proof import origin_at
 from viper_encoder.values.run import Run
-from viper_encoder.values.slicing import Slice
+from viper_encoder.values.slicing import Slice, checked
 from viper_encoder.values.symbolic import Packed
 from viper_encoder.values.trace import Fact, Landmark, Obligation, Position, Step, Symbol
 
@@ -29,16 +30,18 @@ from viper_encoder.values.trace import Fact, Landmark, Obligation, Position, Ste
 def write_unit(run: Run, steps: Sequence[Step], unreached: Iterable[Check]) -> Unit:
     """`steps` are those of the run's trace, with the invariants in place."""
     run.trace.steps = list(steps)
-    needed = Slice(run.trace)
-    for step in steps:
-        if isinstance(step, Obligation) and step.check:
-            needed.keep(step)
-        elif isinstance(step, Landmark) and run.goal.smoke:
+    # What a smoke check is to expose may have no bearing on any check.
+    goals = [each for each in steps if isinstance(each, Obligation)]
+    needed = Slice(run.trace, goals if run.goal.smoke else checked(steps))
+    for step in steps if run.goal.smoke else ():
+        if isinstance(step, Landmark):
             needed.steps.add(step)
             needed.need([step.guard])
     writer = _Writer(run, needed)
     method = writer.method(unreached)
-    return Unit(_declarations(run, method, writer.sorts), (method,), profile="values")
+    declarations = _declarations(run, method, writer.sorts)
+    is_plain = all(isinstance(each, v.Domain) for each in declarations)
+    return Unit(declarations, (method,), profile="integers" if is_plain else "values")
 
 
 class _Writer:
@@ -47,6 +50,10 @@ class _Writer:
         self._needed = needed
         self._plain = PlainVariables(run.shapes, needed, run.trace.names)
         self._line: tuple[str, int] | None = None
+        self._uses = Counter(step.guard for step in needed.steps)
+        self._guards: dict[v.Expression, v.Variable] = {}
+        """Those that are long and used often have a name."""
+        self._inhaled: set[v.Expression] = {v.TRUE}
         self.sorts: list[v.Sort] = []
 
     def method(self, unreached: Iterable[Check]) -> v.Method:
@@ -97,12 +104,20 @@ class _Writer:
             yield from (v.Declare(each, value) for each in bindings)
             yield from facts
         elif isinstance(item, Fact | Obligation):
-            claim = rewrite(
-                terms.implies(item.guard, item.claim) if item.claim != v.TRUE else v.TRUE
-            )
+            guard = self._guards.get(item.guard, item.guard)
+            if terms.decide(item.claim) == v.TRUE:
+                guard = v.TRUE
+            elif self._uses[guard] > 2 and terms.size(guard) > 3:
+                self._guards[item.guard] = name = v.Variable(
+                    self._run.trace.names.claim(guard, "reached")
+                )
+                yield v.Declare(v.Binding(name.name, v.BOOL), rewrite(guard))
+                guard = name
+            claim = rewrite(terms.implies(guard, item.claim))
             if isinstance(item, Obligation) and item.check:
                 yield v.Assert(claim, comment=f"Or {item.check.certain}.")
-            else:
+            elif claim not in self._inhaled:
+                self._inhaled.add(claim)
                 yield v.Inhale(claim, rule=item.rule, comment=_REMARKS.get(item.rule, ""))
         else:
             yield v.If(rewrite(item.guard), (v.SmokePoint(),))
@@ -154,6 +169,8 @@ def _declarations(run: Run, method: v.Method, sorts: Sequence[v.Sort]) -> tuple[
         for each in theories.domains()
         if used.intersection(trees.names_declared(each))
     )
-    macros = (macro for name, macro in run.trace.macros.items() if name in used)
+    macros = (
+        theories.range_domain(each) for name, each in run.trace.macros.items() if name in used
+    )
     data = (theories.declaration(shapes[sort]) for sort in below if sort in shapes)
     return (*macros, *domains, *data, *own)

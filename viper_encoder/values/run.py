@@ -136,12 +136,14 @@ class Run:
         self.result: Value | None = None
         self.checks: dict[Check, None] = {}
         self.assumptions: dict[Assumption, None] = {}
-        self.contracts: set[object] = set()
-        """Those of std that have been used."""
+        self.contracts: set[tuple[object, str]] = set()
+        """Those of std that have been used, each with the name of its function."""
         self.is_assumed = False
         """Whether the checks that come now are shown elsewhere: in a callee's own proof, say."""
         self.is_surveying = False
         """Whether the statements are only being looked at, one by one, for checks."""
+        self.has_met_loop = False
+        """Whether a callee was not seen through just because it has a loop."""
         self.spent = 0
         """The statements of callees that have been run."""
 

@@ -15,6 +15,7 @@ from viper_encoder.values.shapes import NOW, Form, Shape
 from viper_encoder.values.symbolic import MOVED, Built, Item, Scalar, Tag, Value, boolean
 
 _FLOATS = "it depends on a floating-point number, and those are not followed"
+_ADDRESSES = "it depends on the address in a pointer, and those are not followed"
 _SHIFTS = (mir.Operator.SHL, mir.Operator.SHR)
 
 
@@ -141,7 +142,9 @@ def _binary(run: Run, frame: Frame, operation: mir.Operation, result: Type) -> V
     own = frame.shape(type_) if type_ else None
     is_pointer = type_ is not None and type_.is_reference
     if op is mir.Operator.CMP or is_pointer or (own and own.form not in (Form.INTEGER, Form.BOOL)):
-        return algebra.unknown(shape, cause=_FLOATS if type_ and type_.kind is Kind.FLOAT else "")
+        return algebra.unknown(
+            shape, cause=_FLOATS if type_ and type_.kind is Kind.FLOAT else _ADDRESSES
+        )
     one, other = algebra.scalar(left), algebra.scalar(right)
     if own and own.form is Form.BOOL:
         return arithmetic.logical(op, one, other)
@@ -167,7 +170,9 @@ def _cast(run: Run, frame: Frame, cast: mir.Cast, shape: Shape) -> Value:
         return algebra.conform(value, shape)
     if cast.kind is mir.CastKind.REIFY_FN_POINTER and isinstance(value, Item):
         return Item(shape, value.callee)
-    return algebra.unknown(shape, cause=_FLOATS if cast.kind is mir.CastKind.FLOAT_TO_INT else "")
+    return algebra.unknown(
+        shape, cause=_FLOATS if cast.kind is mir.CastKind.FLOAT_TO_INT else _ADDRESSES
+    )
 
 
 def _aggregate(run: Run, frame: Frame, aggregate: mir.Aggregate, type_: Type) -> Value:

@@ -9,35 +9,44 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator
 
 from viper_encoder import silver as v
-from viper_encoder.values.chains import CONTENTS_LINK, Chain, chains_in, overlap
+from viper_encoder.silver.trees import children
+from viper_encoder.values import terms
+from viper_encoder.values.chains import CONTENTS_LINK, Chain, chain_of, chains_in, overlap
 from viper_encoder.values.trace import Fact, Obligation, Step, Symbol, Trace
+
+_Claim = Fact | Obligation
 
 
 class Slice:
     """Grows as it is given more terms."""
 
-    def __init__(self, trace: Trace) -> None:
+    def __init__(self, trace: Trace, goals: Iterable[Obligation] | None = None) -> None:
+        """Any other obligation is kept only where it may help. Without goals, nothing is."""
         self.trace = trace
         self.steps: set[Step] = set()
         self.symbols: dict[str, Symbol] = {}
         self.chains: dict[Chain, None] = {}
         self._sources: dict[str, frozenset[Chain]] = {}
-        self._waiting: defaultdict[str, list[tuple[Chain, Fact | Obligation]]] = defaultdict(list)
-        always = []
-        for step in trace.steps:
-            if isinstance(step, Fact) or (isinstance(step, Obligation) and step.check is None):
-                topics = self._topics(step)
-                for chain in topics:
+        self._waiting: defaultdict[str, list[tuple[Chain, _Claim]]] = defaultdict(list)
+        self._about_terms: defaultdict[v.Expression, list[_Claim]] = defaultdict(list)
+        kept: dict[_Claim, None] = dict.fromkeys(goals or ())
+        for step in trace.steps if goals is not None else ():
+            if not isinstance(step, Fact | Obligation) or step in kept:
+                continue
+            if isinstance(step, Fact) and step.about == ():
+                kept[step] = None
+            elif isinstance(step, Fact) and step.about and not isinstance(step.about, tuple):
+                self._about_terms[step.about].append(step)
+            elif chains := self._topics(step):
+                for chain in chains:
                     self._waiting[chain[0]].append((chain, step))
-                if not topics:
-                    always.append(step)
-        for step in always:
+            elif terms.decide(step.claim) != v.TRUE:
+                kept[step] = None
+        for step in kept:
             self.keep(step)
 
-    def _topics(self, step: Fact | Obligation) -> Iterable[Chain]:
-        if isinstance(step, Fact) and step.about == ():
-            return ()
-        if isinstance(step, Fact) and step.about:
+    def _topics(self, step: _Claim) -> Iterable[Chain]:
+        if isinstance(step, Fact) and isinstance(step.about, tuple):
             # An equation between two prophecies tells as much of either.
             others = chains_in(step.claim) if step.rule == "resolve" else ()
             suffix = step.about[-1:] if step.about[-1] == CONTENTS_LINK else ()
@@ -75,17 +84,22 @@ class Slice:
             for chain in own
         )
 
-    def keep(self, step: Fact | Obligation) -> None:
+    def keep(self, step: _Claim) -> None:
         self.steps.add(step)
         self.need([step.guard, step.claim])
 
-    def need(self, terms: Iterable[v.Expression]) -> None:
-        pending = list(terms)
+    def need(self, roots: Iterable[v.Expression]) -> None:
+        pending = list(roots)
         while pending:
-            for chain in chains_in(pending.pop()):
-                if chain not in self.chains and (symbol := self.trace.symbols.get(chain[0])):
-                    self.chains[chain] = None
-                    pending += self._woken(chain, symbol)
+            term = pending.pop()
+            if (chain := chain_of(term)) is None:
+                pending += children(term)
+                for step in self._about_terms.pop(term, ()) if self._about_terms else ():
+                    self.steps.add(step)
+                    pending += (step.guard, step.claim)
+            elif chain not in self.chains and (symbol := self.trace.symbols.get(chain[0])):
+                self.chains[chain] = None
+                pending += self._woken(chain, symbol)
 
     def _woken(self, chain: Chain, symbol: Symbol) -> Iterator[v.Expression]:
         if symbol.name not in self.symbols:
@@ -95,3 +109,7 @@ class Slice:
             if step not in self.steps and overlap(topic, chain):
                 self.steps.add(step)
                 yield from (step.guard, step.claim)
+
+
+def checked(steps: Iterable[Step]) -> list[Obligation]:
+    return [step for step in steps if isinstance(step, Obligation) and step.check]

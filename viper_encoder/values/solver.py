@@ -21,7 +21,8 @@ from viper_encoder.values.shapes import Form
 Answer = Literal["sat", "unsat", "unknown"]
 _Sorts = Mapping[str, v.Sort]
 
-_WORK = 300_000
+_WORK = 200_000
+_MOST_HARD_QUERIES = 4
 # Some of Z3's work on products is not counted.
 _MILLISECONDS = 2000
 _OPTIONS = (
@@ -86,6 +87,7 @@ class Solver:
         self._functions: set[tuple[str, v.Sort | None]] = set()
         self._constructors: dict[str, v.Sort] = {}
         self._flags = 0
+        self._hard = 0
         self._signatures: dict[str, v.DomainFunction | v.Function] = {}
         for each in (*theories.domains(), *run.hooks.declarations()):
             members = each.functions if isinstance(each, v.Domain) else (each,)
@@ -109,7 +111,14 @@ class Solver:
     def check(self, flags: Iterable[v.Variable]) -> Answer:
         """With quantifiers, `unknown` usually comes with a model that is as good as any."""
         said = self._send(f"(check-sat-assuming ({' '.join(f'|{f.name}|' for f in flags)}))")
+        if said not in ("sat", "unsat"):
+            self._hard += "incomplete" not in self._send("(get-info :reason-unknown)")
         return "sat" if said == "sat" else "unsat" if said == "unsat" else "unknown"
+
+    @property
+    def is_spent(self) -> bool:
+        """Whether so many queries have reached their limit that more are not worth asking."""
+        return self._hard >= _MOST_HARD_QUERIES
 
     def core(self) -> set[str]:
         """The names of flags that are enough for the last `unsat`."""

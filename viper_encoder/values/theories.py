@@ -9,6 +9,7 @@ from importlib.resources import files
 
 from attrs import evolve
 
+from silver_templates import Rule, rule
 from viper_encoder import silver as v
 from viper_encoder.silver.parser import parse_program
 from viper_encoder.silver.trees import names_declared, subexpressions
@@ -27,6 +28,13 @@ def domains() -> tuple[v.Domain, ...]:
         assert isinstance(domain, v.Domain)
         found.append(evolve(domain, axioms=tuple(evolve(a, rule=name) for a in domain.axioms)))
     return tuple(found)
+
+
+def rules() -> list[Rule]:
+    """The reason for each domain, and for each kind of `inhale`."""
+    names = sorted(each.name for each in files("silver_templates").joinpath("values").iterdir())
+    found = (rule(f"values/{name.removesuffix('.vpr')}") for name in names if name.endswith(".vpr"))
+    return [evolve(each, name=each.name.removeprefix("values/")) for each in found]
 
 
 @cache
@@ -50,6 +58,15 @@ def trimmed(domain: v.Domain, used: frozenset[str]) -> v.Domain:
         functions=tuple(each for each in domain.functions if each.name in kept),
         axioms=tuple(each for each in domain.axioms if functions_in([each.fact]) <= kept),
     )
+
+
+def range_domain(macro: v.Macro) -> v.Domain:
+    """`is_u8` as a function. A macro would double its argument, and Silicon parses slowly."""
+    (parameter,) = macro.parameters
+    applied = v.apply(macro.name, parameter.variable)
+    definition = v.Axiom(v.forall([parameter], v.iff(applied, macro.body), [applied]), rule="range")
+    function = v.DomainFunction(macro.name, macro.parameters, v.BOOL)
+    return v.Domain(f"Range${macro.name.removeprefix('is_')}", (function,), (definition,))
 
 
 def sorts_below(sorts: Iterable[v.Sort], shapes: dict[v.Sort, Shape]) -> Iterator[v.Sort]:

@@ -21,7 +21,7 @@ from pcg.mir.types import Integer
 from viper_encoder import silver as v
 from viper_encoder.encode.names import Names
 from viper_encoder.values import terms
-from viper_encoder.values.chains import Chain
+from viper_encoder.values.chains import Topic
 from viper_encoder.values.checks import Check
 
 # A larger term gets a name, so that no term grows with the length of the function.
@@ -64,7 +64,7 @@ class Fact(Step):
 
     claim: v.Expression
     rule: str
-    about: Chain | None
+    about: Topic | None
     """It is kept if this is needed. If None, if anything is that it mentions. If empty, always."""
 
 
@@ -110,6 +110,8 @@ class Loop:
     back: tuple[Measure, ...] = ()
     steady: tuple[v.Expression, ...] = ()
     """The integers that it leaves alone."""
+    texts: tuple[v.Expression, ...] = ()
+    """The strings that there are on entry."""
 
 
 @frozen(eq=False)
@@ -178,6 +180,13 @@ class Trace:
         return isinstance(term, v.Integer) or term in self.integers
 
     def within(self, integer: Integer, term: v.Expression) -> v.Expression:
+        if terms.number(term) is not None and integer.name != "char":
+            return v.conjoin(
+                [
+                    v.at_most(v.Integer(integer.minimum), term),
+                    v.at_most(term, v.Integer(integer.maximum)),
+                ]
+            )
         name = f"is_{integer.name}"
         if name not in self.macros:
             x = v.Variable("x$")
@@ -191,7 +200,7 @@ class Trace:
         return v.apply(name, term)
 
     def fact(
-        self, guard: v.Expression, claim: v.Expression, rule: str, about: Chain | None = None
+        self, guard: v.Expression, claim: v.Expression, rule: str, about: Topic | None = None
     ) -> None:
         key = (guard, claim, about)
         if guard != v.FALSE and claim != v.TRUE and key not in self.memo:

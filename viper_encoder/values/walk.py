@@ -102,6 +102,7 @@ def _leave_for(run: Run, frame: Frame, target: mir.BlockId, state: State) -> Sta
     own = (frame.locals.get(slot) for slot in state.values)
     for local in [each for each in own if each is not None and not live >> each & 1]:
         _kill(run, frame, local)
+    run.memory.release_lenders()
     return state
 
 

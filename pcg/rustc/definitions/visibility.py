@@ -3,14 +3,17 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from typing import TYPE_CHECKING
 
 from pcg.mir.definitions import Substitution
 from pcg.mir.paths import LOCAL, STD, ItemPath
 from pcg.mir.substitution import substitute, substitute_argument
 from pcg.mir.types import UNIT, Argument, Kind, Type
-from pcg.rustc.definitions.impls import Impls
 from pcg.rustc.definitions.outline import Item, Outline
 from pcg.rustc.definitions.records import MemberRecord, Names, Records
+
+if TYPE_CHECKING:  # It needs lark, which is slow to import.
+    from pcg.rustc.definitions.impls import Impls
 
 _BOUNDS = ("where_clause", "trait_bounds")
 _UNNAMEABLE = (Kind.CLOSURE, Kind.FUNCTION, Kind.OPAQUE, Kind.ASSOCIATED, Kind.TRAIT_OBJECT)

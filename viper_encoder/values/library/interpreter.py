@@ -31,8 +31,8 @@ def apply(run: Run, site: Site, contract: Contract, bindings: Bindings) -> Value
     memory, shape = run.memory, run.shapes.of(site.result)
     if run.is_surveying and contract.is_plain:
         return run.algebra.unknown(shape)
-    run.contracts.add(contract)
     interpreter = _Interpreter(run, site, Scope(run, bindings, {"res": Slot(site.name, shape)}))
+    run.contracts.add((contract, interpreter.name))
     for name, value, type_ in zip(contract.parameters, site.arguments, site.types, strict=True):
         interpreter.bind(name, value, type_)
     interpreter.scope.borrowed.update(contract.borrowed)
