@@ -54,14 +54,16 @@ CORPUS = (
 )
 
 
-def load_release(release: Release, *, unwind: bool = False) -> Crate:
+def load_release(release: Release, *, unwind: bool = False, values: bool = False) -> Crate:
     """Load a library as the only dependency of an empty project in the cache folder."""
     project = cache_folder("corpus", f"{release.name}-{release.version}")
     if release.is_program:
         shutil.copytree(
             published_source(release.name, release.version), project, dirs_exist_ok=True
         )
-        return load(project, Options(features=release.features, locked=True, unwind=unwind))
+        return load(
+            project, Options(features=release.features, locked=True, unwind=unwind, values=values)
+        )
     (project / "lib.rs").touch()
     (project / "Cargo.toml").write_text(
         f"""\
@@ -80,7 +82,10 @@ path = "lib.rs"
 """,
         encoding="utf-8",
     )
-    return load(project, Options(packages=(f"{release.name}@{release.version}",), unwind=unwind))
+    return load(
+        project,
+        Options(packages=(f"{release.name}@{release.version}",), unwind=unwind, values=values),
+    )
 
 
 def published_source(name: str, version: str) -> Path:

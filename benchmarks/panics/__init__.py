@@ -1,0 +1,1 @@
+"""Judges the value proof by running generated functions."""

@@ -1,0 +1,98 @@
+"""What each level and flag proves, and how a value proof reaches the reports."""
+
+import json
+
+import pytest
+
+from viper_encoder.cli.main import main
+from viper_encoder.report import json_report, sarif
+from viper_encoder.values import function, invariants
+from viper_encoder.values.goal import Goal, Level
+
+LEVELS = """
+pub fn adds(a: u8, b: u8) -> u8 { a + b }
+pub fn divides(a: u8, b: u8) -> u8 { a / b }
+pub fn after_overflow(a: u8) -> u8 { 1 / (a + 1) }
+pub fn calls(f: fn() -> u8) -> u8 { f() }
+fn half(a: u8) -> u8 { a / 2 }
+pub fn sees_through(a: u8) -> u8 { half(a) + 1 }
+pub fn needs_invariant(s: &[u8]) { for i in 1..s.len() { let _ = i - 1; } }
+"""
+FAILURES = """
+pub fn midpoint(lo: u32, hi: u32) -> u32 { (lo + hi) / 2 }
+mod hidden { fn first(s: &[u8]) -> u8 { s[0] } }
+pub fn unknown(s: &str) -> usize { 1 / s.matches('a').count() }
+"""
+
+
+def statuses(rows, wanted):
+    return {name for name, row in rows.items() if row.status == wanted}
+
+
+def test_each_level_includes_those_before_it(rows_of):
+    goals = [Goal(level) for level in (Level.CONTRACTS, Level.PANICS, Level.ALL)]
+    contracts, panics, everything, plain = rows_of(LEVELS, *goals, Goal(Level.ALL, infer=False))
+    assert statuses(contracts, "verified") == set(contracts)
+    assert statuses(panics, "failed") == {"divides"}
+    assert statuses(everything, "failed") == {"divides", "adds", "after_overflow"}
+    assert statuses(plain, "failed") - statuses(everything, "failed") == {
+        "sees_through",
+        "needs_invariant",
+    }
+    assert statuses(panics, "conditional") == {"calls"}
+    (assumption,) = panics["calls"].assumptions
+    assert assumption.operation == "that the call to a function pointer does not panic"
+
+
+def test_a_failure_is_certain_only_with_a_call(rows_of, tmp_path):
+    (rows,) = rows_of(FAILURES)
+    report = json_report.report(list(rows.values()))
+    midpoint, hidden, unknown = (each["failures"][0] for each in report["functions"])
+    assert report["functions"][0]["checks"] == {"proved": 1, "total": 2}
+    assert report["checks"]["bounds"] == {"proved": 0, "total": 1}
+    lo, hi = map(int, midpoint["counterexample"]["arguments"].values())
+    assert (midpoint["kind"], lo + hi >= 2**32) == ("overflow", True)
+    assert midpoint["message"] == f"this addition overflows for `lo = {lo}`, `hi = {hi}`"
+    assert hidden["counterexample"] == {"arguments": {"s": "&[]"}, "call": None}
+    assert hidden["message"].startswith("this index might be out of bounds")
+    assert (unknown["counterexample"], unknown["kind"]) == (None, "division")
+    assert unknown["help"] == "it is not known what `count` returns"
+    result = sarif.report(list(rows.values()), "0", tmp_path)["runs"][0]["results"][0]
+    assert result["properties"]["counterexample"]["call"] == f"midpoint({lo}, {hi})"
+
+
+def test_smoke_finds_a_point_that_no_value_reaches(rows_of):
+    text = """
+    pub fn fine(a: u8) -> u8 { a / 2 }
+    pub fn never_loops(a: u8) { while a as u16 > 300 {} }
+    """
+    (rows,) = rows_of(text, Goal(Level.ALL, smoke=True))
+    assert statuses(rows, "failed") == {"never_loops"}
+
+
+def test_a_wrong_inferred_invariant_proves_nothing(rows_of, monkeypatch):
+    monkeypatch.setattr(invariants, "_holding", lambda solver, duties, guesses: list(guesses))
+    monkeypatch.setattr(function, "find_counterexamples", lambda run, checks: {})
+    (rows,) = rows_of("pub fn f(n: u8) { let mut k = 9u8; for _ in 0..n { k -= 1; } }")
+    assert [(each.proved, each.total) for each in rows["f"].checks] == [(0, 1)]
+
+
+@pytest.mark.parametrize("command", [["encode"], ["inspect"], ["inspect", "--json"]])
+def test_the_value_proof_is_shown(tmp_path, capsys, command):
+    path = tmp_path / "input.rs"
+    path.write_text(FAILURES)
+    assert main([*command, str(path), "midpoint", "--check", "all"]) == 0
+    shown = capsys.readouterr().out
+    assert "assert is_u32(lo + hi)" in shown
+    assert "--json" not in command or json.loads(shown)["functions"][0]["values"]
+
+
+def test_stock_silicon_agrees_on_the_written_file(tmp_path, verifier):
+    (tmp_path / "input.rs").write_text(LEVELS)
+    arguments = [str(tmp_path / "input.rs"), "adds", "needs_invariant", "--check", "all"]
+    assert main(["encode", *arguments, "-o", str(tmp_path)]) == 0
+    files = (tmp_path / f"{name}.values.vpr" for name in ("adds", "needs_invariant"))
+    assert [verifier.verify_file(each)[0].verdict.status for each in files] == [
+        "failed",
+        "verified",
+    ]
