@@ -10,6 +10,7 @@ from pathlib import Path
 import pytest
 
 from silver_templates import rules
+from viper_encoder.values import theories
 
 ROOT = Path(__file__).parent.parent
 
@@ -60,7 +61,7 @@ def test_rust_in_the_manual_is_from_the_example():
 def test_each_trusted_rule_is_documented_with_its_reason():
     page = (ROOT / "docs/soundness.md").read_text()
     rows = re.findall(r"^\| `(\w+)` \| (.*) \|$", page, re.MULTILINE)
-    assert rows == [(rule.name, rule.reason) for rule in rules()]
+    assert rows == [(rule.name, rule.reason) for rule in (*rules(), *theories.rules())]
 
 
 def test_links_lead_somewhere():
