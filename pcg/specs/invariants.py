@@ -17,7 +17,7 @@ from pcg.mir import statements as mir
 from pcg.mir.body import Span
 from pcg.mir.callees import Callee, ItemUse
 from pcg.mir.definitions import AdtKind, Definitions
-from pcg.mir.paths import ItemPath, std
+from pcg.mir.paths import STD, ItemPath, std
 from pcg.mir.places import Field
 from pcg.mir.types import BOOL, Kind, Type, integer_type
 from pcg.specs import terms as t
@@ -30,6 +30,7 @@ INVARIANT = ItemPath(CRATE, ("invariant",))
 _VEC = std("vec::Vec")
 _USIZE, _ISIZE = integer_type("usize"), integer_type("isize")
 _DEEPEST = 12
+_MOST_TYPES = 1000
 
 _Visit = Callable[[t.Term, tuple[Type, ...]], t.Term]
 
@@ -40,6 +41,7 @@ class Invariants:
     ) -> None:
         self._written = written
         self._definitions = definitions
+        self._below = cache(self._types_below)
         self.concern = cache(self._concern)
 
     def clauses(self, signature: Signature, span: Span) -> Iterator[Clause]:
@@ -56,13 +58,17 @@ class Invariants:
             if any(term != t.TRUE for term in terms):
                 yield Clause(marker, terms, span, is_implicit=True)
 
-    def kept_by(self, value: t.Term, around: tuple[Type, ...] = ()) -> t.Term:
+    def kept_by(
+        self, value: t.Term, around: tuple[Type, ...] = (), *, unfolded: bool = False
+    ) -> t.Term:
+        """For a recursive type that is a call, unless it is to be `unfolded` by one level."""
         type_ = t.plain(value.type).identity
         if not self.concern(type_):
             return t.TRUE
         if type_.kind is Kind.MUT_REF:
             return self.kept_by(t.Current(type_.target, value), around)
-        if type_ in around or len(around) > _DEEPEST:
+        is_own = type_.path is not None and type_.path.crate != STD
+        if (is_own and not unfolded and type_ in self._below(type_)) or len(around) > _DEEPEST:
             return t.Call(BOOL, Callee(ItemUse(INVARIANT, type_)), (value,), _NOWHERE)
         own = (t.with_arguments(clause.term, [value]) for clause in self._written(type_))
         return t.conjoin([self._of_parts(value, (*around, type_), self.kept_by), *own])
@@ -108,15 +114,18 @@ class Invariants:
 
     def _concern(self, type_: Type) -> bool:
         """Whether a value of the type may have a part with an invariant."""
-        seen: set[Type] = set()
+        owners = (each for each in (type_.identity, *self._below(type_)) if each.kind is Kind.ADT)
+        return any(True for each in owners for _ in self._written(each))
+
+    def _types_below(self, type_: Type) -> set[Type]:
+        found: set[Type] = set()
         pending = [type_.identity]
-        while pending and len(seen) < 1000:
-            if (each := pending.pop()) not in seen and each.kind is not Kind.RAW_POINTER:
-                seen.add(each)
-                if each.kind is Kind.ADT and any(True for _ in self._written(each)):
-                    return True
-                pending += [*each.parts, *(step.type.identity for step in self._fields(each))]
-        return False
+        while pending and len(found) < _MOST_TYPES:
+            if (each := pending.pop()).kind is not Kind.RAW_POINTER:
+                parts = {*each.parts, *(step.type.identity for step in self._fields(each))}
+                pending += parts - found
+                found |= parts
+        return found
 
 
 _NOWHERE = Span("", 0, 0, 0, 0)

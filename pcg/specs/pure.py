@@ -14,7 +14,7 @@ from pcg.mir.definitions import Definitions
 from pcg.mir.types import BOOL, ConstParameter, Type
 from pcg.specs import terms as t
 from pcg.specs.catalogue import Catalogue
-from pcg.specs.contracts import Contract, Marker, Signature, signature
+from pcg.specs.contracts import Contract, Marker, Signature, SpecificationError, signature
 from pcg.specs.invariants import INVARIANT, Invariants
 
 _MOST_INSTANCES = 300
@@ -70,7 +70,7 @@ class PureFunctions:
     def _find(self, callee: Callee, types: Signature, span: Span) -> PureFunction | None:
         item = callee.item
         if item.path == INVARIANT and item.self_type:
-            kept = self.invariants.kept_by(t.Argument(item.self_type, 0))
+            kept = self.invariants.kept_by(t.Argument(item.self_type, 0), unfolded=True)
             types = Signature((item.self_type,), BOOL)
             return PureFunction(f"{item.self_type}::invariant", types, Contract(), kept, span)
         contract = self._catalogue.of_call(callee, types)
@@ -83,6 +83,9 @@ class PureFunctions:
         self, name: str, target: Target | None, types: Signature, contract: Contract, span: Span
     ) -> PureFunction:
         definition, names = None, tuple[str | None, ...]()
+        if contract.of(Marker.PREDICATE) and (promises := contract.of(Marker.ENSURES)):
+            message = "a predicate cannot have a postcondition, since nothing would prove it"
+            raise SpecificationError(message, promises[0].span)
         if target is not None:
             own = self._catalogue.of_function(target.function)
             if own.is_pure and not own.of(Marker.TRUSTED, Marker.BODILESS):

@@ -174,6 +174,8 @@ fn reads_a_borrowed_place() {
     prusti_assume!(pair.0 == 3); //~ FAILS
     *first = 4;
 }
+predicate! { #[ensures(false)] fn vouches() -> bool { true } } //~ FAILS
+fn uses_it() { prusti_assert!(vouches() && false); }
 fn conditional_invariant(n: u8) {
     loop { if n > 0 { body_invariant!(false); } } //~ FAILS
 }

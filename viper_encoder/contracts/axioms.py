@@ -89,7 +89,8 @@ def is_measured(functions: PureFunctions, cycle: list[PureFunction]) -> bool:
     is_generic = len(cycle) > 1 and any(
         f.callee and f.callee.target and f.callee.target.substitution for f in cycle
     )
-    return not is_generic and all(f.definition is not None and measure_of(f) for f in cycle)
+    has_proofs = not any(each.contract.of(Marker.PREDICATE) for each in cycle)
+    return has_proofs and not is_generic and all(f.definition is not None and measure_of(f) for f in cycle)
 
 
 @contextmanager

@@ -76,10 +76,16 @@ class Contracts(Hooks):
     def leave(self, run: Run, frame: Frame, arguments: Sequence[Value], result: Value) -> None:
         own, (context, debts) = self._specification, self._begin(run, frame)
         scope = Scope(arguments, run.algebra.settle(result))
+        # What is owed to callees may rest on what the caller owes. If it cannot, it comes first,
+        # as the postconditions may rest on it.
+        is_owed = any(clause.terms[0] != t.TRUE for clause in own.contract.of(Marker.PLEDGE))
+        if not is_owed:
+            debts.collect(None)
         if not own.pure:
             definition.show_postconditions(context, own.contract, scope)
         definition.assume_obligations(context, own.contract, scope)
-        debts.collect(None)
+        if is_owed:
+            debts.collect(None)
         definition.show_pledges(context, own.contract, scope)
 
     def arrive(self, run: Run, frame: Frame, block: BlockId) -> None:

@@ -165,6 +165,7 @@ class Reader:
         for branch, taken in ((term.then, condition), (term.otherwise, terms.not_(condition))):
             if isinstance(branch, t.Panic):
                 self.demand(terms.not_(taken))
+                values += [boolean(v.FALSE)] if shape.form is Form.BOOL else []
             elif taken != v.FALSE:
                 with self.assuming(taken):
                     values.append(self.value(branch, scope))
