@@ -159,6 +159,14 @@ fn namesakes() {
     assert!(two::get() == 1); //~ FAILS
 }
 
+// A refutation holds if its claim cannot be proved, and teaches nothing.
+fn refutes(x: u8) {
+    prusti_refute!(x > 0);
+    assert!(x > 0); //~ FAILS
+}
+#[requires(x > 5)]
+fn refutes_in_vain(x: u8) { prusti_refute!(x > 0); } //~ FAILS
+
 // Wrong specifications.
 fn impure() -> bool { true }
 #[requires(impure())] //~ FAILS

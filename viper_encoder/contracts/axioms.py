@@ -90,7 +90,11 @@ def is_measured(functions: PureFunctions, cycle: list[PureFunction]) -> bool:
         f.callee and f.callee.target and f.callee.target.substitution for f in cycle
     )
     has_proofs = not any(each.contract.of(Marker.PREDICATE) for each in cycle)
-    return has_proofs and not is_generic and all(f.definition is not None and measure_of(f) for f in cycle)
+    return (
+        has_proofs
+        and not is_generic
+        and all(f.definition is not None and measure_of(f) for f in cycle)
+    )
 
 
 @contextmanager

@@ -15,6 +15,7 @@ _KINDS = {
     Marker.PLEDGE: CheckKind.PLEDGE,
     Marker.BODY_INVARIANT: CheckKind.INVARIANT,
     Marker.ASSERT: CheckKind.ASSERTION,
+    Marker.REFUTE: CheckKind.ASSERTION,
     Marker.ASSUME: CheckKind.ASSERTION,
     Marker.TERMINATES: CheckKind.ASSERTION,
 }
@@ -76,6 +77,11 @@ def of_refinement(own: Clause, other: Clause) -> Check:
     )
     notes = (Note("the trait's", other.span),) if other is not own else ()
     return Check(kind, own.span, *words, notes=notes)
+
+
+def of_refutation(clause: Clause) -> Check:
+    words = "this `prusti_refute!` holds whenever it is reached"
+    return Check(CheckKind.ASSERTION, clause.span, words, words, must_fail=True)
 
 
 def of_measure(clause: Clause) -> Check:

@@ -50,6 +50,14 @@ class Context:
             reading = self.read(clause, scope, demands=not clause.is_implicit)
             self.run.check(check or checks.of_clause(clause, self.frame.body.span), reading.both)
 
+    def refute(self, clause: Clause, scope: Scope) -> None:
+        """Silicon goes on as if a failed assertion held, so this one stands on a side branch."""
+        with self.at(clause), self.supposing("refuting"):
+            reading = self.read(clause, scope, demands=True)
+            if reading.is_defined != v.TRUE:
+                self.run.check(checks.of_definedness(clause), reading.is_defined)
+            self.run.check(checks.of_refutation(clause), reading.holds)
+
     @contextmanager
     def at(self, clause: Clause) -> Iterator[None]:
         trace = self.run.trace

@@ -102,6 +102,8 @@ class Contracts(Hooks):
             with context.at(clause):
                 run.assume("that this `prusti_assume!` holds")
             context.assume(clause, self._scope(run, frame), "assumed")
+        elif clause.marker is Marker.REFUTE:
+            context.refute(clause, self._scope(run, frame))
         else:
             context.show(clause, self._scope(run, frame))
 

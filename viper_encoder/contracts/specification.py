@@ -52,8 +52,6 @@ def specify(catalogue: Catalogue, body: Body) -> Specification:
             clause.marker is Marker.TERMINATES and not pure
         ):
             raise UnsupportedError("the termination of a function that is not pure", clause.span)
-        if clause.marker is Marker.REFUTE:
-            raise UnsupportedError("`prusti_refute!`", clause.span)
     if not trusted:
         check_reads(body, contract, branches)
         _refuse_unchecked_calls(catalogue, functions, body)

@@ -51,6 +51,9 @@ def conclude_values(row: Row, values: ValueProof, verdicts: Sequence[Verdict]) -
     if verdicts and verdicts[0].status not in ("verified", "failed"):
         return evolve(row, status=verdicts[0].status, reason=f"value proof: {verdicts[0].reason}")
     failed = _failures(row, values, verdicts[0].failures) if verdicts else {}
+    for check in (each for each in values.checks if each.must_fail):
+        if failed.pop(check, None) is None:
+            failed[check] = Diagnostic(check.certain, check.span, "refute", kind=check.kind.value)
     row = evolve(row, checks=_tally(values.checks, [each for each in failed if each]))
     found = tuple(failed.values()) or _smoke(row, values, verdicts[1:])
     if found:

@@ -22,6 +22,8 @@ class Check:
     """What is said otherwise: "this addition might overflow"."""
     location: Location | None = None
     notes: tuple[Note, ...] = field(default=(), eq=False)
+    must_fail: bool = False
+    """For `prusti_refute!`, which holds if Silicon cannot prove its claim."""
 
 
 @frozen
