@@ -13,7 +13,7 @@ from pcg.mir.types import UNIT, Type
 from pcg.mir.uses import cleanup_of, successors_of
 from pcg.specs import terms as t
 from pcg.specs.contracts import Clause, Marker, SpecificationError
-from pcg.specs.evaluation import blocks_from, evaluate
+from pcg.specs.evaluation import blocks_from, calls_made, evaluate
 from pcg.specs.markers import final_marker, marker_name
 from pcg.specs.steps import Frame, State
 
@@ -40,12 +40,21 @@ def read_closure(closure: Body) -> Clause:
 
 def read_definition(body: Body) -> t.Term:
     """What a pure function or a predicate returns, in terms of its arguments."""
-    state: State = {at: t.Argument(body.variables[at].type, at - 1) for at in body.arguments}
     code = without_clauses(body)
     for number, block in code.blocks.items():
         if final_marker(block.statements[-1]):
             _clause(Marker.UNSUPPORTED, evaluate(code, number, Frame.BODY, {}), block.spans[-1])
-    return evaluate(code, 0, Frame.ENTRY, state)[0]
+    return evaluate(code, 0, Frame.ENTRY, _arguments(body))[0]
+
+
+def unused_calls(body: Body) -> list[t.Call]:
+    """Those of a pure function that its definition does not show. They must be pure too."""
+    used = set(t.walk(read_definition(body)))
+    return [c for c in calls_made(without_clauses(body), _arguments(body)) if c not in used]
+
+
+def _arguments(body: Body) -> State:
+    return {at: t.Argument(body.variables[at].type, at - 1) for at in body.arguments}
 
 
 def read_branches(body: Body) -> Mapping[mir.BlockId, Clause]:

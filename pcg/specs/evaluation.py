@@ -39,6 +39,13 @@ def evaluate(body: Body, start: mir.BlockId, frame: Frame, state: State) -> tupl
     return terms
 
 
+def calls_made(body: Body, state: State) -> list[t.Call]:
+    """By a whole function, on the paths that return."""
+    stepper = Stepper(body, Frame.ENTRY)
+    _Evaluator(body, 0, stepper).run(0, _EXIT, state)
+    return list(dict.fromkeys(stepper.calls))
+
+
 def blocks_from(body: Body, start: mir.BlockId) -> list[mir.BlockId]:
     """Each after all of its successors. Raises `UnsupportedError` at a loop."""
     finished: dict[mir.BlockId, None] = {}

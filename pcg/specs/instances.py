@@ -85,7 +85,8 @@ class Instance:
         match term:
             case t.Call(_, callee):
                 use = self.item(callee.item)
-                return evolve(term, callee=Callee(use, callee.is_unsafe, self.resolve(use)))
+                callee = Callee(use, callee.is_unsafe, self.resolve(use))
+                return evolve(term, callee=callee, types=tuple(map(self.type, term.types)))
             case t.Part(_, _, step):
                 return evolve(term, step=evolve(step, type=term.type))
             case t.Literal(_, constant):

@@ -69,7 +69,7 @@ class Invariants:
             return self.kept_by(t.Current(type_.target, value), around)
         is_own = type_.path is not None and type_.path.crate != STD
         if (is_own and not unfolded and type_ in self._below(type_)) or len(around) > _DEEPEST:
-            return t.Call(BOOL, Callee(ItemUse(INVARIANT, type_)), (value,), _NOWHERE)
+            return t.Call(BOOL, Callee(ItemUse(INVARIANT, type_)), (value,), _NOWHERE, (type_,))
         own = (t.with_arguments(clause.term, [value]) for clause in self._written(type_))
         return t.conjoin([self._of_parts(value, (*around, type_), self.kept_by), *own])
 

@@ -55,12 +55,11 @@ class PureFunctions:
 
     def of_call(self, call: t.Call) -> PureFunction | None:
         """None unless a specification says that the callee is pure."""
-        types = Signature(tuple(each.type for each in call.arguments), call.type)
-        return self.of_callee(call.callee, types, call.span)
+        return self.of_callee(call.callee, Signature(call.types, call.type), call.span)
 
     def of_callee(self, callee: Callee, types: Signature, span: Span) -> PureFunction | None:
         callee = self._catalogue.resolve(callee)
-        key = _key(callee.target, types) if callee.target else (callee.item, _plain(types))
+        key = _key(callee.target, types) if callee.target else (callee.item, _identities(types))
         if key not in self._known:
             if len(self._known) > _MOST_INSTANCES:
                 raise UnsupportedError("pure functions with ever new generic arguments", span)
@@ -160,8 +159,8 @@ def _key(target: Target, types: Signature) -> Hashable:
         if argument != ConstParameter(name)
         and not (isinstance(argument, Type) and argument.text == name)
     )
-    return target.function, frozenset(given), _plain(types)
+    return target.function, frozenset(given), _identities(types)
 
 
-def _plain(types: Signature) -> tuple[Type, ...]:
-    return tuple(t.plain(each).identity for each in (*types.parameters, types.result))
+def _identities(types: Signature) -> tuple[Type, ...]:
+    return tuple(each.identity for each in (*types.parameters, types.result))

@@ -12,6 +12,7 @@ from pcg.mir.body import Body, Span
 from pcg.mir.paths import STD, std
 from pcg.mir.places import RETURN_PLACE, Deref, Field, Index, Local, Place, Projection
 from pcg.mir.types import BOOL, UNIT, Kind, Type, integer_type
+from pcg.mir.uses import type_of
 from pcg.specs import terms as t
 from pcg.specs.contracts import SpecificationError
 from pcg.specs.markers import CRATE, final_marker, marker_name
@@ -50,6 +51,8 @@ class Stepper:
         self._body = body
         self._frame = frame
         self._parameters: State = {}
+        self.calls: list[t.Call] = []
+        """All that were made, whether or not their results are used."""
 
     def step(self, statement: mir.Statement, span: Span, state: State) -> None:
         match statement:
@@ -64,8 +67,15 @@ class Stepper:
                     state.update(zip(self.ARGUMENTS, terms, strict=False))
                 else:
                     self._write(place, self._call(statement, terms, state, span), state, span)
+            case mir.Drop(place) if place.type.regions and self._has_mutable_borrows():
+                feature = "a destructor that might write through a `&mut`, in a pure function"
+                raise UnsupportedError(feature, span)
             case mir.Yield() | mir.InlineAsm():
                 raise SpecificationError("this code is not pure", span)
+
+    def _has_mutable_borrows(self) -> bool:
+        types = (part for each in self._body.variables.values() for part in each.type.walk())
+        return any(each.kind is Kind.MUT_REF for each in types)
 
     def operand(self, operand: mir.Operand, state: State, span: Span) -> t.Term:
         if not isinstance(operand, mir.Constant):
@@ -148,6 +158,9 @@ class Stepper:
         def read(operands: tuple[mir.Operand, ...]) -> tuple[t.Term, ...]:
             return tuple(self.operand(each, state, span) for each in operands)
 
+        if isinstance(rvalue, mir.Operation):
+            rvalue = _with_typed_constants(rvalue)
+
         match rvalue:
             case mir.Use(mir.Constant(None) as constant):
                 return self.operand(evolve(constant, type=type_), state, span)
@@ -189,7 +202,10 @@ class Stepper:
         if item.trait and item.trait.path in _ARITHMETIC and on_integers and item.path.crate == STD:
             return t.Operation(type_, _OPERATOR_METHODS[item.path.name], terms)  # As in `&a + 1`.
         if item.path.crate != CRATE:
-            return t.Call(type_, call.callee, terms, span)
+            passed = zip(call.arguments, terms, strict=True)
+            types = tuple((type_of(each) or term.type).identity for each, term in passed)
+            self.calls.append(t.Call(type_, call.callee, terms, span, types))
+            return self.calls[-1]
         if item.path.name == "snap":
             return terms[0]
         if item.path.name == "snapshot_equality":
@@ -239,6 +255,18 @@ class Stepper:
             case "branch", _:
                 return t.FALSE  # A clause within a pure function is no part of its value.
         return t.TRUE
+
+
+def _with_typed_constants(operation: mir.Operation) -> mir.Operation:
+    """The dump leaves out the type of `N` in `i < N`, which is that of `i`."""
+    known = next(filter(None, map(type_of, operation.operands)), None)
+    if operation.operator in (mir.Operator.SHL, mir.Operator.SHR):
+        return operation
+    operands = (
+        evolve(each, type=each.type or known) if isinstance(each, mir.Constant) else each
+        for each in operation.operands
+    )
+    return evolve(operation, operands=tuple(operands))
 
 
 def _members(tuple_: t.Term) -> tuple[t.Term, ...]:

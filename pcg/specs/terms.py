@@ -161,6 +161,8 @@ class Call(Term):
     callee: Callee
     arguments: tuple[Term, ...]
     span: Span = field(eq=False)
+    types: tuple[Type, ...]
+    """Of the arguments as they are passed. The term of `&x` has the type of `x`."""
 
 
 @frozen(cache_hash=True)

@@ -3,7 +3,7 @@ use prusti_contracts::*;
 
 #[pure]
 fn liar(n: u8) -> bool { !liar(n) } //~ conditional: `liar` terminates
-#[ensures(liar(0) && false)]
+#[ensures(liar(0) && 1 > 2)]
 fn believes() {} //~ conditional: `liar` terminates
 #[pure]
 fn upwards(i: usize, items: &[u8]) -> bool { i >= items.len() || upwards(i + 1, items) } //~ verified
@@ -40,6 +40,10 @@ fn as_a_value() -> fn(u8) { demanding } //~ unsupported: `demanding` as a value
 #[refine_spec(where T: Copy, [requires(false)])]
 fn refined<T>(_: T) {} //~ unsupported: `#[refine_spec]`
 fn calls_refined() { refined(1) } //~ unsupported: whose specification has `#[refine_spec]`
+struct Resets<'a>(&'a mut u8);
+impl Drop for Resets<'_> { fn drop(&mut self) { *self.0 = 0 } } //~ verified
+#[pure]
+fn guarded() -> u8 { let mut a = 1; { let _guard = Resets(&mut a); } a } //~ unsupported: destructor
 #[terminates]
 fn ends() {} //~ unsupported: termination
 fn haunted() { ghost! { 1 }; } //~ unsupported: `ghost!`

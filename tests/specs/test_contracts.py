@@ -52,7 +52,8 @@ def test_nothing_false_is_proved(level, verifier):
 def test_what_is_assumed_or_unchecked_is_named(verifier):
     lines = (HERE / "assumed.rs").read_text().split("\n")
     marks = re.findall(r"fn (\w+).*//~ (\w+):? ?(.*)", "\n".join(lines))
-    rows = {row.name: row for row in rows_of(HERE / "assumed.rs", verifier, Level.PANICS)}
+    rows = rows_of(HERE / "assumed.rs", verifier, Level.PANICS)
+    rows = {row.name.split("::")[-1]: row for row in rows}
     assert set(rows) == {name for name, _, _ in marks}
     for name, status, words in marks:
         row = rows[name]

@@ -29,10 +29,10 @@ fn divides_a_negative(x: u8, y: u8) {
 
 // Two postconditions cannot vouch for each other.
 #[pure]
-#[ensures(egg() && false)] //~ FAILS
+#[ensures(egg() && 1 > 2)] //~ FAILS
 fn hen() -> bool { true }
 #[pure]
-#[ensures(hen() && false)] //~ FAILS
+#[ensures(hen() && 1 > 2)] //~ FAILS
 fn egg() -> bool { true }
 
 // A definition holds only under the precondition that makes it end.
@@ -167,12 +167,32 @@ fn refutes(x: u8) {
 #[requires(x > 5)]
 fn refutes_in_vain(x: u8) { prusti_refute!(x > 0); } //~ FAILS
 
+// A reference to a type may have an impl of its own.
+trait Depth { #[pure] fn depth(&self) -> u8; }
+impl Depth for u8 { fn depth(&self) -> u8 { 0 } }
+impl Depth for &u8 { fn depth(&self) -> u8 { 1 } }
+#[pure]
+fn depth_of<T: Depth>(x: &T) -> u8 { x.depth() }
+#[ensures(depth_of(&&x) == 1)]
+#[ensures(depth_of(&&x) == 0)] //~ FAILS
+fn behind_two_references(x: u8) {}
+#[requires(N > 0)]
+fn head<const N: usize>(items: [u8; N]) -> u8 { items[0] }
+fn head_of_nothing() { head([]); } //~ FAILS
+
 // Wrong specifications.
 fn impure() -> bool { true }
 #[requires(impure())] //~ FAILS
 fn calls_impure() {}
 #[pure]
 fn hides_impure() -> bool { impure() } //~ FAILS
+fn reset(x: &mut u8) { *x = 0 }
+#[pure]
+fn ignores_a_result(x: &mut u8) -> u8 { reset(x); 0 } //~ FAILS
+struct Resets<'a>(&'a mut u8);
+impl Drop for Resets<'_> { fn drop(&mut self) { *self.0 = 0 } }
+#[pure]
+fn drops_by_a_call(x: &mut u8) -> u8 { drop(Resets(x)); 0 } //~ FAILS
 #[ensures(*result == *x)] //~ FAILS
 fn reads_the_lender(x: &mut u8) -> &mut u8 { x }
 fn reads_a_borrowed_place() {
@@ -183,7 +203,7 @@ fn reads_a_borrowed_place() {
     *first = 4;
 }
 predicate! { #[ensures(false)] fn vouches() -> bool { true } } //~ FAILS
-fn uses_it() { prusti_assert!(vouches() && false); }
+fn uses_it() { prusti_assert!(vouches() && 1 > 2); }
 fn conditional_invariant(n: u8) {
     loop { if n > 0 { body_invariant!(false); } } //~ FAILS
 }

@@ -8,6 +8,7 @@ from attrs import evolve
 
 from pcg.errors import UnsupportedError
 from pcg.specs import terms as t
+from pcg.specs.clauses import unused_calls
 from pcg.specs.contracts import Clause, Contract, Marker
 from pcg.specs.pure import PureFunction
 from viper_encoder import silver as v
@@ -114,6 +115,9 @@ def show_by_induction(context: Context, function: PureFunction, arguments: Seque
             run.trace.fact(path, terms.implies(premise, promise), "pure", axioms.ALWAYS)
 
     with context.supposing("by_induction"):
+        with reader.reading(run.guard, demands=False):
+            for call in unused_calls(context.catalogue.body(function.name)):
+                reader.value(call, scope)
         applications.demands_preconditions = False
         for observer in (falling,) * bool(measure) + (induction,):
             applications.observer = observer

@@ -65,6 +65,8 @@ class Contracts(Hooks):
         if own.trusted:
             with context.at(own.trusted):
                 run.assume("that this function keeps its contract, since it is `#[trusted]`")
+        if own.contract.is_external and own.contract.of(Marker.REQUIRES):
+            run.assume("that every caller keeps the precondition in its `#[extern_spec]`")
         if own.trait is not None:
             definition.show_refinement(
                 context, own.catalogue.written(self._name), own.trait, arguments

@@ -35,7 +35,7 @@ from viper_encoder.values.paths import Path
 from viper_encoder.values.run import Frame, Run, Site
 from viper_encoder.values.shapes import NOW
 from viper_encoder.values.symbolic import Value
-from viper_encoder.values.trace import Fact, Obligation, Step
+from viper_encoder.values.trace import Doubt, Fact, Obligation, Step
 
 _COMPARISONS = (PARTIAL_EQ, std("cmp::PartialOrd"))
 
@@ -165,6 +165,9 @@ class Applications:
             result = interpreter.apply(run, site, *found)
         finally:
             run.memory.state, run.is_assumed, run.is_surveying, trace.steps, trace.memo = outer
+        is_lent = any(each and run.shapes.owns_borrow(each) for each in site.types)
+        if is_lent and any(isinstance(step, Doubt) for step in steps):
+            return None  # It may have run a destructor.
         shapes = (run.shapes.of(each or BOOL) for each in site.types)
         are_real = map(self.reality.condition, site.arguments, shapes, [v.TRUE] * len(site.types))
         pairs = list(zip(are_real, site.types, strict=True))

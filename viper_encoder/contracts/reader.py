@@ -137,9 +137,8 @@ class Reader:
                 return self._conditional(term, scope)
             case t.Quantifier():
                 return boolean(quantifiers.evaluate(self, term, scope))
-            case t.Call(type_, callee, arguments, span):
+            case t.Call(type_, callee, arguments, span, types):
                 values = tuple(self.operand(each, scope) for each in arguments)
-                types = tuple(each.type.identity for each in arguments)
                 return self.applications.call(Site(callee, values, types, type_.identity), span)
             case t.Panic():
                 self.demand(v.FALSE)
