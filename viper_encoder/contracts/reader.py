@@ -160,7 +160,7 @@ class Reader:
 
     def _conditional(self, term: t.Conditional, scope: Scope) -> Value:
         condition, shape = terms.decide(self.term(term.condition, scope)), self.shape(term)
-        values = []
+        values: list[Value] = []
         for branch, taken in ((term.then, condition), (term.otherwise, terms.not_(condition))):
             if isinstance(branch, t.Panic):
                 self.demand(terms.not_(taken))
