@@ -16,6 +16,8 @@ from benchmarks.panics.generator import generate
 from benchmarks.panics.judge import Outcome, judge
 from viper_encoder.silicon import Settings, Verifier
 
+_CRATE = 200
+
 
 def table(outcomes: Sequence[Outcome]) -> list[str]:
     lines = [
@@ -46,8 +48,18 @@ def main(argv: Sequence[str] | None = None) -> int:
     parser.add_argument("--no-cache", action="store_true")
     parser.add_argument("-j", "--jobs", type=int, default=Settings().jobs, metavar="N")
     args = parser.parse_args(argv)
+    outcomes: list[Outcome] = []
     with Verifier(Settings(jobs=args.jobs, cache=not args.no_cache)) as verifier:
-        outcomes = judge([generate(args.seed, number) for number in range(args.size)], verifier)
+        for start in range(0, args.size, _CRATE):
+            numbers = range(start, min(start + _CRATE, args.size))
+            outcomes += judge([generate(args.seed, number) for number in numbers], verifier)
+            faulty = sum(bool(each.faults) for each in outcomes)
+            print(
+                f"{len(outcomes)} judged, {faulty} wrongly",
+                *table(outcomes),
+                sep="\n",
+                file=sys.stderr,
+            )
     for each in outcomes:
         if each.faults or (args.unproved and not each.panics and not each.is_proved):
             reasons = each.faults or [d.message for row in each.rows for d in row.diagnostics]

@@ -95,6 +95,9 @@ class Definitions(Protocol):
     def invocation(self, function: str, constants: Substitution) -> str | None:
         """How safe code at the crate's root names a function, with `()` for each type parameter."""
 
+    def constant_types(self, function: str) -> Mapping[str, Type]:
+        """The types of a function's const parameters, which its dump leaves out."""
+
     @property
     def pointer_bits(self) -> int: ...
 
@@ -107,6 +110,9 @@ class NoDefinitions:
 
     pointer_bits = 64
     has_std = True
+
+    def constant_types(self, function: str) -> Mapping[str, Type]:
+        return {}
 
     def target(self, use: ItemUse) -> Target | None:
         return None

@@ -64,7 +64,7 @@ def test_a_failure_is_certain_only_with_a_call(rows_of, tmp_path):
 def test_smoke_finds_a_point_that_no_value_reaches(rows_of):
     text = """
     pub fn fine(a: u8) -> u8 { a / 2 }
-    pub fn never_loops(a: u8) { while a as u16 > 300 {} }
+    pub fn never_loops(mut a: u8) { while a as u16 > 300 { a /= 2 } }
     """
     (rows,) = rows_of(text, Goal(Level.ALL, smoke=True))
     assert statuses(rows, "failed") == {"never_loops"}

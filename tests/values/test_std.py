@@ -52,6 +52,7 @@ UNTESTED = {"exit", "abort", "into_future"}
 PRELUDE = """
 use std::ops::{Deref, DerefMut};
 #[derive(PartialEq)] pub enum Mode { On, Off }
+#[derive(PartialEq, PartialOrd)] pub struct Rank(u8);
 pub trait Show { fn show(&self); }
 macro_rules! numbers { ($($t:ty)*) => {$(impl Show for $t {
     fn show(&self) { print!("{self} ") } })*} }

@@ -5,7 +5,8 @@ That an integer lies within its type is said when the integer is first looked at
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable, Iterator
+from collections.abc import Callable, Hashable, Iterator, Mapping
+from functools import cached_property
 from typing import TypeVar, cast
 
 from attrs import evolve
@@ -38,7 +39,8 @@ _LONGEST_LITERAL = 32
 
 
 class Algebra:
-    def __init__(self, shapes: Shapes, trace: Trace) -> None:
+    def __init__(self, shapes: Shapes, trace: Trace, function: str) -> None:
+        self._function = function
         self.shapes = shapes
         self.trace = trace
         self.parameters: dict[str, v.Variable] = {}
@@ -56,8 +58,14 @@ class Algebra:
             self._fixed[key, shape] = Packed(self.trace.constant(name, shape.sort, cause), shape)
         return self._fixed[key, shape]
 
+    @cached_property
+    def _constant_types(self) -> Mapping[str, Type]:
+        return self.shapes.definitions.constant_types(self._function)
+
     def parameter(self, parameter: ConstParameter, shape: Shape | None) -> Scalar:
-        """The dump leaves out its type, so each use that knows the type says so."""
+        """`shape` is what the use expects, if it knows."""
+        if declared := self._constant_types.get(parameter.name):
+            shape = self.shapes.of(declared)
         if parameter.name not in self.parameters:
             self.parameters[parameter.name] = self.trace.constant(parameter.name, v.INT)
         variable = self.parameters[parameter.name]
@@ -487,7 +495,7 @@ class Algebra:
                     and part.cases
                     and not isinstance(pair[1], Built | Moved)
                 ):
-                    pair = pair[0], Packed(self.pack(pair[1], part), part)
+                    pair = pair[0], Packed(self.pack(pair[1], part), part, v.FALSE)
                 for claim, about in self.equations(*pair, part):
                     yield terms.implies(condition, claim), about
 

@@ -21,6 +21,9 @@ _Claim = Callable[..., v.Expression]
 _MOST_MEASURES = 12
 _MOST_BOUNDS = 12
 _MOST_CONSTANTS = 8
+_MOST_SUMMANDS = 5
+# Where a stride is not constant: a count, either way round, and a sum of bytes.
+_RATIOS = [(1, 1), (1, -1), (255, 1), (1, 255)]
 
 
 def candidates(loop: Loop, needed: Slice, compared: Sequence[v.Expression]) -> Iterator[Candidate]:
@@ -46,6 +49,11 @@ def candidates(loop: Loop, needed: Slice, compared: Sequence[v.Expression]) -> I
         for compare in (v.at_most, v.at_least, v.less, v.greater):
             yield _about([one, other], compare)
         yield from _in_proportion(loop, one, other, needed)
+    counters = [at for at in numbers if _stride(loop, at, needed) == 1][:_MOST_SUMMANDS]
+    for total in counters:
+        for pair in combinations((at for at in counters if at != total), 2):
+            starts = [loop.entry[at].term for at in (total, *pair)]
+            yield _about([total, *pair], partial(_is_sum, starts))
 
 
 def _about(positions: Sequence[int], claim: _Claim) -> Candidate:
@@ -65,6 +73,12 @@ def _follows_ascii(text: v.Expression, start: v.Expression, at: v.Expression) ->
     """Of an index that a parser moves on over ASCII, so that it can cut the string there."""
     is_ascii = v.less(lists.at(text, terms.subtract(at, terms.ONE)), v.Integer(128))
     return terms.disjoin(v.equal(at, start), is_ascii)
+
+
+def _is_sum(starts: Sequence[v.Expression], *now: v.Expression) -> v.Expression:
+    """`k == i + j`, as when two lists are merged."""
+    total, one, other = (terms.subtract(*pair) for pair in zip(now, starts, strict=True))
+    return v.equal(total, terms.add(one, other))
 
 
 def _is_in_step(start: v.Expression, step: int, term: v.Expression) -> v.Expression:
@@ -124,7 +138,7 @@ def _in_proportion(loop: Loop, one: int, other: int, needed: Slice) -> Iterator[
         return
     starts = loop.entry[one].term, loop.entry[other].term
     strides = _stride(loop, one, needed), _stride(loop, other, needed)
-    ratios = [(strides[0], strides[1])] if strides[0] and strides[1] else [(1, 1), (1, -1)]
+    ratios = [(strides[0], strides[1])] if strides[0] and strides[1] else _RATIOS
 
     def claim(compare: _Claim, ratio: tuple[int, int], *now: v.Expression) -> v.Expression:
         come = (terms.subtract(*pair) for pair in zip(now, starts, strict=True))

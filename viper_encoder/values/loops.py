@@ -120,9 +120,7 @@ def _differences(algebra: Algebra, before: Value, after: Value, shape: Shape) ->
         for at, part in enumerate(shape.cases[case].fields):
             pair = algebra.field(before, case, at), algebra.field(after, case, at)
             yield from ((at, *route) for route in _differences(algebra, *pair, part))
-    elif shape.form not in (Form.INTEGER, Form.BOOL) or algebra.scalar(before) != algebra.scalar(
-        after
-    ):
+    elif shape.form not in (Form.INTEGER, Form.BOOL) or algebra.term(before) != algebra.term(after):
         yield ()
 
 

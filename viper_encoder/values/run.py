@@ -128,7 +128,7 @@ class Run:
         names = Names(reserved_names())
         self.shapes = Shapes(subject.body.definitions, names)
         self.trace = Trace(names, Position(subject.body.span))
-        self.algebra = Algebra(self.shapes, self.trace)
+        self.algebra = Algebra(self.shapes, self.trace, subject.body.name)
         self.memory = Memory(self.algebra)
         self.frames: list[Frame] = []
         self.inputs: list[Value] = []

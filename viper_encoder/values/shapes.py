@@ -236,8 +236,8 @@ class Shapes:
         if type_.kind is Kind.ARRAY and isinstance(type_.length, int):
             return type_.length * self.least_size(type_.target, depth)
         is_pointer = type_.is_reference or type_.kind in (Kind.BOX, Kind.RAW_POINTER)
-        if is_pointer or library().alias(type_, self.usize):
-            return self.least_size(self.usize)
+        if (alias := library().alias(type_, self.usize)) or is_pointer:
+            return self.least_size(alias if alias and alias.integer else self.usize)
         if not depth or type_.kind is Kind.CLOSURE or library().model(type_, self.usize):
             return 0
         variants = self.variants(type_)

@@ -20,7 +20,7 @@ from viper_encoder.values.shapes import Shape
 class Scalar:
     term: v.Expression
     sort: v.Sort = v.INT
-    bits: int | None = field(default=None, eq=False)
+    bits: int | None = None
     """If given, the integer is not negative, and no bit outside this mask is set."""
 
 

@@ -158,6 +158,9 @@ class SharedDefinitions:
     def invocation(self, function: str, constants: Substitution) -> str | None:
         return self.own.invocation(function, constants)
 
+    def constant_types(self, function: str) -> Mapping[str, Type]:
+        return self.own.constant_types(function)
+
     @property
     def pointer_bits(self) -> int:
         return self.own.pointer_bits

@@ -74,8 +74,8 @@ class MemberRecord:
     holding: Holding = Holding.VALUE
     is_callable: bool = False
     """Whether safe code at the crate's root may call it, whatever its generic arguments."""
-    constants: tuple[str, ...] = ()
-    """Those of its parameters, and of its impl's, that are no types."""
+    constants: tuple[tuple[str, str], ...] = ()
+    """Its const parameters and its impl's, each with its type as that is written."""
 
 
 @frozen

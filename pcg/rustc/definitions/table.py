@@ -195,6 +195,9 @@ class BodyDefinitions:
     def invocation(self, function: str, constants: Substitution) -> str | None:
         return visibility.invocation(self.table.records, self.table.impls, function, constants)
 
+    def constant_types(self, function: str) -> Mapping[str, Type]:
+        return visibility.constant_types(self.table.records, function)
+
     @property
     def pointer_bits(self) -> int:
         return self.table.records.names.pointer_bits

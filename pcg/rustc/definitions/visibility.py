@@ -2,19 +2,21 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
 from pcg.mir.definitions import Substitution
 from pcg.mir.paths import LOCAL, STD, ItemPath
 from pcg.mir.substitution import substitute, substitute_argument
-from pcg.mir.types import UNIT, Argument, Kind, Type
+from pcg.mir.types import BOOL, UNIT, Argument, Kind, Type, integer_type
 from pcg.rustc.definitions.outline import Item, Outline
 from pcg.rustc.definitions.records import MemberRecord, Names, Records
 
 if TYPE_CHECKING:  # It needs lark, which is slow to import.
     from pcg.rustc.definitions.impls import Impls
 
+_SCALAR = re.compile(r"bool|char|[iu](?:8|16|32|64|128|size)")
 _BOUNDS = ("where_clause", "trait_bounds")
 _UNNAMEABLE = (Kind.CLOSURE, Kind.FUNCTION, Kind.OPAQUE, Kind.ASSOCIATED, Kind.TRAIT_OBJECT)
 
@@ -45,9 +47,25 @@ def is_callable(outline: Outline, item: Item) -> bool:
     return is_plain and not any(node.type in _BOUNDS for node in nodes)
 
 
-def const_parameters(outline: Outline, item: Item) -> tuple[str, ...]:
+def const_parameters(outline: Outline, item: Item) -> tuple[tuple[str, str], ...]:
     nodes = (node for each in _with_impl(item) for node in outline.parameters(each))
-    return tuple(outline.name(node) for node in nodes if node.type == "const_parameter")
+    return tuple(
+        (outline.name(node), outline.text(node.child_by_field_name("type")))
+        for node in nodes
+        if node.type == "const_parameter"
+    )
+
+
+def constant_types(records: Records, function: str) -> dict[str, Type]:
+    """Of the const parameters that a function or its closure can see, but for aliased types."""
+    members = (*records.members, *(m for impl in records.impls for m in impl.members.values()))
+    own = next((m for m in members if m.function == function.partition("::{")[0]), None)
+    names = {path[-1] for path in records.names.local}
+    return {
+        name: BOOL if text == "bool" else integer_type(text, records.names.pointer_bits)
+        for name, text in (own.constants if own else ())
+        if _SCALAR.fullmatch(text) and text not in names
+    }
 
 
 def _with_impl(item: Item) -> Iterator[Item]:
@@ -99,9 +117,10 @@ def _arguments(
 ) -> dict[str, Argument] | None:
     if not member.is_callable or "#" in (member.function or "").replace("r#", ""):
         return None
-    if any(name not in given for name in member.constants):
+    if not all(_SCALAR.fullmatch(text) and text[0] in "iu" for _, text in member.constants):
         return None
-    return {name: given.get(name, UNIT) for name in parameters}
+    defaults: dict[str, Argument] = {name: 0 for name, _ in member.constants}
+    return {name: given.get(name, defaults.get(name, UNIT)) for name in parameters}
 
 
 def _turbofish(member: MemberRecord, arguments: Substitution) -> str:

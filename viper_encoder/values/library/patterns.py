@@ -20,6 +20,7 @@ _CLASSES: dict[str, Callable[[Type], bool]] = {
     "unsigned": lambda type_: type_.integer is not None and type_.integer.name[0] == "u",
     "ordinal": lambda type_: type_.integer is not None,
     "scalar": lambda type_: type_.integer is not None or type_.kind is Kind.BOOL,
+    "operand": lambda type_: (type_.target if type_.is_reference else type_).integer is not None,
     "pointer": lambda type_: type_.kind is Kind.RAW_POINTER,
     "closure": lambda type_: type_.kind is Kind.CLOSURE,
     "local": lambda type_: type_.path is not None and type_.path.crate == LOCAL,

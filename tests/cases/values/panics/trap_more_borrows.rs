@@ -154,3 +154,9 @@ pub fn count_spaces(text: &[u8]) -> usize {
     }
     text.len() - count
 }
+
+pub fn one_sum_in_two_widths(a: u8, b: u8, narrow: bool) {
+    let sum = if narrow && a < 9 && b < 9 { (a + b) as u32 } else { a as u32 + b as u32 };
+    let other = if !narrow || a > 9 || b > 9 { a as u32 + b as u32 } else { (a + b) as u32 };
+    assert!(sum & 0xff == sum || other & 0xff == other); //~ FAILS
+}
