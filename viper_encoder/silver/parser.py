@@ -14,7 +14,7 @@ from typing import Any
 import lark
 from attrs import evolve
 
-from pcg.grammars import load_grammar
+from pcg.rustc.syntax.tables import load_grammar
 from viper_encoder import silver as v
 from viper_encoder.silver import trees
 

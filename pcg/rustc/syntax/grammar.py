@@ -15,8 +15,8 @@ from typing import Any
 
 import lark
 
-from pcg.grammars import load_grammar
 from pcg.mir.types import Type
+from pcg.rustc.syntax.tables import load_grammar
 from pcg.rustc.syntax.text import remove_ids
 from pcg.rustc.syntax.trees import PrintedPath, TreeBuilder
 
