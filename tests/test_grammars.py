@@ -2,7 +2,7 @@
 
 import lark
 
-from pcg.grammars import load_grammar
+from pcg.rustc.syntax.tables import load_grammar
 
 
 def test_damaged_tables_that_still_load_are_built_again(tmp_path, monkeypatch):

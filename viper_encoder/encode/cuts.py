@@ -4,34 +4,45 @@ Silicon follows each path on its own, so it proves what comes after a join once 
 also slows down along a long path. At a cut, one method ends by calling the next, whose precondition
 is the graph's state there. Both sides are checked, and what follows is proved only once.
 
-Going backwards, a join is cut where that costs less than proving the rest again.
+Going backwards, a point is cut where that costs less than proving the rest again. A state that
+depends on how a join was entered has several cases, and so has a precondition made from it:
+
+    let r = if c { &mut a } else { &mut b };   // two paths arrive, but there are two cases: no gain
+    *r += 1;                                   // `r` expires: two paths, one case, worth a cut
 """
 
 from __future__ import annotations
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping
 
 from pcg.analysis.engine import Analysis
+from pcg.analysis.join import joins_in
 from pcg.mir.body import Location
 from viper_encoder import silver as v
 from viper_encoder.encode.blocks import Piece
 from viper_encoder.encode.invariants import state_before
 
-# Costs are Silicon's time, measured for each kind of statement, in units of one `assert`.
+# Costs are rough shares of Silicon's time, from methods that repeat one kind of statement.
 _COSTS: Mapping[type, int] = {v.Assign: 0, v.SmokePoint: 0, v.Fold: 3, v.Unfold: 3, v.Package: 12}
 _USUAL_COST = 2
+_IN_PACKAGE = 3
+"""A factor. There, Silicon searches several heaps for each resource."""
 _BRANCH = 5
 _METHOD = 40
 _CLAUSE = 3
 """To state one clause of a contract or invariant, or to check it."""
+_LONGEST_REPEAT = 100
 _LONGEST_PATH = 400
 """Beyond this, the time for each statement grows with those before it."""
 
 
 def plan_cuts(analysis: Analysis, pieces: Mapping[Location, Piece]) -> list[Location]:
-    exits = (each for piece in pieces.values() for each in piece.exits)
-    entries = Counter(each.target for each in exits if not each.is_back_edge)
+    cases = {start: 2 ** len(joins_in(state_before(analysis, start))) for start in pieces}
+    arriving: Counter[Location | None] = Counter()
+    for start, piece in pieces.items():
+        for each in piece.exits:
+            arriving[each.target] += 0 if each.is_back_edge else cases[start]
     contract = analysis.contract
     promise = _CLAUSE * (len(contract.inputs) + len(contract.outputs))
     total: dict[Location | None, int] = {None: promise}
@@ -51,14 +62,30 @@ def plan_cuts(analysis: Analysis, pieces: Mapping[Location, Piece]) -> list[Loca
         loop = analysis.context.cfg.loops.get(start.block, ()) if start.statement == 0 else ()
         if loop:
             total[start] += 2 * state
-        price = _METHOD + 2 * (state + promise) + entries[start] * (state + promise)
+        price = _METHOD + (2 * cases[start] + arriving[start]) * (state + promise)
         # A loop that spans several methods recurses through its head.
         must_cut = any(cut.block in loop for cut in cuts) if loop else False
-        saving = (entries[start] - 1) * total[start]
-        if entries[start] and (must_cut or max(saving, longest[start] - _LONGEST_PATH) > price):
+        saving = (arriving[start] - cases[start]) * total[start]
+        if arriving[start] and (must_cut or max(saving, longest[start] - _LONGEST_PATH) > price):
             cuts.append(start)
             total[start] = longest[start] = state + promise
-    return cuts[::-1]
+    return _without_repeats(pieces, set(cuts), total)
+
+
+def _without_repeats(
+    pieces: Mapping[Location, Piece], cuts: set[Location], total: Mapping[Location | None, int]
+) -> list[Location]:
+    """Code that two methods reach is written out in both, unless it is long. Then it is cut."""
+    methods: defaultdict[Location | None, set[Location]] = defaultdict(set)
+    for start, piece in pieces.items():
+        if len(methods[start]) > 1 and total[start] > _LONGEST_REPEAT:
+            cuts.add(start)
+        if start in cuts or not methods[start]:
+            methods[start] = {start}
+        for each in piece.exits:
+            if not each.is_back_edge:
+                methods[each.target] |= methods[start]
+    return [start for start in pieces if start in cuts]
 
 
 def _state_cost(analysis: Analysis, location: Location) -> int:
@@ -69,6 +96,7 @@ def _state_cost(analysis: Analysis, location: Location) -> int:
 def _cost(code: Iterable[v.Statement]) -> int:
     return sum(
         _COSTS.get(type(each), _USUAL_COST)
-        + (_cost(each.body) if isinstance(each, v.If | v.Package) else 0)
+        + (_cost(each.body) if isinstance(each, v.If) else 0)
+        + (_IN_PACKAGE * _cost(each.body) if isinstance(each, v.Package) else 0)
         for each in code
     )
