@@ -14,10 +14,10 @@ from pcg.graph.layout import TAG
 from pcg.graph.nodes import Node, PlaceNode, is_current, memory_type
 from pcg.mir.types import Type
 from viper_encoder import silver as v
-from viper_encoder.encode.calls import Borrow
+from viper_encoder.encode.calls import BorrowCall
+from viper_encoder.encode.encoding import Encoding
 from viper_encoder.encode.proof import Origin
 from viper_encoder.encode.rules import RuleCall
-from viper_encoder.encode.scope import Scope
 from viper_encoder.encode.variables import has_variable
 from viper_encoder.silver.templates import inhale_instance
 
@@ -28,36 +28,36 @@ def assign(target: v.Variable, value: v.Expression, origin: Origin) -> Code:
     return [] if target == value else [v.Assign(target, value, origin=origin)]
 
 
-def is_needed(scope: Scope, annotation: a.Annotation) -> bool:
+def is_needed(encoding: Encoding, annotation: a.Annotation) -> bool:
     """False for a step on plain data in a register, whose nodes are never mixed with others."""
     nodes = a.nodes_of(annotation)
-    return not nodes or scope.has_resource(nodes[0])
+    return not nodes or encoding.has_resource(nodes[0])
 
 
 def guarded(
-    scope: Scope,
+    encoding: Encoding,
     annotations: Iterable[a.Annotation],
     origin: Origin,
     translate: Callable[[a.Annotation], Code],
 ) -> Code:
     """A validity condition becomes an `if` over the flags of the joins."""
     code: Code = []
-    needed = (each for each in annotations if is_needed(scope, each))
+    needed = (each for each in annotations if is_needed(encoding, each))
     for condition, group in groupby(needed, lambda annotation: annotation.condition):
         inner = [statement for annotation in group for statement in translate(annotation)]
         if condition == ALWAYS:
             code += inner
         elif inner:
-            code.append(v.If(scope.assertions.condition(condition), tuple(inner), origin=origin))
+            code.append(v.If(encoding.assertions.condition(condition), tuple(inner), origin=origin))
     return code
 
 
-def translate_all(scope: Scope, annotations: Iterable[a.Annotation], origin: Origin) -> Code:
-    return guarded(scope, annotations, origin, lambda each: translate(scope, each, origin))
+def translate_all(encoding: Encoding, annotations: Iterable[a.Annotation], origin: Origin) -> Code:
+    return guarded(encoding, annotations, origin, lambda each: translate(encoding, each, origin))
 
 
-def translate(scope: Scope, annotation: a.Annotation, origin: Origin) -> Code:
-    assertions, rules, variables = scope.assertions, scope.rules, scope.variables
+def translate(encoding: Encoding, annotation: a.Annotation, origin: Origin) -> Code:
+    assertions, rules, variables = encoding.assertions, encoding.rules, encoding.variables
 
     def make(node: Node, rule: RuleCall) -> Code:
         return [rule.statement(origin, variables.variable(node))]
@@ -68,10 +68,10 @@ def translate(scope: Scope, annotation: a.Annotation, origin: Origin) -> Code:
     match annotation:
         case a.AddEdge(Edge(EdgeKind.UNPACK, (whole,)), True):
             unfold = v.Unfold(assertions.share(whole), origin=origin)
-            return [unfold, *_stand_ins(scope, whole.node, origin)]
+            return [unfold, *_stand_ins(encoding, whole.node, origin)]
         case a.RemoveEdge(Edge(EdgeKind.UNPACK, (whole,)), True):
             fold = v.Fold(assertions.share(whole), origin=origin)
-            return [*_without_stand_ins(scope, whole.node, origin), fold]
+            return [*_without_stand_ins(encoding, whole.node, origin), fold]
         case a.AddEdge(Edge(EdgeKind.UNPACK, (whole,))):
             return on_place("spread", whole.node)
         case a.RemoveEdge(Edge(EdgeKind.UNPACK, (whole,))):
@@ -85,19 +85,19 @@ def translate(scope: Scope, annotation: a.Annotation, origin: Origin) -> Code:
         case a.RemoveEdge(edge):
             return [v.Apply(assertions.wand(edge), origin=origin)]
         case a.Package(edge, body):
-            script = tuple(translate_all(scope, body, origin))
+            script = tuple(translate_all(encoding, body, origin))
             return [v.Package(assertions.wand(edge), script, origin=origin)]
         case a.Detach(edge):
             return [rules.detach(edge).statement(origin)]
         case a.Rename(names):
-            return _rename(scope, names, origin)
+            return _rename(encoding, names, origin)
         case a.Create(node, False):
             return make(node, rules.without_holes("allocate"))
         case a.Create(node) if type_ := memory_type(node):
             return make(node, rules.build(type_))
         case a.Create(node):
             targets = (variables.variable(node),)
-            return [Borrow("no_borrows", (), targets, shares=(), target=node, origin=origin)]
+            return [BorrowCall("no_borrows", (), targets, shares=(), target=node, origin=origin)]
         case a.Release(share):
             return [v.Exhale(assertions.share(share), origin=origin)]
         case a.Require(share):
@@ -126,36 +126,42 @@ def _type_of(node: Node) -> Type:
     return type_
 
 
-def _stand_ins(scope: Scope, node: Node, origin: Origin) -> list[v.Inhale]:
+def _stand_ins(encoding: Encoding, node: Node, origin: Origin) -> list[v.Inhale]:
     """The graph has a node for each variant's payload, but a recursive predicate holds only one.
 
     unfold Option_Box_List(next)
     inhale Option_Box_List_tag(next).int != 1 ==> Box_List(Option_Box_List_Some_0(next))
     """
-    optional = scope.declarations.optional_parts(_type_of(node), scope.variables.address(node))
+    optional = encoding.declarations.optional_parts(
+        _type_of(node), encoding.variables.address(node)
+    )
     return [
         evolve(inhale_instance("downcast", absent=v.not_(present), parts=parts), origin=origin)
         for present, parts in optional
     ]
 
 
-def _without_stand_ins(scope: Scope, node: Node, origin: Origin) -> Code:
-    code: Code = [v.Exhale(e.assertion, origin=origin) for e in _stand_ins(scope, node, origin)]
-    if code and scope.context.layout.has_tag(type_ := _type_of(node)):
+def _without_stand_ins(encoding: Encoding, node: Node, origin: Origin) -> Code:
+    code: Code = [v.Exhale(e.assertion, origin=origin) for e in _stand_ins(encoding, node, origin)]
+    if code and encoding.context.layout.has_tag(type_ := _type_of(node)):
         # Inside a package, a field can be read only once something has asked for it.
-        tag = scope.declarations.part(type_, TAG, scope.variables.address(node))
-        code.insert(0, v.Assert(scope.declarations.owns(TAG.type, tag), origin=origin))
+        tag = encoding.declarations.part(type_, TAG, encoding.variables.address(node))
+        code.insert(0, v.Assert(encoding.declarations.owns(TAG.type, tag), origin=origin))
     return code
 
 
-def _rename(scope: Scope, names: Iterable[tuple[Node, Node]], origin: Origin) -> Code:
-    variables = scope.variables
+def _rename(encoding: Encoding, names: Iterable[tuple[Node, Node]], origin: Origin) -> Code:
+    variables = encoding.variables
     moved = [(old, new) for old, new in names if has_variable(new)]
     code: Code = []
     for old, new in moved:
         code += assign(variables.variable(new), variables.address(old), origin)
     for old, _ in moved:
         # The program can still name a stored reference's target, so the old name must fail.
-        if isinstance(old, PlaceNode) and is_current(old) and old != scope.context.top(old.local):
+        if (
+            isinstance(old, PlaceNode)
+            and is_current(old)
+            and old != encoding.context.top(old.local)
+        ):
             code += assign(variables.variable(old), v.NULL, origin)
     return code

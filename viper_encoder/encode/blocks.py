@@ -15,17 +15,17 @@ from pcg.mir import statements as s
 from pcg.mir.body import Location
 from viper_encoder import silver as v
 from viper_encoder.encode.annotations import Code, translate_all
+from viper_encoder.encode.encoding import Encoding
 from viper_encoder.encode.explain import Explainer
 from viper_encoder.encode.invariants import invariant, whole_state
 from viper_encoder.encode.proof import Origin
-from viper_encoder.encode.scope import Scope
 from viper_encoder.encode.statements import encode_statement
 from viper_encoder.silver.templates import inhale_instance
 
 _LONGEST_PIECE = 40
 
 
-class Exit(NamedTuple):
+class Jump(NamedTuple):
     code: tuple[v.Statement, ...]
     target: Location | None
     """None at a return, and where nothing follows."""
@@ -37,7 +37,7 @@ class Piece:
     """A block, or a stretch of a long one. A function can be cut before any piece."""
 
     code: tuple[v.Statement, ...]
-    exits: tuple[Exit, ...]
+    exits: tuple[Jump, ...]
     origin: Origin
     """Of its last statement."""
 
@@ -47,12 +47,12 @@ def point_name(location: Location) -> str:
 
 
 class BlockEncoder:
-    def __init__(self, scope: Scope) -> None:
-        self._scope = scope
-        self._analysis = scope.analysis
-        self._cfg = scope.context.cfg
+    def __init__(self, encoding: Encoding) -> None:
+        self._encoding = encoding
+        self._analysis = encoding.analysis
+        self._cfg = encoding.context.cfg
         self._pieces: dict[Location, Piece] = {}
-        self.explainer = Explainer(scope.analysis)
+        self.explainer = Explainer(encoding.analysis)
 
     def pieces(self) -> dict[Location, Piece]:
         """In reverse postorder, without those that a jump can skip."""
@@ -69,7 +69,7 @@ class BlockEncoder:
                 reached.update(each.target for each in piece.exits)
         return {start: piece for start, piece in self._pieces.items() if start in reached}
 
-    def _past_empty_pieces(self, exits: Sequence[Exit]) -> tuple[Exit, ...]:
+    def _past_empty_pieces(self, exits: Sequence[Jump]) -> tuple[Jump, ...]:
         """Tests that need no proof become one choice among the places that they lead to.
 
         `matches!(c, 'a'..='z' | '0'..='9')` has four tests and five paths, but two outcomes.
@@ -81,7 +81,7 @@ class BlockEncoder:
             piece = self._pieces[jump.target]
             if piece.code or any(each.code for each in piece.exits):
                 continue
-            further = [Exit(jump.code, each.target) for each in piece.exits]
+            further = [Jump(jump.code, each.target) for each in piece.exits]
             # The exits of a join would be repeated for each way into it.
             is_join = len(self._cfg.entries[jump.target.block]) > 1
             added = sum(each not in result for each in further)
@@ -90,32 +90,32 @@ class BlockEncoder:
                 result.update(dict.fromkeys(further))
         return tuple(result)
 
-    def _only_stops(self, jump: Exit) -> bool:
+    def _only_stops(self, jump: Jump) -> bool:
         if jump.code or jump.target is None or self._is_head(jump.target):
             return False
         match self._pieces[jump.target]:
-            case Piece((), (Exit((v.Inhale(),), None),)):
+            case Piece((), (Jump((v.Inhale(),), None),)):
                 return True
         return False
 
     def _split(self, block: s.BlockId) -> Iterator[tuple[Location, Piece]]:
         start, code = Location(block, 0), Code()
         origin = self.explainer.at(start)
-        for index in range(len(self._scope.body.blocks[block].statements)):
+        for index in range(len(self._encoding.body.blocks[block].statements)):
             location = Location(block, index)
             if len(code) >= _LONGEST_PIECE:
-                yield start, Piece(tuple(code), (Exit((), location),), origin)
+                yield start, Piece(tuple(code), (Jump((), location),), origin)
                 start, code = location, []
             origin = self.explainer.at(location)
-            code += encode_statement(self._scope, location, origin)
+            code += encode_statement(self._encoding, location, origin)
         yield start, Piece(tuple(code), self._exits(block, origin), origin)
 
-    def _exits(self, block: s.BlockId, origin: Origin) -> tuple[Exit, ...]:
-        if isinstance(self._scope.body.blocks[block].statements[-1], s.Return):
-            return (Exit((v.SmokePoint(origin=origin),), None),)
+    def _exits(self, block: s.BlockId, origin: Origin) -> tuple[Jump, ...]:
+        if isinstance(self._encoding.body.blocks[block].statements[-1], s.Return):
+            return (Jump((v.SmokePoint(origin=origin),), None),)
         targets = [each for each in self._cfg.successors[block] if not self._is_dead_end(each)]
         if not targets:
-            return (Exit((evolve(inhale_instance("panic"), origin=origin),), None),)
+            return (Jump((evolve(inhale_instance("panic"), origin=origin),), None),)
         return tuple(self._jump(block, target, origin) for target in dict.fromkeys(targets))
 
     def _is_dead_end(self, block: s.BlockId) -> bool:
@@ -123,24 +123,24 @@ class BlockEncoder:
         return all(
             isinstance(statement, s.Nop | s.Unreachable)
             or (isinstance(statement, s.FakeRead) and not self._has_annotations(block, index))
-            for index, statement in enumerate(self._scope.body.blocks[block].statements)
+            for index, statement in enumerate(self._encoding.body.blocks[block].statements)
         )
 
     def _has_annotations(self, block: s.BlockId, index: int) -> bool:
         phases = self._analysis.phases.get(Location(block, index), ())
         return any(phase.annotations for phase in phases)
 
-    def _jump(self, source: s.BlockId, target: s.BlockId, origin: Origin) -> Exit:
+    def _jump(self, source: s.BlockId, target: s.BlockId, origin: Origin) -> Jump:
         start, code = Location(target, 0), Code()
         if (edge := self._analysis.on_edges.get((source, target))) is not None:
-            code = translate_all(self._scope, edge.annotations, origin)
+            code = translate_all(self._encoding, edge.annotations, origin)
         if source in self._cfg.latches.get(target, ()):
-            return Exit((*code, v.SmokePoint(origin=origin)), start, is_back_edge=True)
+            return Jump((*code, v.SmokePoint(origin=origin)), start, is_back_edge=True)
         state = self._analysis.block_states[target]
         if edge is not None and (self._is_head(start) or target in joins_in(state)):
-            flag = self._scope.variables.flag(target)
+            flag = self._encoding.variables.flag(target)
             code.append(v.Assign(flag, v.Integer(source), origin=origin))
-        return Exit(tuple(code), start)
+        return Jump(tuple(code), start)
 
     def _is_head(self, start: Location) -> bool:
         return start.statement == 0 and start.block in self._cfg.loops
@@ -156,18 +156,18 @@ class BlockEncoder:
 
     def label(self, location: Location | None, suffix: str = "") -> str:
         name = "end" if location is None else point_name(location) + suffix
-        return self._scope.names.claim(("label", name), name)
+        return self._encoding.names.claim(("label", name), name)
 
     def _opening(self, start: Location, *, is_cut: bool) -> Code:
         code: Code = []
         origin, clauses = self.explainer.at(start), list[v.Expression]()
         if self._is_head(start):
             code.append(v.Label(self.label(start, "_entry"), origin=origin))
-            code += translate_all(self._scope, self._analysis.loop_entries[start.block], origin)
+            code += translate_all(self._encoding, self._analysis.loop_entries[start.block], origin)
             origin = evolve(origin, failure="the loop invariant fails on entry, or on a back edge")
-            clauses = [] if is_cut else invariant(self._scope, start.block)
+            clauses = [] if is_cut else invariant(self._encoding, start.block)
         if is_cut:
-            clauses = whole_state(self._scope, start)
+            clauses = whole_state(self._encoding, start)
         return [*code, v.Label(self.label(start), tuple(map(v.Clause, clauses)), origin=origin)]
 
     def _branch(self, piece: Piece) -> Iterable[v.Statement]:
@@ -175,19 +175,19 @@ class BlockEncoder:
         origin, (last, *others) = piece.origin, sorted(piece.exits, key=self._rank)
         if others:
             sort = v.BOOL if len(others) == 1 else v.INT
-            choice = self._scope.variables.scratch("branch" if sort == v.BOOL else "arm", sort)
-            yield self._scope.rules.unknown(sort).statement(origin, choice)
+            choice = self._encoding.variables.scratch("branch" if sort == v.BOOL else "arm", sort)
+            yield self._encoding.rules.unknown(sort).statement(origin, choice)
             for number, other in enumerate(others):
                 test = choice if sort == v.BOOL else v.equal(choice, v.Integer(number))
                 yield v.If(test, self._leave(other, origin), origin=origin)
         yield from self._leave(last, origin)
 
-    def _rank(self, jump: Exit) -> int:
+    def _rank(self, jump: Jump) -> int:
         if jump.target is None or jump.is_back_edge:
             return len(self._cfg.order)
         return self._cfg.rank[jump.target.block]
 
-    def _leave(self, jump: Exit, origin: Origin) -> tuple[v.Statement, ...]:
+    def _leave(self, jump: Jump, origin: Origin) -> tuple[v.Statement, ...]:
         enters_loop = jump.target and self._is_head(jump.target) and not jump.is_back_edge
         label = self.label(jump.target, "_entry" if enters_loop else "")
         return (*jump.code, v.Goto(label, origin=origin))

@@ -18,7 +18,7 @@ from viper_encoder import silver as v
 
 
 @frozen
-class Borrow(v.Call):
+class BorrowCall(v.Call):
     """An argument for each share, whose amount is a plain number. A constant has no shares."""
 
     shares: tuple[Share, ...] = field(kw_only=True)
@@ -49,7 +49,7 @@ class CalleeCall(v.Call):
         yield from (True for _ in self.operands)
         yield from (share.amount == 1 for _, share in self.lent)
 
-    def passing(self, borrow: Borrow) -> CalleeCall | None:
+    def passing(self, borrow: BorrowCall) -> CalleeCall | None:
         """The call with the borrow's sources in place of its target, if that is lent to it."""
         addresses = self.arguments[len(self.operands) :]
         if borrow.targets[0] not in addresses:

@@ -10,13 +10,13 @@ from pcg.mir.places import RETURN_PLACE
 from viper_encoder import silver as v
 from viper_encoder.encode.annotations import Code, translate_all
 from viper_encoder.encode.blocks import BlockEncoder, point_name
-from viper_encoder.encode.calls import Borrow, returned_nodes
+from viper_encoder.encode.calls import BorrowCall, returned_nodes
 from viper_encoder.encode.cuts import plan_cuts
+from viper_encoder.encode.encoding import Encoding, encoding_of
 from viper_encoder.encode.methods import Head, MethodBuilder, SourceLines
 from viper_encoder.encode.names import identifier
 from viper_encoder.encode.proof import Origin, Proof
 from viper_encoder.encode.reborrows import pass_borrows_to_callees
-from viper_encoder.encode.scope import Scope, scope_of
 from viper_encoder.silver import simplify, trees
 from viper_encoder.silver.jumps import remove_needless_jumps
 from viper_encoder.silver.unit import Unit
@@ -24,66 +24,73 @@ from viper_encoder.silver.unit import Unit
 
 def encode_function(analysis: Analysis, source: SourceLines) -> Proof:
     """`source` gives the lines of a file, for the comments."""
-    scope, title = scope_of(analysis), analysis.body.name
-    name = scope.names.claim("method", f"fn_{identifier(title)}")
-    own = _head(scope, name)
-    result = [scope.context.storage(RETURN_PLACE)] if scope.context.has_node(RETURN_PLACE) else []
-    results = tuple(map(scope.variables.variable, [*result, *returned_nodes(analysis.contract)]))
-    promised = scope.assertions.nodes(result) + scope.assertions.postcondition(analysis.contract)
+    encoding, title = encoding_of(analysis), analysis.body.name
+    name = encoding.names.claim("method", f"fn_{identifier(title)}")
+    own = _head(encoding, name)
+    result = (
+        [encoding.context.storage(RETURN_PLACE)] if encoding.context.has_node(RETURN_PLACE) else []
+    )
+    results = tuple(map(encoding.variables.variable, [*result, *returned_nodes(analysis.contract)]))
+    promised = encoding.assertions.nodes(result) + encoding.assertions.postcondition(
+        analysis.contract
+    )
 
-    blocks = BlockEncoder(scope)
+    blocks = BlockEncoder(encoding)
     origin = blocks.explainer.contract()
-    code = translate_all(scope, analysis.prologue, origin)
+    code = translate_all(encoding, analysis.prologue, origin)
     pieces = blocks.pieces()
     starts = plan_cuts(analysis, pieces)
     code += blocks.lay_out(pieces, set(starts))
     cuts = {
         blocks.label(start): (
-            scope.names.claim(start, f"{name}_from_{point_name(start)}"),
+            encoding.names.claim(start, f"{name}_from_{point_name(start)}"),
             f"{title}, from {start} on",
         )
         for start in starts
     }
     code = remove_needless_jumps(code, {*cuts, blocks.label(None)})
-    code = _simplified(scope, code, own.parameters, results)
+    code = _simplified(encoding, code, own.parameters, results)
 
-    methods = MethodBuilder(scope, source, results, tuple(promised), origin).methods(
+    methods = MethodBuilder(encoding, source, results, tuple(promised), origin).methods(
         own, code, cuts
     )
-    unit = Unit(scope.declarations.needed_by(methods), methods, not analysis.faults)
+    unit = Unit(encoding.declarations.needed_by(methods), methods, not analysis.faults)
     return Proof(unit, blocks.explainer.first_fault())
 
 
-def _head(scope: Scope, name: str) -> Head:
-    context, contract = scope.context, scope.analysis.contract
+def _head(encoding: Encoding, name: str) -> Head:
+    context, contract = encoding.context, encoding.analysis.contract
     parameters: list[v.Variable] = []
     precondition = []
-    for local in (*scope.body.arguments, RETURN_PLACE):
+    for local in (*encoding.body.arguments, RETURN_PLACE):
         nodes: list[Node] = [
             n for n in contract.inputs if isinstance(n, RemoteNode) and n.local == local
         ]
         if local != RETURN_PLACE and context.has_node(local):
             nodes.insert(0, context.storage(local))
-        parameters += map(scope.variables.variable, nodes)
-        precondition += [v.conjoin(scope.assertions.nodes(nodes))] if nodes else []
-    return Head(name, scope.body.name, tuple(parameters), tuple(precondition))
+        parameters += map(encoding.variables.variable, nodes)
+        precondition += [v.conjoin(encoding.assertions.nodes(nodes))] if nodes else []
+    return Head(name, encoding.body.name, tuple(parameters), tuple(precondition))
 
 
 def _simplified(
-    scope: Scope, code: Code, parameters: Collection[v.Variable], results: Collection[v.Variable]
+    encoding: Encoding,
+    code: Code,
+    parameters: Collection[v.Variable],
+    results: Collection[v.Variable],
 ) -> Code:
-    temporaries = scope.variables.temporaries()
-    faulty = {fault.location for fault in scope.analysis.faults}
+    temporaries = encoding.variables.temporaries()
+    faulty = {fault.location for fault in encoding.analysis.faults}
 
-    def may_go(borrow: Borrow) -> bool:
+    def may_go(borrow: BorrowCall) -> bool:
         # Where the borrow itself is at fault, the proof should fail there, and not at the call.
         is_faulty = isinstance(borrow.origin, Origin) and borrow.origin.location in faulty
         return borrow.targets[0].name in temporaries and not is_faulty
 
     # First, since the next pass knows a borrow by the one variable that holds it.
     names = [each.name for each in parameters]
-    code = simplify.inline_temporaries(code, names, temporaries, scope.variables.labelled)
-    code = pass_borrows_to_callees(code, scope.assertions, may_go)
-    code = list(trees.map_statements(code, scope.rules.with_method))
+    code = simplify.inline_temporaries(code, names, temporaries, encoding.variables.labelled)
+    code = pass_borrows_to_callees(code, encoding.assertions, may_go)
+    code = list(trees.map_statements(code, encoding.rules.with_method))
     code = simplify.merge_conditionals(code)
     return simplify.remove_idle_statements(code, [each.name for each in results])

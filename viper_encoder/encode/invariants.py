@@ -10,19 +10,21 @@ from pcg.graph.graph import State
 from pcg.mir.body import Location
 from pcg.mir.statements import BlockId
 from viper_encoder import silver as v
-from viper_encoder.encode.scope import Scope
+from viper_encoder.encode.encoding import Encoding
 
 
-def invariant(scope: Scope, head: BlockId) -> list[v.Expression]:
+def invariant(encoding: Encoding, head: BlockId) -> list[v.Expression]:
     """The head's state, as far as the loop touches it. Silicon keeps all else aside."""
-    nodes = {node for each in _annotations(scope.analysis, head) for node in nodes_of(each)}
-    touched = set(filter(scope.has_resource, nodes))
-    state = scope.analysis.block_states[head]
-    return scope.assertions.state(state, touched.__contains__) or [v.TRUE]
+    nodes = {node for each in _annotations(encoding.analysis, head) for node in nodes_of(each)}
+    touched = set(filter(encoding.has_resource, nodes))
+    state = encoding.analysis.block_states[head]
+    return encoding.assertions.state(state, touched.__contains__) or [v.TRUE]
 
 
-def whole_state(scope: Scope, location: Location) -> list[v.Expression]:
-    return scope.assertions.state(state_before(scope.analysis, location), scope.has_resource)
+def whole_state(encoding: Encoding, location: Location) -> list[v.Expression]:
+    return encoding.assertions.state(
+        state_before(encoding.analysis, location), encoding.has_resource
+    )
 
 
 def state_before(analysis: Analysis, location: Location) -> State:

@@ -7,8 +7,8 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from attrs import evolve, frozen
 
 from viper_encoder import silver as v
+from viper_encoder.encode.encoding import Encoding
 from viper_encoder.encode.proof import Origin
-from viper_encoder.encode.scope import Scope
 from viper_encoder.silver import jumps, trees
 
 SourceLines = Callable[[str], Sequence[str]]
@@ -29,7 +29,7 @@ class Head:
 class MethodBuilder:
     """All the methods of a function have the same results, and promise the same of them."""
 
-    scope: Scope
+    encoding: Encoding
     source: SourceLines
     results: tuple[v.Variable, ...]
     postcondition: tuple[v.Expression, ...]
@@ -72,7 +72,7 @@ class MethodBuilder:
         return Head(name, title, tuple(parameters), precondition)
 
     def _method(self, head: Head, code: Sequence[v.Statement]) -> v.Method:
-        variables = self.scope.variables
+        variables = self.encoding.variables
         code = jumps.remove_needless_jumps(code, ())
         assigned = {name for statement in trees.walk(code) for name in trees.assigned_by(statement)}
         # Silver's parameters are constants, so one that the body assigns is copied first.

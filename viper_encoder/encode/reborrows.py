@@ -23,7 +23,7 @@ from attrs import evolve
 
 from viper_encoder import silver as v
 from viper_encoder.encode.assertions import Assertions
-from viper_encoder.encode.calls import Borrow, CalleeCall
+from viper_encoder.encode.calls import BorrowCall, CalleeCall
 from viper_encoder.silver import Operator, trees
 
 
@@ -32,7 +32,7 @@ class _NeededError(Exception):
 
 
 def pass_borrows_to_callees(
-    code: Sequence[v.Statement], assertions: Assertions, may_go: Callable[[Borrow], bool]
+    code: Sequence[v.Statement], assertions: Assertions, may_go: Callable[[BorrowCall], bool]
 ) -> list[v.Statement]:
     statements: list[v.Statement | None] = list(code)
     mentions: defaultdict[str, set[int]] = defaultdict(set)
@@ -47,7 +47,7 @@ def pass_borrows_to_callees(
         if labels and labels[-1] == position:
             stop = labels.pop()
         borrow = statements[position]
-        if not (isinstance(borrow, Borrow) and may_go(borrow)):
+        if not (isinstance(borrow, BorrowCall) and may_go(borrow)):
             continue
         roots = trees.variables_in(borrow.arguments)
         uses = mentions[borrow.targets[0].name] - {position}
@@ -66,7 +66,7 @@ def pass_borrows_to_callees(
 class _Bypass:
     """Rewrites what mentions one borrow, with its sources in place of its target."""
 
-    def __init__(self, borrow: Borrow, assertions: Assertions) -> None:
+    def __init__(self, borrow: BorrowCall, assertions: Assertions) -> None:
         self._borrow = borrow
         self._target = borrow.targets[0]
         self._sources = tuple(map(assertions.at_address, borrow.shares, borrow.arguments))
@@ -170,7 +170,7 @@ class _Bypass:
 def _needs(statement: v.Statement) -> Iterator[tuple[v.Expression, bool]]:
     """Each address of which the statement may take or give, and whether more than a fraction."""
     match statement:
-        case Borrow() | CalleeCall():
+        case BorrowCall() | CalleeCall():
             yield from zip(statement.arguments, statement.needs_whole(), strict=True)
             yield from ((target, True) for target in statement.targets)
         case v.Call():

@@ -13,7 +13,7 @@ from pcg.graph.nodes import Node, memory_type
 from pcg.mir.types import Type
 from viper_encoder import silver as v
 from viper_encoder.encode.assertions import Assertions, postcondition
-from viper_encoder.encode.calls import Borrow, CalleeCall, returned_nodes
+from viper_encoder.encode.calls import BorrowCall, CalleeCall, returned_nodes
 from viper_encoder.encode.declarations import Declarations, uninitialised
 from viper_encoder.encode.names import callee_name
 from viper_encoder.encode.proof import Origin
@@ -21,7 +21,7 @@ from viper_encoder.encode.proof import Origin
 _PLACE, _VALUE, _TARGET = map(v.Variable, ("place", "value", "target"))
 
 
-class Value(NamedTuple):
+class OwnedValue(NamedTuple):
     """A value that owns memory, on its way from an operand to a place or a callee."""
 
     type: Type
@@ -70,7 +70,7 @@ class Rules:
         place, value = declarations.owns(type_, _PLACE, amount), declarations.owns(type_, _VALUE)
         return RuleCall(declarations.rule(rule, title, place=place, value=value), arguments)
 
-    def build(self, type_: Type, operands: Sequence[Value] = ()) -> RuleCall:
+    def build(self, type_: Type, operands: Sequence[OwnedValue] = ()) -> RuleCall:
         parameters, resources = self._value_formals([operand.type for operand in operands])
         name = self._declarations.rule(
             "build",
@@ -89,14 +89,16 @@ class Rules:
             return self._borrow(edge.shares, edge.targets[0]).statement(origin, target)
         sources = tuple(map(self.assertions.address, edge.sources))
         node = edge.targets[0]
-        return Borrow("borrow", sources, (target,), shares=edge.shares, target=node, origin=origin)
+        return BorrowCall(
+            "borrow", sources, (target,), shares=edge.shares, target=node, origin=origin
+        )
 
     def with_method(self, statement: v.Statement) -> list[v.Statement]:
-        """Declares the method of a `Borrow` or `CalleeCall`. A call with no contract goes."""
+        """Declares the method of a `BorrowCall` or `CalleeCall`. A call with no contract goes."""
         match statement:
-            case Borrow(shares=()):
+            case BorrowCall(shares=()):
                 name = self.without_holes("no_borrows").method
-            case Borrow():
+            case BorrowCall():
                 name = self._borrow(statement.shares, statement.target).method
             case CalleeCall() if statement.is_idle:
                 return []

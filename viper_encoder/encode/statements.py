@@ -18,28 +18,28 @@ from pcg.mir.uses import destinations_of, places_of
 from viper_encoder import silver as v
 from viper_encoder.encode.annotations import Code, assign, guarded, is_needed, translate
 from viper_encoder.encode.calls import CalleeCall, returned_nodes
+from viper_encoder.encode.encoding import Encoding
 from viper_encoder.encode.proof import Origin
-from viper_encoder.encode.rules import RuleCall, Value
-from viper_encoder.encode.scope import Scope
+from viper_encoder.encode.rules import OwnedValue, RuleCall
 
 
-def encode_statement(scope: Scope, location: Location, origin: Origin) -> Code:
-    return _StatementEncoder(scope, location, origin).encode()
+def encode_statement(encoding: Encoding, location: Location, origin: Origin) -> Code:
+    return _StatementEncoder(encoding, location, origin).encode()
 
 
 class _StatementEncoder:
-    def __init__(self, scope: Scope, location: Location, origin: Origin) -> None:
-        self._scope = scope
+    def __init__(self, encoding: Encoding, location: Location, origin: Origin) -> None:
+        self._encoding = encoding
         self._origin = origin
-        self._statement = scope.body.statement(location)
-        self._phases = scope.analysis.phases[location]
+        self._statement = encoding.body.statement(location)
+        self._phases = encoding.analysis.phases[location]
         annotations = (each for phase in self._phases for each in phase.annotations)
-        self._annotations = [each for each in annotations if is_needed(scope, each)]
-        self._operands: dict[int, Value] = {}
-        self._result: Value | None = None
+        self._annotations = [each for each in annotations if is_needed(encoding, each)]
+        self._operands: dict[int, OwnedValue] = {}
+        self._result: OwnedValue | None = None
 
     def encode(self) -> Code:
-        return guarded(self._scope, self._annotations, self._origin, self._translate)
+        return guarded(self._encoding, self._annotations, self._origin, self._translate)
 
     def _translate(self, annotation: a.Annotation) -> Code:
         match annotation:
@@ -55,37 +55,39 @@ class _StatementEncoder:
                 return code + self._discard_unless_written()
             case a.Write():
                 return self._write(annotation)
-        return translate(self._scope, annotation, self._origin)
+        return translate(self._encoding, annotation, self._origin)
 
     def _read(self, read: a.Read) -> Code:
-        scope, node = self._scope, read.node
-        if scope.owns_memory(node.type) and not read.through:
-            amount = None if read.amount == 1 else scope.assertions.amount(read.amount)
-            address = scope.variables.address(node)
-            copy = scope.rules.on_place("copy", node.type, address, amount=amount)
+        encoding, node = self._encoding, read.node
+        if encoding.owns_memory(node.type) and not read.through:
+            amount = None if read.amount == 1 else encoding.assertions.amount(read.amount)
+            address = encoding.variables.address(node)
+            copy = encoding.rules.on_place("copy", node.type, address, amount=amount)
             return self._hold(read.position, node.type, copy)
         return self._require(Share((*read.through, node)[0], read.amount))
 
     def _take(self, position: int, node: PlaceNode) -> Code:
-        scope, address = self._scope, self._scope.variables.address(node)
-        if scope.context.is_register(node):
-            self._operands[position] = Value(node.type, scope.variables.variable(node))
+        encoding, address = self._encoding, self._encoding.variables.address(node)
+        if encoding.context.is_register(node):
+            self._operands[position] = OwnedValue(node.type, encoding.variables.variable(node))
             return []
-        if scope.owns_memory(node.type):
-            return self._hold(position, node.type, scope.rules.on_place("take", node.type, address))
-        return [scope.rules.on_place("weaken", node.type, address).statement(self._origin)]
+        if encoding.owns_memory(node.type):
+            return self._hold(
+                position, node.type, encoding.rules.on_place("take", node.type, address)
+            )
+        return [encoding.rules.on_place("weaken", node.type, address).statement(self._origin)]
 
     def _require(self, share: Share) -> Code:
-        return [v.Assert(self._scope.assertions.share(share), origin=self._origin)]
+        return [v.Assert(self._encoding.assertions.share(share), origin=self._origin)]
 
     def _hold(self, position: int, type_: Type, rule: RuleCall) -> Code:
         holder = self._direct_destination()
         if holder is None or holder.type.identity != type_.identity:
-            holder = Value(type_, self._scope.variables.scratch(f"op{position}", v.REF))
+            holder = OwnedValue(type_, self._encoding.variables.scratch(f"op{position}", v.REF))
         self._operands[position] = holder
         return [rule.statement(self._origin, holder.variable)]
 
-    def _direct_destination(self) -> Value | None:
+    def _direct_destination(self) -> OwnedValue | None:
         """In `x = move y`, the register `x`, if it can take the operand at once."""
         match self._statement:
             # The old value of the destination is given up only after the operands are read.
@@ -94,25 +96,27 @@ class _StatementEncoder:
                     return self._register(place)
         return None
 
-    def _register(self, place: Place) -> Value | None:
+    def _register(self, place: Place) -> OwnedValue | None:
         """The variable that is the place, if it is a register whose value owns memory."""
-        context = self._scope.context
+        context = self._encoding.context
         if not place.projections and place.local in context.registers and self._has_value(place):
-            return Value(place.type, self._scope.variables.register(place.local))
+            return OwnedValue(place.type, self._encoding.variables.register(place.local))
         return None
 
     def _has_value(self, place: Place) -> bool:
-        scope = self._scope
-        return scope.owns_memory(place.type) and place.local not in scope.context.checked_results
+        encoding = self._encoding
+        return (
+            encoding.owns_memory(place.type) and place.local not in encoding.context.checked_results
+        )
 
     def _result_for(self, place: Place) -> v.Variable:
         """The variable that takes the statement's value, on its way to the place."""
-        self._result = self._register(place) or Value(
-            place.type, self._scope.variables.scratch("new", v.REF)
+        self._result = self._register(place) or OwnedValue(
+            place.type, self._encoding.variables.scratch("new", v.REF)
         )
         return self._result.variable
 
-    def _operand_values(self) -> list[Value]:
+    def _operand_values(self) -> list[OwnedValue]:
         return [value for _, value in sorted(self._operands.items())]
 
     def _evaluate(self, place: Place, rvalue: s.Rvalue) -> Code:
@@ -122,11 +126,11 @@ class _StatementEncoder:
         if moved and moved.type.identity == place.type.identity:
             self._result = self._register(place) or moved
             return assign(self._result.variable, moved.variable, self._origin)
-        build = self._scope.rules.build(place.type, self._operand_values())
+        build = self._encoding.rules.build(place.type, self._operand_values())
         return [build.statement(self._origin, self._result_for(place))]
 
-    def _discard(self, value: Value) -> Code:
-        owned = self._scope.declarations.owns(value.type, value.variable)
+    def _discard(self, value: OwnedValue) -> Code:
+        owned = self._encoding.declarations.owns(value.type, value.variable)
         return [v.Exhale(owned, origin=self._origin)]
 
     def _discard_unless_written(self) -> Code:
@@ -135,15 +139,15 @@ class _StatementEncoder:
         return [] if is_written or self._result is None else self._discard(self._result)
 
     def _call(self, contract: a.Contract) -> Code:
-        scope, places = self._scope, destinations_of(self._statement)
+        encoding, places = self._encoding, destinations_of(self._statement)
         # Only inline assembly has several destinations. They are filled one by one.
         has_value = len(places) == 1 and self._has_value(places[0])
         targets = [self._result_for(places[0])] if has_value else []
-        operands, address = self._operand_values(), scope.variables.address
+        operands, address = self._operand_values(), encoding.variables.address
         call = CalleeCall(
             "call",
             (*(each.variable for each in operands), *map(address, contract.inputs)),
-            (*targets, *map(scope.variables.variable, returned_nodes(contract))),
+            (*targets, *map(encoding.variables.variable, returned_nodes(contract))),
             callee=self._callee(),
             contract=contract,
             operands=tuple(each.type for each in operands),
@@ -159,19 +163,19 @@ class _StatementEncoder:
         return "yield" if isinstance(self._statement, s.Yield) else "asm"
 
     def _write(self, write: a.Write) -> Code:
-        scope, node, origin = self._scope, write.node, self._origin
-        address, result = scope.variables.address(node), self._result if write.exact else None
-        if scope.context.is_register(node):
-            variable = scope.variables.variable(node)
-            return [] if result else [scope.rules.build(node.type).statement(origin, variable)]
+        encoding, node, origin = self._encoding, write.node, self._origin
+        address, result = encoding.variables.address(node), self._result if write.exact else None
+        if encoding.context.is_register(node):
+            variable = encoding.variables.variable(node)
+            return [] if result else [encoding.rules.build(node.type).statement(origin, variable)]
         if result and result.type.identity != node.type.identity:
-            converted = scope.variables.scratch("converted", v.REF)
-            build = scope.rules.build(node.type, [result]).statement(origin, converted)
-            put = scope.rules.on_place("put", node.type, address, converted)
+            converted = encoding.variables.scratch("converted", v.REF)
+            build = encoding.rules.build(node.type, [result]).statement(origin, converted)
+            put = encoding.rules.on_place("put", node.type, address, converted)
             return [build, put.statement(origin)]
         if result:
-            put = scope.rules.on_place("put", node.type, address, result.variable)
+            put = encoding.rules.on_place("put", node.type, address, result.variable)
             return [put.statement(origin)]
         if write.overwrites:
             return self._require(Share(node))
-        return [scope.rules.on_place("fill", node.type, address).statement(origin)]
+        return [encoding.rules.on_place("fill", node.type, address).statement(origin)]

@@ -14,7 +14,7 @@ from pygments.token import Token, is_token_subtype
 from viper_encoder.report.style import Colour, Style
 
 Language = Literal["rust", "silver"]
-Piece = tuple[str, str]
+Fragment = tuple[str, str]
 """A class, which is empty for plain text, and the text."""
 
 _CLASSES = (
@@ -38,8 +38,8 @@ def _lexer(language: Language) -> Lexer:
     return get_lexer_by_name(language)
 
 
-def pieces(lines: Sequence[str], language: Language) -> list[list[Piece]]:
-    found: list[list[Piece]] = [[]]
+def pieces(lines: Sequence[str], language: Language) -> list[list[Fragment]]:
+    found: list[list[Fragment]] = [[]]
     # Unlike `get_tokens`, this leaves the text, and so the line numbers, as they are.
     for _, token, text in _lexer(language).get_tokens_unprocessed("\n".join([*lines, ""])):
         kind = next((name for family, name in _CLASSES if is_token_subtype(token, family)), "")
@@ -49,7 +49,7 @@ def pieces(lines: Sequence[str], language: Language) -> list[list[Piece]]:
     return [_merged(line) for line in found[: len(lines)]]
 
 
-def _merged(line: list[Piece]) -> list[Piece]:
+def _merged(line: list[Fragment]) -> list[Fragment]:
     runs = groupby((piece for piece in line if piece[1]), key=lambda piece: piece[0])
     return [(kind, "".join(text for _, text in run)) for kind, run in runs]
 

@@ -9,20 +9,20 @@ from functools import lru_cache
 
 from attrs import frozen
 
-Point = tuple[int, int]
+Pixels = tuple[int, int]
 _PIXELS_AN_INCH = 72
 
 
 @frozen
-class Layout:
-    size: Point
-    centres: tuple[Point, ...]
-    curves: tuple[tuple[Point, ...], ...]
+class Drawing:
+    size: Pixels
+    centres: tuple[Pixels, ...]
+    curves: tuple[tuple[Pixels, ...], ...]
     """For each arrow, its start and then three points for each cubic Bézier segment."""
 
 
 @lru_cache(maxsize=4096)
-def lay_out(boxes: tuple[Point, ...], arrows: tuple[tuple[int, int], ...]) -> Layout:
+def lay_out(boxes: tuple[Pixels, ...], arrows: tuple[tuple[int, int], ...]) -> Drawing:
     """Each box is a width and a height. Each arrow joins two boxes, and no two arrows the same."""
     from pygraphviz import AGraph  # Slow to import.
 
@@ -35,7 +35,7 @@ def lay_out(boxes: tuple[Point, ...], arrows: tuple[tuple[int, int], ...]) -> La
     head, *rows = map(str.split, graph.draw(format="plain", prog="dot").decode().splitlines())
     width, height = (round(float(word) * _PIXELS_AN_INCH) for word in head[2:4])
 
-    def points(words: list[str]) -> tuple[Point, ...]:
+    def points(words: list[str]) -> tuple[Pixels, ...]:
         values = [round(float(word) * _PIXELS_AN_INCH) for word in words]
         return tuple((x, height - y) for x, y in zip(values[::2], values[1::2], strict=True))
 
@@ -45,7 +45,7 @@ def lay_out(boxes: tuple[Point, ...], arrows: tuple[tuple[int, int], ...]) -> La
         for row in rows
         if row[0] == "edge"
     }
-    return Layout(
+    return Drawing(
         (width, height),
         tuple(centres[index] for index in range(len(boxes))),
         tuple(curves.get(arrow, ()) for arrow in arrows),

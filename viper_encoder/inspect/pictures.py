@@ -16,7 +16,7 @@ from pcg.graph.edges import Edge, EdgeKind
 from pcg.graph.graph import Graph, State
 from pcg.graph.printer import show_condition, show_node
 from viper_encoder.inspect import prose
-from viper_encoder.inspect.layout import Point, lay_out
+from viper_encoder.inspect.layout import Pixels, lay_out
 from viper_encoder.inspect.steps import Moment
 from viper_encoder.inspect.subject import Subject
 from viper_encoder.inspect.tables import Json, Table, sorted_edges, sorted_nodes
@@ -115,7 +115,7 @@ class Pictures:
     def _edge(self, edge: Edge) -> Json:
         return {"kind": edge.kind.name.lower(), "about": prose.explain_edge(self._body, edge)}
 
-    def _size(self, node: n.Node) -> Point:
+    def _size(self, node: n.Node) -> Pixels:
         text = _shortened(show_node(self._body, node)) + ": E" * isinstance(node, n.PlaceNode)
         return round(_columns(text) * _NODE_CHARACTER) + (16 if n.memory_type(node) else 26), 22
 

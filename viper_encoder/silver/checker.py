@@ -11,7 +11,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 
 from viper_encoder import silver as v
-from viper_encoder.silver.inference import IllFormedError, Inference, Variables, sorts_of
+from viper_encoder.silver.inference import IllFormedError, Inference, SortsInScope, sorts_of
 from viper_encoder.silver.printer import print_declaration
 from viper_encoder.silver.trees import assigned_by, names_declared, subexpressions, walk
 
@@ -118,12 +118,12 @@ class _Checker:
         self._clauses(node.ensures, variables)
         self._block(node.body or (), variables)
 
-    def _clauses(self, clauses: Iterable[v.Clause], variables: Variables) -> None:
+    def _clauses(self, clauses: Iterable[v.Clause], variables: SortsInScope) -> None:
         for clause in clauses:
             with self._noting():
                 self._sorts.check_assertion(clause.assertion, variables)
 
-    def _block(self, body: Iterable[v.Statement], variables: Variables) -> None:
+    def _block(self, body: Iterable[v.Statement], variables: SortsInScope) -> None:
         for statement in body:
             with self._noting():
                 self._statement(statement, variables)
@@ -131,7 +131,7 @@ class _Checker:
                 with self._noting():
                     variables = self._sorts.bind(variables, [statement.binding])
 
-    def _statement(self, node: v.Statement, variables: Variables) -> None:
+    def _statement(self, node: v.Statement, variables: SortsInScope) -> None:
         sorts = self._sorts
         assigned = assigned_by(node)
         for name in assigned:
@@ -165,7 +165,7 @@ class _Checker:
             case v.Goto(label) if label not in sorts.labels:
                 raise IllFormedError(f"there is no label `{label}`")
 
-    def _wand(self, node: v.Expression, variables: Variables) -> None:
+    def _wand(self, node: v.Expression, variables: SortsInScope) -> None:
         if not (isinstance(node, v.Operation) and node.operator is v.Operator.WAND):
             raise IllFormedError("only a wand can be packaged or applied")
         self._sorts.check_assertion(node, variables)

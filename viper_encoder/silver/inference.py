@@ -15,7 +15,7 @@ from viper_encoder.silver import BOOL, INT, PERM, REF, Sort
 from viper_encoder.silver import Operator as Op
 from viper_encoder.silver.printer import show
 
-Variables = Mapping[str, Sort]
+SortsInScope = Mapping[str, Sort]
 """The variables in scope. Inside a function's postcondition, `result` is one."""
 
 
@@ -106,7 +106,7 @@ class Inference:
         for argument in sort.arguments:
             self.check_sort(argument)
 
-    def bind(self, variables: Variables, bindings: Iterable[v.Binding]) -> dict[str, Sort]:
+    def bind(self, variables: SortsInScope, bindings: Iterable[v.Binding]) -> dict[str, Sort]:
         inner = dict(variables)
         for binding in bindings:
             self.check_sort(binding.sort)
@@ -114,12 +114,12 @@ class Inference:
             inner[binding.name] = binding.sort
         return inner
 
-    def check_unused(self, name: str, variables: Variables) -> None:
+    def check_unused(self, name: str, variables: SortsInScope) -> None:
         """Silver has no shadowing."""
         if any(name in names for names in (variables, self.declared, self._functions, self.labels)):
             raise IllFormedError(f"`{name}` is declared twice")
 
-    def expect(self, node: v.Expression, sort: Sort, variables: Variables) -> None:
+    def expect(self, node: v.Expression, sort: Sort, variables: SortsInScope) -> None:
         found = self.infer(node, variables)
         if not self._unify(found, sort):
             raise IllFormedError(
@@ -127,14 +127,18 @@ class Inference:
             )
 
     def expect_all(
-        self, name: str, nodes: Sequence[v.Expression], sorts: Sequence[Sort], variables: Variables
+        self,
+        name: str,
+        nodes: Sequence[v.Expression],
+        sorts: Sequence[Sort],
+        variables: SortsInScope,
     ) -> None:
         if len(nodes) != len(sorts):
             raise IllFormedError(f"`{name}` has {len(sorts)} here, but is given {len(nodes)}")
         for node, sort in zip(nodes, sorts, strict=True):
             self.expect(node, sort, variables)
 
-    def check_assertion(self, node: v.Expression, variables: Variables) -> None:
+    def check_assertion(self, node: v.Expression, variables: SortsInScope) -> None:
         """Resources may stand only where an assertion holds them, and never in a condition."""
         match node:
             case v.Operation(Op.AND | Op.WAND, operands):
@@ -156,7 +160,7 @@ class Inference:
             case _:
                 self.expect(node, BOOL, variables)
 
-    def check_predicate(self, node: v.Expression, variables: Variables) -> v.Predicate:
+    def check_predicate(self, node: v.Expression, variables: SortsInScope) -> v.Predicate:
         match node:
             case v.Operation(Op.ACCESS | Op.PARTIAL_ACCESS, (instance, *amount)):
                 self.expect_all("acc", amount, [PERM] * len(amount), variables)
@@ -167,11 +171,11 @@ class Inference:
                     return predicate
         raise IllFormedError(f"`{show(node)}` is not an instance of a predicate")
 
-    def check_foldable(self, node: v.Expression, variables: Variables) -> None:
+    def check_foldable(self, node: v.Expression, variables: SortsInScope) -> None:
         if self.check_predicate(node, variables).body is None:
             raise IllFormedError(f"`{show(node)}` has no body")
 
-    def infer(self, node: v.Expression, variables: Variables) -> Sort:
+    def infer(self, node: v.Expression, variables: SortsInScope) -> Sort:
         match node:
             case v.Integer():
                 return INT
@@ -212,11 +216,11 @@ class Inference:
                 self.expect(body, BOOL, inner)
                 return BOOL
 
-    def _let(self, node: v.Let, variables: Variables) -> Variables:
+    def _let(self, node: v.Let, variables: SortsInScope) -> SortsInScope:
         self.check_unused(node.name, variables)
         return {**variables, node.name: self.infer(node.value, variables)}
 
-    def _operation(self, node: v.Operation, variables: Variables) -> Sort:
+    def _operation(self, node: v.Operation, variables: SortsInScope) -> Sort:
         operator, operands = node.operator, node.operands
         if operator in (Op.AND, Op.OR):
             self.expect_all(operator.name, operands, [BOOL] * max(2, len(operands)), variables)
@@ -236,7 +240,7 @@ class Inference:
         sorts = ", ".join(map(self._show, found))
         raise IllFormedError(f"`{operator.value}` does not apply to {sorts}")
 
-    def _application(self, node: v.Application, variables: Variables) -> Sort:
+    def _application(self, node: v.Application, variables: SortsInScope) -> Sort:
         if isinstance(macro := self.declared.get(node.name), v.Macro):
             self.expect_all(node.name, node.arguments, sorts_of(macro.parameters), variables)
             return self.infer(macro.body, {each.name: each.sort for each in macro.parameters})
@@ -248,7 +252,7 @@ class Inference:
             raise IllFormedError(f"`{node.name}` does not give {show(node.sort)}")
         return signature.result
 
-    def _of_adt(self, node: v.Destructor | v.Discriminator, variables: Variables) -> Sort:
+    def _of_adt(self, node: v.Destructor | v.Discriminator, variables: SortsInScope) -> Sort:
         sort = self._resolved(self.infer(node.receiver, variables))
         if isinstance(adt := self.declared.get(sort.name), v.Adt):
             arguments = dict(zip(adt.sort_parameters, sort.arguments, strict=True))

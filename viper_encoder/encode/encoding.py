@@ -24,7 +24,7 @@ from viper_encoder.encode.variables import Variables
 
 
 @frozen(eq=False)
-class Scope:
+class Encoding:
     analysis: Analysis
     names: Names
     declarations: Declarations
@@ -51,7 +51,7 @@ class Scope:
         return not (isinstance(node, PlaceNode) and node.local in self.plain_registers)
 
 
-def scope_of(analysis: Analysis) -> Scope:
+def encoding_of(analysis: Analysis) -> Encoding:
     names = Names(FIXED_NAMES)
     declarations = Declarations(names, analysis.body, analysis.context.layout)
     annotations = list(_annotations(analysis))
@@ -62,7 +62,7 @@ def scope_of(analysis: Analysis) -> Scope:
     types = {local: analysis.body.variables[local].type for local in analysis.context.registers}
     plain = (local for local, t in types.items() if is_compound(t) and t.identity not in owning)
     rules = Rules(assertions)
-    return Scope(
+    return Encoding(
         analysis, names, declarations, variables, assertions, rules, owning, frozenset(plain)
     )
 
