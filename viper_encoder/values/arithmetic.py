@@ -14,8 +14,8 @@ from pcg.mir.statements import Operator
 from pcg.mir.types import Integer
 from viper_encoder import silver as v
 from viper_encoder.values import terms
-from viper_encoder.values.algebra import known_bits
 from viper_encoder.values.chains import topic_of
+from viper_encoder.values.parts import known_bits
 from viper_encoder.values.symbolic import Scalar, boolean
 from viper_encoder.values.trace import Trace
 

@@ -12,6 +12,9 @@ from viper_encoder.values.run import Frame, Run, Site
 from viper_encoder.values.shapes import Form, Shape
 from viper_encoder.values.symbolic import Item, Scalar, Value, boolean
 
+# Of a longer constant only the length is known.
+_MOST_NUMBERS, _MOST_ITEMS = 4096, 256
+
 
 def constant(run: Run, frame: Frame, operand: mir.Constant, expected: Type | None) -> Value:
     """Where neither the dump nor the context gives a type, it is an integer."""
@@ -35,6 +38,9 @@ def constant(run: Run, frame: Frame, operand: mir.Constant, expected: Type | Non
             return Item(shape, frame.callee(value))
         case mir.Pointer(target) if type_.kind is Kind.SHARED_REF:
             return algebra.conform(constant(run, frame, target, type_.target), shape)
+        case mir.Aggregate(_, items) if shape.form is Form.LIST and _is_too_long(items, shape):
+            table = run.trace.constant("table", shape.sort, "it depends on a large constant table")
+            return algebra.sized(table, shape, v.Integer(len(items)), v.TRUE)
         case mir.Aggregate() | mir.Operation() | mir.Cast():
             return rvalues.evaluate(run, frame, value, type_)
         case mir.ConstCall(callee, arguments):
@@ -45,6 +51,10 @@ def constant(run: Run, frame: Frame, operand: mir.Constant, expected: Type | Non
         case ItemUse():
             return _named(run, frame, value, shape)
     return algebra.unknown(shape, "constant", _unknown_value(operand))
+
+
+def _is_too_long(items: tuple[mir.Operand, ...], shape: Shape) -> bool:
+    return len(items) > (_MOST_NUMBERS if shape.item.form is Form.INTEGER else _MOST_ITEMS)
 
 
 def _named(run: Run, frame: Frame, use: ItemUse, shape: Shape) -> Value:

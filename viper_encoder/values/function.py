@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 
 from pcg.mir import statements as mir
 from pcg.mir.types import Kind
@@ -12,6 +12,7 @@ from viper_encoder.values.checks import Check
 from viper_encoder.values.counterexamples import ROUNDS, find_counterexamples
 from viper_encoder.values.forecast import doubtful_obligations
 from viper_encoder.values.goal import Goal
+from viper_encoder.values.hooks import Hooks
 from viper_encoder.values.invariants import with_invariants
 from viper_encoder.values.memory import State
 from viper_encoder.values.method import write_unit
@@ -32,7 +33,7 @@ def encode_values(subject: Subject, goal: Goal) -> ValueProof:
     survey = _survey(subject, goal)
     if not (survey.checks or survey.hooks.needs_run):
         return ValueProof(assumptions=tuple(survey.assumptions))
-    run = run_function(subject, goal)
+    run = run_function(subject, goal, until=survey.checks)
     reached = {step.check for step in run.trace.steps if isinstance(step, Obligation)}
     checks = tuple(survey.checks | {each: None for each in run.checks if each in reached})
     assumptions = tuple(survey.assumptions | run.assumptions)
@@ -46,7 +47,9 @@ def encode_values(subject: Subject, goal: Goal) -> ValueProof:
         return ValueProof(Proof(unit), checks, assumptions)
     examples = {}
     if failing := {step.check: None for step in doubtful if step.check}:
-        exact = run_function(subject, goal, ROUNDS) if has_loops or run.has_met_loop else run
+        exact = (
+            run_function(subject, goal, ROUNDS, failing) if has_loops or run.has_met_loop else run
+        )
         examples = find_counterexamples(exact, failing)
     return ValueProof(Proof(unit), checks, assumptions, examples, dict(_advice(run)))
 
@@ -66,13 +69,18 @@ def _survey(subject: Subject, goal: Goal) -> Run:
     return run
 
 
-def run_function(subject: Subject, goal: Goal, rounds: int | None = None) -> Run:
+def run_function(
+    subject: Subject, goal: Goal, rounds: int | None = None, until: Collection[Check] = ()
+) -> Run:
+    """Without specifications, a path ends where it can get to none of the checks `until`."""
     run = Run(subject, goal, rounds)
     frame = walk.new_frame(run, routine_of(subject.body), {}, shares_parameters=True)
+    blocks = [each.location.block for each in until if each.location]
+    if until and len(blocks) == len(until) and subject.hooks is Hooks and not goal.smoke:
+        frame.wanted = frame.routine.reaching(blocks)
     arguments = [_argument(run, frame, local) for local in frame.body.arguments]
     run.hooks.enter(run, frame, arguments)
     if not run.hooks.trusts_body and (result := walk.run_body(run, frame, arguments)) is not None:
-        run.result = result
         run.trace.landmark(run.guard)
         run.hooks.leave(run, frame, arguments, result)
     return run

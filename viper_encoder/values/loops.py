@@ -16,8 +16,9 @@ from pcg.mir.statements import BlockId
 from pcg.mir.types import Kind
 from viper_encoder import silver as v
 from viper_encoder.values import terms, walk
-from viper_encoder.values.algebra import Algebra, common_case
+from viper_encoder.values.algebra import Algebra
 from viper_encoder.values.memory import Slot, State
+from viper_encoder.values.parts import common_case
 from viper_encoder.values.run import Frame, Run
 from viper_encoder.values.shapes import END, NOW, Form, Shape
 from viper_encoder.values.symbolic import MOVED, Built, Choice, Packed, Scalar, Sequence, Value

@@ -69,6 +69,15 @@ class Routine:
                     ready += [target] * (waiting[target] == 0)
         return {block: at for at, block in enumerate(order)}
 
+    def reaching(self, blocks: Iterable[mir.BlockId]) -> frozenset[mir.BlockId]:
+        """The blocks, and all from which there is a way to one of them."""
+        found, pending = set(), list(blocks)
+        while pending:
+            if (block := pending.pop()) not in found:
+                found.add(block)
+                pending += (*self.cfg.entries[block], *self.cfg.latches.get(block, ()))
+        return frozenset(found)
+
     def liveness(self, dropped: int, kept: Mapping[mir.BlockId, Iterable[Local]]) -> Liveness:
         """A drop counts as a use only of the locals in `dropped`. Blocks also use their `kept`."""
         effects = {

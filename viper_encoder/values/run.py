@@ -69,6 +69,8 @@ class Frame:
     """Whether a generic parameter that `substitution` lacks is the proved function's own."""
     slots: dict[Local, Slot] = field(factory=dict)
     locals: dict[Slot, Local] = field(factory=dict)
+    wanted: frozenset[BlockId] | None = None
+    """If given, no other block is run, and so nothing returns."""
     changes: dict[BlockId, dict[Slot, set[tuple[int, ...]]]] = field(factory=dict)
     """What each loop has been found to change."""
     _types: dict[Type, Type] = field(factory=dict)
@@ -133,7 +135,6 @@ class Run:
         self.frames: list[Frame] = []
         self.inputs: list[Value] = []
         """Each argument on entry, or for a `&mut` its target."""
-        self.result: Value | None = None
         self.checks: dict[Check, None] = {}
         self.assumptions: dict[Assumption, None] = {}
         self.contracts: set[tuple[object, str]] = set()

@@ -92,6 +92,7 @@ def _run_block(run: Run, frame: Frame, block: mir.BlockId) -> list[Edge]:
             _kill(run, frame, local)
     _move_to(run, terminator)
     edges = list(terminate(run, frame, terminator))
+    edges = [edge for edge in edges if frame.wanted is None or edge[0] in frame.wanted]
     return [(target, _leave_for(run, frame, target, state)) for target, state in edges]
 
 
