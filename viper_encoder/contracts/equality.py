@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from pcg.mir.definitions import TraitRef
+from pcg.mir.definitions import AdtKind, TraitRef
 from pcg.mir.paths import ItemPath, std
 from pcg.mir.types import Kind, Type
 from viper_encoder import silver as v
@@ -74,7 +74,9 @@ def is_structural(run: Run, type_: Type, trait: ItemPath) -> bool:
                 else None
             )
             variants = run.shapes.variants(each)
-            if not (impl and impl.is_derived and variants) or len(found) > _MOST_TYPES:
+            adt = run.shapes.definitions.adt(each)
+            is_known = adt is not None and adt.kind is not AdtKind.UNION
+            if not (impl and impl.is_derived and is_known) or len(found) > _MOST_TYPES:
                 return False
             parts = [field.type.identity for variant in variants for field in variant.fields]
         found += [part for part in dict.fromkeys(parts) if part not in found]
