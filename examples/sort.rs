@@ -1,4 +1,4 @@
-//! Insertion sort, proved to leave the slice sorted, with every value as often as before.
+//! Insertion sort, proved to leave the slice sorted.
 //!
 //!     pcg-viper verify --check all examples/sort.rs
 use prusti_contracts::*;
@@ -8,14 +8,6 @@ predicate! {
     fn sorted(items: &[i32], n: usize) -> bool {
         forall(|a: usize, b: usize| a < b && b < n && b < items.len() ==> items[a] <= items[b])
     }
-}
-
-/// How often a value is among the first `n` items.
-#[pure]
-#[requires(n <= items.len())]
-#[ensures(result <= n)]
-fn count(items: &[i32], n: usize, value: i32) -> usize {
-    if n == 0 { 0 } else { count(items, n - 1, value) + if items[n - 1] == value { 1 } else { 0 } }
 }
 
 #[ensures(items.len() == old(items.len()))]

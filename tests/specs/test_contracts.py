@@ -16,7 +16,7 @@ from viper_encoder.values.goal import Goal, Level
 HERE = Path(__file__).parent
 ROOT = HERE.parent.parent
 CASES = sorted(ROOT.glob("tests/cases/values/contracts/*.rs"))
-EXAMPLES = [ROOT / "examples" / name for name in ("sort.rs", "linked_list.rs")]
+EXAMPLES = [ROOT / "examples" / name for name in ("sort.rs", "linked_list.rs", "shop.rs")]
 VALUES = Options(values=True)
 
 
@@ -38,9 +38,19 @@ def assert_fails_as_marked(path, rows, excused=()):
     assert found == {at for at, line in lines.items() if line.endswith("//~ FAILS")}
 
 
+@pytest.fixture(scope="module")
+def case_rows(verifier):
+    crates = [load(path, VALUES) for path in (*CASES, *EXAMPLES)]
+    functions = [function for crate in crates for function in crate.functions]
+    rows = iter(verify(functions, verifier, goal=Goal(Level.ALL, counterexamples=False)))
+    yield {crate.files[0].name: [next(rows) for _ in crate.functions] for crate in crates}
+    for crate in crates:
+        crate.close()
+
+
 @pytest.mark.parametrize("path", [*CASES, *EXAMPLES], ids=lambda path: path.stem)
-def test_the_marked_lines_fail_and_no_others(path, verifier):
-    assert_fails_as_marked(path, rows_of(path, verifier, counterexamples=False))
+def test_the_marked_lines_fail_and_no_others(path, case_rows):
+    assert_fails_as_marked(path, case_rows[path.name])
 
 
 @pytest.mark.parametrize("level", [Level.PANICS, Level.ALL])

@@ -13,10 +13,10 @@ from pcg.specs.contracts import Contract, Marker, Signature, SpecificationError
 from viper_encoder import silver as v
 from viper_encoder.contracts import checks
 from viper_encoder.contracts.context import Context
-from viper_encoder.contracts.equality import same
 from viper_encoder.contracts.expiry import Debts
 from viper_encoder.contracts.reader import Scope
 from viper_encoder.values import terms
+from viper_encoder.values.equality import same
 from viper_encoder.values.run import Site
 from viper_encoder.values.symbolic import Scalar, Value
 

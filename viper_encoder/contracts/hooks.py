@@ -12,7 +12,6 @@ from pcg.specs.contracts import Clause, Marker
 from viper_encoder import silver as v
 from viper_encoder.contracts import calls, definition, loops
 from viper_encoder.contracts.context import Context
-from viper_encoder.contracts.equality import structural_call
 from viper_encoder.contracts.expiry import Debts
 from viper_encoder.contracts.reader import Scope
 from viper_encoder.contracts.specification import Specification
@@ -137,11 +136,11 @@ class Contracts(Hooks):
         if context.reader.is_active:
             return context.applications.call(site)
         if site is self._passed_on:
-            return structural_call(run, site) if site.callee and site.callee.target else None
+            return None
         typed, contract = calls.contract_of(context, site)
-        self._passed_on = site
         if not contract.clauses:
-            return self.call(run, site)
+            return None
+        self._passed_on = site
         return calls.call(context, debts, typed, contract, partial(plain_calls.call, run, site))
 
     def _frame(self) -> Frame:

@@ -23,11 +23,11 @@ from viper_encoder import silver as v
 from viper_encoder.contracts import axioms, quantifiers
 from viper_encoder.contracts.axioms import FUEL
 from viper_encoder.contracts.data import snapshot
-from viper_encoder.contracts.equality import PARTIAL_EQ, structural_call
 from viper_encoder.contracts.reader import Reader, Scope
 from viper_encoder.contracts.reality import Reality
 from viper_encoder.encode.names import identifier
 from viper_encoder.values import terms
+from viper_encoder.values.equality import PARTIAL_EQ, structural_call
 from viper_encoder.values.library import interpreter
 from viper_encoder.values.library.catalogue import library
 from viper_encoder.values.memory import State

@@ -18,8 +18,8 @@ from pcg.mir.places import Local
 from pcg.specs import terms as t
 from viper_encoder import silver as v
 from viper_encoder.contracts import data, operations, quantifiers
-from viper_encoder.contracts.equality import same
 from viper_encoder.values import constants, terms
+from viper_encoder.values.equality import same
 from viper_encoder.values.run import Frame, Run, Site
 from viper_encoder.values.shapes import Form, Shape
 from viper_encoder.values.symbolic import Built, Scalar, Tag, Value, boolean

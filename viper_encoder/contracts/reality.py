@@ -10,10 +10,10 @@ from __future__ import annotations
 from functools import cache
 
 from viper_encoder import silver as v
-from viper_encoder.contracts.equality import shapes_within
 from viper_encoder.encode.names import type_name
 from viper_encoder.values import terms
 from viper_encoder.values.chains import chain_of
+from viper_encoder.values.equality import shapes_within
 from viper_encoder.values.run import Run
 from viper_encoder.values.shapes import Form, Shape
 from viper_encoder.values.symbolic import Built, Choice, Packed, Scalar, Sequence, Value

@@ -19,6 +19,7 @@ from pcg.mir.definitions import Substitution
 from pcg.mir.paths import std
 from pcg.mir.types import STATIC, UNIT, Argument, Kind, Type, reference_to
 from viper_encoder.values import checks, drops, walk
+from viper_encoder.values.equality import structural_call
 from viper_encoder.values.goal import CheckKind
 from viper_encoder.values.library import interpreter
 from viper_encoder.values.library.catalogue import Conduct, library
@@ -129,7 +130,8 @@ def _call_closure(
 def _call_own(run: Run, site: Site, target: Target, name: str) -> Value | None:
     routine = _small(run, target.function)
     if routine is None:
-        return _unknown(run, site, name, may_panic=False, is_own=True)
+        known = structural_call(run, site)
+        return known or _unknown(run, site, name, may_panic=False, is_own=True)
     given = _with_anonymous_parameters(routine, dict(target.substitution), site.types)
     return _see_through(run, routine, given, site.arguments, site, shares_parameters=False)
 
