@@ -2,7 +2,7 @@
 
     python -m benchmarks.panics [--size N] [--seed S]
 
-A function can panic if it did so on one of 94,000 inputs, or on one of its counterexamples. Exits
+A function can panic if it did so on one of 93,564 inputs, or on one of its counterexamples. Exits
 with 1 if any such line was not reported, or if a counterexample does not panic where it should.
 """
 
