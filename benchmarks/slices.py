@@ -14,7 +14,7 @@ from pcg.mir.statements import Return
 from pcg.mir.uses import statements_of
 from pcg.rustc import Crate
 from pcg.slicing.dependence import Dependence
-from pcg.slicing.slices import Choice, Slicer
+from pcg.slicing.slices import SliceMembers, Slicer
 
 
 def measure(crate: Crate) -> str:
@@ -28,7 +28,7 @@ def measure(crate: Crate) -> str:
         analysis = analyse(body)
         analysed = time.process_time()
         slicer = Slicer(Dependence(analysis))
-        members = slicer.backward(Choice(tuple(returns)))
+        members = slicer.backward(SliceMembers(tuple(returns)))
         slicer.lines(members, body.span.file)
         graphs, slices = graphs + analysed - started, slices + time.process_time() - analysed
         kept, total = kept + len(members.statements), total + len(slicer.spans)

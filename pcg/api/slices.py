@@ -8,10 +8,10 @@ from pcg.api.statements import place_value
 from pcg.api.values import Slice
 from pcg.errors import InputError
 from pcg.mir.body import Body
-from pcg.slicing.slices import Choice, Slicer
+from pcg.slicing.slices import SliceMembers, Slicer
 
 
-def choose(body: Body, slicer: Slicer, file: str, line: int, column: int | None) -> Choice:
+def choose(body: Body, slicer: Slicer, file: str, line: int, column: int | None) -> SliceMembers:
     """Raises `InputError`, with what is near, if nothing is at the position."""
     chosen = slicer.at_line(file, line) if column is None else slicer.at_column(file, line, column)
     if chosen:
@@ -29,7 +29,9 @@ def choose(body: Body, slicer: Slicer, file: str, line: int, column: int | None)
     )
 
 
-def slice_value(body: Body, slicer: Slicer, members: Choice, line: int | None = None) -> Slice:
+def slice_value(
+    body: Body, slicer: Slicer, members: SliceMembers, line: int | None = None
+) -> Slice:
     lines = slicer.lines(members, body.span.file) | ({line} if line else set())
     return Slice(
         members.statements,

@@ -28,7 +28,7 @@ class ItemUse:
 
 
 @frozen(cache_hash=True)
-class Target:
+class CallTarget:
     """The function of the compiled crate that a call is certain to run."""
 
     function: str
@@ -42,4 +42,4 @@ class Target:
 class Callee:
     item: ItemUse
     is_unsafe: bool = False
-    target: Target | None = None
+    target: CallTarget | None = None

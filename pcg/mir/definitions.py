@@ -12,7 +12,7 @@ from pcg.mir.paths import ItemPath
 from pcg.mir.types import Argument, Type
 
 if TYPE_CHECKING:
-    from pcg.mir.callees import ItemUse, Target
+    from pcg.mir.callees import CallTarget, ItemUse
 
 Substitution = Mapping[str, Argument]
 """What each type parameter and const parameter stands for."""
@@ -86,7 +86,7 @@ class Definitions(Protocol):
     def has_destructor(self, type_: Type) -> bool | None:
         """Whether the type itself implements `Drop`, whatever its fields do. None if unknown."""
 
-    def target(self, use: ItemUse) -> Target | None:
+    def target(self, use: ItemUse) -> CallTarget | None:
         """The function of the crate that such a call is certain to run."""
 
     def spelling(self, path: ItemPath) -> str | None:
@@ -114,7 +114,7 @@ class NoDefinitions:
     def constant_types(self, function: str) -> Mapping[str, Type]:
         return {}
 
-    def target(self, use: ItemUse) -> Target | None:
+    def target(self, use: ItemUse) -> CallTarget | None:
         return None
 
     def spelling(self, path: ItemPath) -> str | None:

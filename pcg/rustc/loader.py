@@ -10,7 +10,7 @@ from pcg.errors import InputError
 from pcg.rustc.compilation import from_here
 from pcg.rustc.crate import Crate
 from pcg.rustc.options import Options
-from pcg.rustc.parts import Part, load_part, only_file
+from pcg.rustc.parts import LoadedTarget, load_part, only_file
 from pcg.rustc.source import read_source
 from pcg.rustc.target import file_target
 from pcg.rustc.tools import prusti
@@ -55,7 +55,7 @@ def load(path: str | Path, options: Options = _DEFAULTS) -> Crate:
     )
 
 
-def _load_file(path: Path, options: Options, scratch: Path) -> Part:
+def _load_file(path: Path, options: Options, scratch: Path) -> LoadedTarget:
     """Alone if it compiles alone, and otherwise as a module of the crate around it."""
     if not re.fullmatch(r"20\d\d", options.edition):
         raise InputError(f"`{options.edition}` is no edition. Use 2015, 2018, 2021 or 2024.")
@@ -94,7 +94,7 @@ def _load_file(path: Path, options: Options, scratch: Path) -> Part:
     return part
 
 
-def _load_beside_root(path: Path, options: Options, scratch: Path) -> Part | None:
+def _load_beside_root(path: Path, options: Options, scratch: Path) -> LoadedTarget | None:
     """Without cargo, a crate's root is known only by its usual names."""
     root = _nearest(path, "lib.rs", "main.rs")
     if root is None or root == path.resolve():
@@ -107,7 +107,7 @@ def _nearest(path: Path, *names: str) -> Path | None:
     return next(filter(os.path.isfile, candidates), None)
 
 
-def _load_alone(path: Path, options: Options, scratch: Path) -> Part:
+def _load_alone(path: Path, options: Options, scratch: Path) -> LoadedTarget:
     """A file with a `main` compiles as a library just as well."""
     text = "\n".join(read_source(path))
     arguments = (

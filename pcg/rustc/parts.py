@@ -18,7 +18,7 @@ from pcg.rustc.tools.process import Invocation
 
 
 @frozen
-class Part:
+class LoadedTarget:
     target: Target
     functions: tuple[Function, ...]
     files: tuple[Path, ...]
@@ -34,7 +34,7 @@ def load_part(
     options: Options,
     scratch: Path,
     specified: Sequence[tuple[str, Path]] = (),
-) -> Part:
+) -> LoadedTarget:
     try:
         loaded = load_crate(invocation, prefix, options, scratch, specified)
     except InputError as error:
@@ -42,10 +42,12 @@ def load_part(
             str(error), lambda: [target.message(each) for each in compiler_errors(invocation)]
         ) from error
     functions, files = tuple(loaded.functions), tuple(loaded.files)
-    return Part(target, functions, files, loaded.compiler, tuple(loaded.notes), loaded.facts)
+    return LoadedTarget(
+        target, functions, files, loaded.compiler, tuple(loaded.notes), loaded.facts
+    )
 
 
-def only_file(part: Part, file: Path) -> Part | None:
+def only_file(part: LoadedTarget, file: Path) -> LoadedTarget | None:
     """The functions that are written in a file, with their closures. None if it was not read."""
 
     @cache

@@ -11,24 +11,24 @@ from attrs import evolve
 from pcg.errors import InputError
 from pcg.rustc.compilation import from_here
 from pcg.rustc.options import Options
-from pcg.rustc.parts import Part, load_part, only_file
+from pcg.rustc.parts import LoadedTarget, load_part, only_file
 from pcg.rustc.tools import cargo, prusti, targets
-from pcg.rustc.tools.targets import Unit
+from pcg.rustc.tools.targets import CargoUnit
 from pcg.rustc.tools.workspace import Workspace, cargo_path, open_workspace
 
 
-def load_project(manifest: Path, options: Options, scratch: Path) -> list[Part]:
+def load_project(manifest: Path, options: Options, scratch: Path) -> list[LoadedTarget]:
     workspace = open_workspace(manifest, options)
     return cargo.mending_damage(workspace, lambda: _load_chosen(workspace, options, scratch))
 
 
-def load_module(file: Path, manifest: Path, options: Options, scratch: Path) -> Part | None:
+def load_module(file: Path, manifest: Path, options: Options, scratch: Path) -> LoadedTarget | None:
     """The functions of one file, from the first crate that has it. None if no crate does."""
     workspace = open_workspace(manifest, options)
     return cargo.mending_damage(workspace, lambda: _load_module(file, workspace, options, scratch))
 
 
-def _load_chosen(workspace: Workspace, options: Options, scratch: Path) -> list[Part]:
+def _load_chosen(workspace: Workspace, options: Options, scratch: Path) -> list[LoadedTarget]:
     units = cargo.check(workspace, options, scratch)
     chosen = targets.chosen_units(workspace, options, units)
     notes = list(targets.left_out(workspace, options, chosen))
@@ -49,7 +49,9 @@ def _load_chosen(workspace: Workspace, options: Options, scratch: Path) -> list[
     return [*parts, evolve(last, notes=(*last.notes, *notes))]
 
 
-def _load_module(file: Path, workspace: Workspace, options: Options, scratch: Path) -> Part | None:
+def _load_module(
+    file: Path, workspace: Workspace, options: Options, scratch: Path
+) -> LoadedTarget | None:
     attempts = [options]
     if not options.chooses_targets:
         attempts.append(evolve(options, all_targets=True))
@@ -73,7 +75,7 @@ class _SpecifiedLibraries:
     """Loads the dependencies that use `prusti-contracts`, for their contracts, each once."""
 
     def __init__(
-        self, workspace: Workspace, units: list[Unit], options: Options, scratch: Path
+        self, workspace: Workspace, units: list[CargoUnit], options: Options, scratch: Path
     ) -> None:
         self._units = {unit.metadata.name: unit for unit in units} if workspace.stand_in else {}
         self._load = cache(
@@ -82,7 +84,7 @@ class _SpecifiedLibraries:
             )
         )
 
-    def used_by(self, unit: Unit) -> list[tuple[str, Path]]:
+    def used_by(self, unit: CargoUnit) -> list[tuple[str, Path]]:
         """The name and the facts of each, however indirectly it is used."""
         files = list(self._dependencies(unit))
         for file in files:  # The list grows as it is walked.
@@ -93,22 +95,24 @@ class _SpecifiedLibraries:
             if prusti.CONFIGURATION in self._units[file].invocation.arguments
         ]
 
-    def _dependencies(self, unit: Unit) -> list[str]:
+    def _dependencies(self, unit: CargoUnit) -> list[str]:
         """Each is in an argument `name=folder/libname-hash.rmeta`."""
         files = (os.path.basename(argument) for argument in unit.invocation.arguments)
         return [file for file in files if file in self._units]
 
 
-def _nearness(file: Path, unit: Unit) -> int:
+def _nearness(file: Path, unit: CargoUnit) -> int:
     root = cargo_path(unit.target.description["src_path"])
     return len(Path(os.path.commonpath([file.resolve(), root])).parts)
 
 
-def _is_root_of_another(file: Path, unit: Unit, workspace: Workspace) -> bool:
+def _is_root_of_another(file: Path, unit: CargoUnit, workspace: Workspace) -> bool:
     roots = {cargo_path(t["src_path"]) for member in workspace.members for t in member["targets"]}
     return file.resolve() in roots - {cargo_path(unit.target.description["src_path"])}
 
 
-def _with_project_files(part: Part, workspace: Workspace, units: list[Unit]) -> Part:
+def _with_project_files(
+    part: LoadedTarget, workspace: Workspace, units: list[CargoUnit]
+) -> LoadedTarget:
     files = map(from_here, targets.steering_files(workspace, units))
     return evolve(part, files=(*part.files, *files))

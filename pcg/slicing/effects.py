@@ -16,13 +16,13 @@ from pcg.mir.types import Kind
 from pcg.mir.uses import destinations_of, operands_of, pointers_of, subject_of
 from pcg.slicing.cells import Cell, CellMap, Cells
 from pcg.slicing.mutability import Mutability
-from pcg.slicing.targets import ELSEWHERE, Target, Targets
+from pcg.slicing.targets import ELSEWHERE, Reached, Targets
 from pcg.slicing.untracked import changes_untracked, exposed_cells
 
 _NO_GRAPH = Graph(EMPTY)
 
 
-class Write(NamedTuple):
+class CellWrite(NamedTuple):
     cells: Collection[Cell]
     reads: frozenset[Cell]
     replaces: bool
@@ -32,7 +32,7 @@ class Write(NamedTuple):
 class Effect(NamedTuple):
     reads: frozenset[Cell] = frozenset()
     """Those of its writes, those that it branches on, and those that it borrows."""
-    writes: tuple[Write, ...] = ()
+    writes: tuple[CellWrite, ...] = ()
     forgets: range = range(0)
     """The cells of a local whose storage starts or ends."""
 
@@ -95,24 +95,24 @@ class Effects:
             self._graph_at = at, Graph(self._analysis.phases[at][0].state)
         return self._graph_at[1]
 
-    def _named(self, at: Location, place: Place) -> list[Target]:
+    def _named(self, at: Location, place: Place) -> list[Reached]:
         graph = self._graph(at, place) if any(pointers_of(place)) else _NO_GRAPH
         return self._with_untracked(self._targets.of_place(graph, place))
 
-    def _behind(self, at: Location, place: Place) -> list[Target]:
+    def _behind(self, at: Location, place: Place) -> list[Reached]:
         found = self._targets.behind(self._graph(at, place), place)
         if self._mutability.shares_untracked(place.type.identity):
-            found.append(Target(ELSEWHERE))
+            found.append(Reached(ELSEWHERE))
         return self._with_untracked(found)
 
-    def _with_untracked(self, targets: list[Target]) -> list[Target]:
+    def _with_untracked(self, targets: list[Reached]) -> list[Reached]:
         """A string literal is behind no loan either. So such memory counts only if the body has a
         way to change it, and it may then be any local whose address was taken."""
         tracked = [target for target in targets if target.cells != ELSEWHERE]
         if len(tracked) == len(targets) or (exposed := self._exposed) is None:
             return tracked
-        is_writable = Target(ELSEWHERE) in targets
-        return targets + [Target(cells, is_writable) for cells in exposed]
+        is_writable = Reached(ELSEWHERE) in targets
+        return targets + [Reached(cells, is_writable) for cells in exposed]
 
     @cached_property
     def _exposed(self) -> list[Cells] | None:
@@ -153,12 +153,14 @@ class Effects:
         targets = self._named(at, place)
         is_certain = _is_certain(targets)
         writes = self._by_field(at, place, targets[0].cells.range, rvalue) if is_certain else []
-        writes = writes or [Write(_cells(targets), reads, is_certain)]
+        writes = writes or [CellWrite(_cells(targets), reads, is_certain)]
         return Effect(
             reads | address | seen, tuple(w._replace(reads=w.reads | address) for w in writes)
         )
 
-    def _by_field(self, at: Location, place: Place, cells: range, rvalue: s.Rvalue) -> list[Write]:
+    def _by_field(
+        self, at: Location, place: Place, cells: range, rvalue: s.Rvalue
+    ) -> list[CellWrite]:
         """In `p = Point { x: a, y: b }; q = p`, only `a` gets to `q.x`."""
         if len(cells) < 2:
             return []
@@ -169,13 +171,15 @@ class Effects:
                     each.cells.is_exact and len(each.cells.range) == len(cells) for each in sources
                 ):
                     columns = zip(cells, *(each.cells.range for each in sources), strict=True)
-                    return [Write([cell], address.union(read), True) for cell, *read in columns]
+                    return [CellWrite([cell], address.union(read), True) for cell, *read in columns]
             case s.Aggregate(s.AggregateKind.TUPLE | s.AggregateKind.ADT, operands, _, variant):
                 fields = [
-                    Write(self.cells.of_field(cells, place.type, (variant, index)), reads, False)
+                    CellWrite(
+                        self.cells.of_field(cells, place.type, (variant, index)), reads, False
+                    )
                     for index, reads in enumerate(self._operand(at, each) for each in operands)
                 ]
-                return [Write(cells, frozenset(), True), *fields]
+                return [CellWrite(cells, frozenset(), True), *fields]
         return []
 
     def _call(self, at: Location, statement: s.Statement) -> Effect:
@@ -183,11 +187,11 @@ class Effects:
         places = [each.place for each in operands_of(statement) if not isinstance(each, s.Constant)]
         behind = [target for place in places for target in self._behind(at, place)]
         reads = _cells(behind).union(*(self.value(at, place) for place in places))
-        writes = [Write(_cells(each for each in behind if each.is_writable), reads, False)]
+        writes = [CellWrite(_cells(each for each in behind if each.is_writable), reads, False)]
         for place in destinations_of(statement):
             targets = self._named(at, place)
             reads |= self._address(at, place)
-            writes.append(Write(_cells(targets), reads, _is_certain(targets)))
+            writes.append(CellWrite(_cells(targets), reads, _is_certain(targets)))
         return Effect(reads, tuple(writes))
 
     def _drop(self, at: Location, place: Place) -> Effect:
@@ -199,16 +203,16 @@ class Effects:
         behind = self._with_untracked(self._targets.behind(self._graph(at, place), place, indices))
         written = _cells(each for each in behind if each.is_writable)
         reads = self.value(at, place) | _cells(behind)
-        return Effect(reads, (Write(written, reads, False),)) if written else _NO_EFFECT
+        return Effect(reads, (CellWrite(written, reads, False),)) if written else _NO_EFFECT
 
 
-def _cells(targets: Iterable[Target]) -> frozenset[Cell]:
+def _cells(targets: Iterable[Reached]) -> frozenset[Cell]:
     return frozenset(cell for target in targets for cell in target.cells.range)
 
 
-def _tag_cells(target: Target) -> range:
+def _tag_cells(target: Reached) -> range:
     return target.cells.range[:1] if target.cells.is_exact else target.cells.range
 
 
-def _is_certain(targets: list[Target]) -> bool:
+def _is_certain(targets: list[Reached]) -> bool:
     return len(targets) == 1 and targets[0].cells.is_exact

@@ -15,16 +15,16 @@ from pcg.slicing.dependence import Causes, Dependence
 
 
 @frozen
-class Choice:
+class SliceMembers:
     statements: tuple[Location, ...] = ()
     arguments: tuple[Local, ...] = ()
 
     def __bool__(self) -> bool:
         return bool(self.statements or self.arguments)
 
-    def __or__(self, other: Choice) -> Choice:
+    def __or__(self, other: SliceMembers) -> SliceMembers:
         statements = sorted({*self.statements, *other.statements})
-        return Choice(tuple(statements), tuple(sorted({*self.arguments, *other.arguments})))
+        return SliceMembers(tuple(statements), tuple(sorted({*self.arguments, *other.arguments})))
 
 
 def contains(span: Span, line: int, column: int) -> bool:
@@ -49,39 +49,39 @@ class Slicer:
             or not isinstance(statement.rvalue, s.Use)
         }
 
-    def at_line(self, file: str, line: int) -> Choice:
+    def at_line(self, file: str, line: int) -> SliceMembers:
         """What starts on a line, or failing that, the smallest statement that passes through it."""
         spans = {at: span for at, span in self.spans.items() if span.file == file}
         own = {at: span for at, span in spans.items() if not self._is_exit(at)}
         statements = [at for at, span in own.items() if span.line == line]
         declared = [local for local, span in self._declarations(file) if span.line == line]
-        choice = Choice(tuple(statements))
+        choice = SliceMembers(tuple(statements))
         for local in declared:
             choice |= self.variable(local)
         around = {at: span for at, span in spans.items() if span.line <= line <= span.end_line}
-        return choice or Choice(_smallest(around))
+        return choice or SliceMembers(_smallest(around))
 
-    def at_column(self, file: str, line: int, column: int) -> Choice:
+    def at_column(self, file: str, line: int, column: int) -> SliceMembers:
         """The variable that is declared there, or else the smallest expression."""
         for local, span in self._declarations(file):
             if contains(span, line, column):
                 return self.variable(local)
         spans = self.spans.items()
-        return Choice(
+        return SliceMembers(
             _smallest({a: p for a, p in spans if p.file == file and contains(p, line, column)})
         )
 
-    def at_span(self, span: Span) -> Choice:
-        exact = Choice(tuple(at for at, each in self.spans.items() if each == span))
+    def at_span(self, span: Span) -> SliceMembers:
+        exact = SliceMembers(tuple(at for at, each in self.spans.items() if each == span))
         return exact or self.at_line(span.file, span.line)
 
-    def variable(self, local: Local) -> Choice:
+    def variable(self, local: Local) -> SliceMembers:
         """An argument, or the statements that give a variable its first value."""
         if local in self._body.arguments:
-            return Choice(arguments=(local,))
+            return SliceMembers(arguments=(local,))
         whole, dependence = self._body.place(local), self._dependence
         cells = dependence.effects.cells.of(local).range
-        return Choice(
+        return SliceMembers(
             tuple(
                 at
                 for at in dependence.bits
@@ -90,7 +90,7 @@ class Slicer:
             )
         )
 
-    def backward(self, choice: Choice) -> Choice:
+    def backward(self, choice: SliceMembers) -> SliceMembers:
         """The choice, with all that can affect what it reads."""
         dependence, causes = self._dependence, 0
         for at in choice.statements:
@@ -98,19 +98,21 @@ class Slicer:
             causes |= dependence.before(at, dependence.effects.seen_by(at))
         return choice | self._members(causes)
 
-    def forward(self, choice: Choice) -> Choice:
+    def forward(self, choice: SliceMembers) -> SliceMembers:
         """The choice, with all that what it writes or decides can affect."""
         dependence = self._dependence
         chosen = sum(dependence.bits.get(at, 0) for at in set(choice.statements))
         chosen |= sum(1 << local for local in set(choice.arguments))
-        return choice | Choice(tuple(at for at, each in dependence.causes.items() if each & chosen))
+        return choice | SliceMembers(
+            tuple(at for at, each in dependence.causes.items() if each & chosen)
+        )
 
-    def of_place(self, place: Place, at: Location) -> Choice:
+    def of_place(self, place: Place, at: Location) -> SliceMembers:
         """All that can affect a place, and what is behind it, just before a statement."""
         dependence = self._dependence
         return self._members(dependence.before(at, dependence.effects.whole_value(at, place)))
 
-    def of_variable(self, local: Local) -> Choice:
+    def of_variable(self, local: Local) -> SliceMembers:
         """All that can affect a variable, or what is behind it, at any time."""
         dependence, whole = self._dependence, self._body.place(local)
         cells, causes = frozenset(dependence.effects.cells.of(local).range), 0
@@ -120,9 +122,11 @@ class Slicer:
                 causes |= dependence.causes[at] | bit
             if whole.type.regions and not cells.isdisjoint(effect.reads):
                 causes |= dependence.before(at, dependence.effects.whole_value(at, whole))
-        return self._members(causes) | Choice(arguments=(local,) * (local in self._body.arguments))
+        return self._members(causes) | SliceMembers(
+            arguments=(local,) * (local in self._body.arguments)
+        )
 
-    def shown(self, members: Choice) -> Iterator[Span]:
+    def shown(self, members: SliceMembers) -> Iterator[Span]:
         """Where the members are written."""
         variables = self._body.variables
         # A closure's first argument has no name, and the span of all its code.
@@ -131,7 +135,7 @@ class Slicer:
             if at in self.spans and not self._is_exit(at):
                 yield self.spans[at]
 
-    def lines(self, members: Choice, file: str) -> set[int]:
+    def lines(self, members: SliceMembers, file: str) -> set[int]:
         """A statement's span covers its operands, and these may hold statements that do not
         belong: `f({ unrelated(); x })`. A line with only such statements is left out."""
         inside = set(members.statements)
@@ -144,9 +148,9 @@ class Slicer:
                 lines |= covered if _has_own_text(self._body.statement(at)) else covered - foreign
         return lines
 
-    def _members(self, causes: Causes) -> Choice:
+    def _members(self, causes: Causes) -> SliceMembers:
         dependence = self._dependence
-        return Choice(
+        return SliceMembers(
             tuple(dependence.statements_in(causes)), tuple(dependence.arguments_in(causes))
         )
 

@@ -24,7 +24,7 @@ _DEEPEST = 12
 ELSEWHERE = Cells(range(UNTRACKED, UNTRACKED + 1), False)
 
 
-class Target(NamedTuple):
+class Reached(NamedTuple):
     cells: Cells
     is_writable: bool = True
     """False where a shared borrow lies on the way, of memory that cannot change under one."""
@@ -44,12 +44,12 @@ class Targets:
         self._cells = cells
         self._mutability = mutability
 
-    def of_place(self, graph: Graph, place: Place) -> list[Target]:
+    def of_place(self, graph: Graph, place: Place) -> list[Reached]:
         pointers = list(pointers_of(place))
         if not pointers:
-            return [Target(self._cells.of(place.local, [*map(part_of, place.projections)]))]
+            return [Reached(self._cells.of(place.local, [*map(part_of, place.projections)]))]
         if any(pointer.kind is Kind.RAW_POINTER for _, pointer in pointers):
-            return [Target(ELSEWHERE)]
+            return [Reached(ELSEWHERE)]
         position, reference = pointers[-1]
         parts = tuple(map(part_of, place.projections[position + 1 :]))
         is_direct = position == 0 and self._context.is_direct(place.local)
@@ -62,7 +62,7 @@ class Targets:
 
     def behind(
         self, graph: Graph, place: Place, only: Container[int] | None = None
-    ) -> list[Target]:
+    ) -> list[Reached]:
         """All that the references in a value lead to, or `only` those under some lifetimes."""
         if not place.type.regions:
             return []
@@ -76,9 +76,9 @@ class Targets:
 
     def _follow(
         self, graph: Graph, starts: list[_Visit], pointee: Type | None, parts: tuple[Part, ...]
-    ) -> list[Target]:
+    ) -> list[Reached]:
         """`parts` is where the place lies in the reference's target, whose type is `pointee`."""
-        found: dict[Target, None] = {}
+        found: dict[Reached, None] = {}
         seen, pending = set(starts), list(starts)
         while pending:
             visit = pending.pop()
@@ -87,12 +87,12 @@ class Targets:
             # A `&Cell` from an `Rc` borrows from that `Rc` alone, but its clones reach it too.
             type_ = None if visit.is_exact else memory_type(visit.node)
             if type_ and self._mutability.shares_untracked(type_.identity):
-                found[Target(ELSEWHERE, visit.is_writable)] = None
+                found[Reached(ELSEWHERE, visit.is_writable)] = None
             if own := self._own_cells(visit):
                 found.update(dict.fromkeys(own))
                 continue
             if visit.node in graph.roots or not graph.incoming(visit.node):
-                found[Target(ELSEWHERE, visit.is_writable)] = None
+                found[Reached(ELSEWHERE, visit.is_writable)] = None
             for edge in graph.incoming(visit.node):
                 for source in self._sources(edge, visit):
                     if source not in seen:
@@ -106,7 +106,7 @@ class Targets:
         is_alike = type_ is not None and type_.identity == pointee
         return is_alike and not self._mutability.may_contain_itself(pointee)
 
-    def _own_cells(self, visit: _Visit) -> list[Target]:
+    def _own_cells(self, visit: _Visit) -> list[Reached]:
         """Those of a local, or of the caller. Any other node is a name for some of these."""
         node, parts, is_exact, is_writable = visit
         if isinstance(node, PlaceNode) and not node.passes(StepKind.DEREF):
@@ -114,19 +114,19 @@ class Targets:
             known = [s for s in node.path if s.kind not in (StepKind.TAG, StepKind.REST)]
             cells = self._cells.of(node.local, [*map(part_of, known), *parts])
             is_exact &= node.label is None and len(known) == len(node.path)
-            return [Target(Cells(cells.range, cells.is_exact and is_exact), is_writable)]
+            return [Reached(Cells(cells.range, cells.is_exact and is_exact), is_writable)]
         if not isinstance(node, RemoteNode):
             return []
         cells = self._cells.of(node, parts)
         if node.type is not None:
-            return [Target(Cells(cells.range, cells.is_exact and is_exact), is_writable)]
+            return [Reached(Cells(cells.range, cells.is_exact and is_exact), is_writable)]
         type_ = self._context.body.variables[node.local].type
         regions = type_.regions[node.index : node.index + 1]
         is_writable &= not self._mutability.writable_regions(type_).isdisjoint(regions)
-        own = Target(Cells(cells.range, False), is_writable)
+        own = Reached(Cells(cells.range, False), is_writable)
         # The caller may have passed the same `&Cell` twice.
         is_shared = self._mutability.changes_when_shared(type_.identity)
-        return [own, Target(ELSEWHERE, is_writable)] if is_shared else [own]
+        return [own, Reached(ELSEWHERE, is_writable)] if is_shared else [own]
 
     def _sources(self, edge: Edge, visit: _Visit) -> Iterator[_Visit]:
         node = visit.node

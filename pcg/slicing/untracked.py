@@ -18,7 +18,7 @@ from pcg.mir.types import Kind
 from pcg.mir.uses import statements_of
 from pcg.slicing.cells import TASK_CONTEXT, Cells
 from pcg.slicing.mutability import Mutability
-from pcg.slicing.targets import Target, Targets
+from pcg.slicing.targets import Reached, Targets
 
 _RAW = (s.BorrowKind.RAW_MUT, s.BorrowKind.RAW_CONST)
 
@@ -60,7 +60,7 @@ def _leaks(analysis: Analysis, at: Location, call: s.Call, mutability: Mutabilit
 
 def exposed_cells(analysis: Analysis, targets: Targets) -> list[Cells]:
     """What a raw pointer may point to."""
-    found: list[Target] = []
+    found: list[Reached] = []
     for at, statement in statements_of(analysis.body):
         match statement:
             case s.Assign(_, s.Borrow(kind, place)) if kind in _RAW:

@@ -10,14 +10,14 @@ from attrs import evolve
 
 from pcg.errors import UnsupportedError
 from pcg.mir.body import Body
-from pcg.mir.callees import Callee, ItemUse, Target
+from pcg.mir.callees import Callee, CallTarget, ItemUse
 from pcg.mir.definitions import Substitution
 from pcg.mir.paths import ItemPath
 from pcg.mir.statements import BlockId
 from pcg.mir.types import UNIT, Type
 from pcg.specs import terms as t
 from pcg.specs.clauses import read_branches, read_closure, read_definition, signature_of
-from pcg.specs.contracts import Clause, Contract, Marker, Signature, signature
+from pcg.specs.contracts import Clause, Marker, Signature, WrittenContract, signature
 from pcg.specs.instances import Instance, match_arguments, match_item
 from pcg.specs.markers import HOLDER_PREFIX, final_marker
 
@@ -36,9 +36,9 @@ class Bodies(Protocol):
     def body(self, function: str) -> Body:
         """With the clauses among its statements."""
 
-    def target(self, use: ItemUse) -> Target | None: ...
+    def target(self, use: ItemUse) -> CallTarget | None: ...
 
-    def provided(self, use: ItemUse) -> Target | None:
+    def provided(self, use: ItemUse) -> CallTarget | None:
         """The body that a trait itself has for a method."""
 
     def may_name(self, path: ItemPath, function: str) -> bool:
@@ -57,24 +57,24 @@ class Catalogue:
         self.written = cache(self._written)
         self.invariants = cache(self._invariants)
 
-    def _written(self, function: str) -> Contract:
+    def _written(self, function: str) -> WrittenContract:
         """What the function's own attributes say."""
         closures = [self._bodies.body(name) for name in self._bodies.closures.get(function, ())]
         signatures = [signature_of(closure) for closure in closures]
         result = next((type_ for _, type_ in signatures if type_ != UNIT), None)
         parameters = signatures[0][0] if signatures else ()
-        return Contract(tuple(map(read_closure, closures)), parameters, result)
+        return WrittenContract(tuple(map(read_closure, closures)), parameters, result)
 
     def branches(self, function: str) -> Mapping[BlockId, Clause]:
         return read_branches(self.body(function))
 
-    def of_trait(self, function: str) -> Contract | None:
+    def of_trait(self, function: str) -> WrittenContract | None:
         """What the trait demands of a function in one of its impls, in that function's types."""
         if (method := self._bodies.implemented(function)) is None:
             return None
-        return self._declared(method, signature(self.body(function))) or Contract()
+        return self._declared(method, signature(self.body(function))) or WrittenContract()
 
-    def of_function(self, function: str) -> Contract:
+    def of_function(self, function: str) -> WrittenContract:
         """What its body is checked against."""
         return _inherit(self.written(function), self.of_trait(function))
 
@@ -82,21 +82,21 @@ class Catalogue:
         """With its target also if that is in a dependency."""
         return evolve(callee, target=callee.target or self._bodies.target(callee.item))
 
-    def of_call(self, callee: Callee, types: Signature) -> Contract:
+    def of_call(self, callee: Callee, types: Signature) -> WrittenContract:
         """In the types of the call. An impl that is not certain is known by its trait's contract,
         which every impl keeps."""
         declared = self._declared(callee.item, types)
         if (target := callee.target) is None:
             if declared is None:
                 self._refuse_namesakes(callee.item)
-            return declared or Contract()
+            return declared or WrittenContract()
         own = self._instance(self.written(target.function), dict(target.substitution), types)
         if declared and declared.is_external and own.clauses:
             # What is proved of the body may rest on its own precondition, so both contracts hold.
             return evolve(own, clauses=own.clauses + declared.clauses, is_external=True)
         return _inherit(own, declared)
 
-    def definition(self, target: Target, types: Signature) -> t.Term:
+    def definition(self, target: CallTarget, types: Signature) -> t.Term:
         """What a pure function returns, in the types of a call."""
         body = self.body(target.function)
         own = signature(body)
@@ -137,7 +137,7 @@ class Catalogue:
                 holders.setdefault(type_.path, []).append((function, type_))
         return holders
 
-    def _declared(self, use: ItemUse, types: Signature) -> Contract | None:
+    def _declared(self, use: ItemUse, types: Signature) -> WrittenContract | None:
         """What is said of an item elsewhere than at the body that runs."""
         if external := self._external(use, types):
             return external
@@ -148,7 +148,7 @@ class Catalogue:
             return None
         return self._instance(self.written(found.function), dict(found.substitution), types)
 
-    def _external(self, use: ItemUse, types: Signature) -> Contract | None:
+    def _external(self, use: ItemUse, types: Signature) -> WrittenContract | None:
         matches = [
             (pattern, holder, names)
             for holder in self._holders_named(use.path.name)
@@ -179,7 +179,9 @@ class Catalogue:
         call = read_closure(last).term
         return call.callee.item if isinstance(call, t.Call) else None
 
-    def _instance(self, contract: Contract, names: Substitution, types: Signature) -> Contract:
+    def _instance(
+        self, contract: WrittenContract, names: Substitution, types: Signature
+    ) -> WrittenContract:
         pairs = list(zip(contract.parameters, types.parameters, strict=False))
         pairs += [(contract.result, types.result)] if contract.result else []
         return Instance(names, self._bodies.target).with_types(pairs).contract(contract)
@@ -201,7 +203,7 @@ def _last_name(function: str) -> str:
     return function.rpartition("::")[2].removeprefix("r#").partition("#")[0]
 
 
-def _inherit(own: Contract, declared: Contract | None) -> Contract:
+def _inherit(own: WrittenContract, declared: WrittenContract | None) -> WrittenContract:
     if declared is None:
         return own
     omitted = [marker for marker in _INHERITED if not own.of(marker)]

@@ -15,11 +15,11 @@ from pcg.specs import terms as t
 from pcg.specs.contracts import Clause, Marker, SpecificationError
 from pcg.specs.evaluation import blocks_from, calls_made, evaluate
 from pcg.specs.markers import final_marker, marker_name
-from pcg.specs.steps import Frame, State
+from pcg.specs.steps import ClauseSite, State
 
 # A clause's closure takes its environment, a `PrustiClause`, the result, and then the parameters.
 _RESULT, _FIRST_PARAMETER = 3, 4
-_FRAMES = {Marker.ENSURES: Frame.RETURN, Marker.PLEDGE: Frame.EXPIRY}
+_FRAMES = {Marker.ENSURES: ClauseSite.RETURN, Marker.PLEDGE: ClauseSite.EXPIRY}
 
 
 def signature_of(closure: Body) -> tuple[tuple[Type, ...], Type]:
@@ -35,7 +35,7 @@ def read_closure(closure: Body) -> Clause:
     }
     state |= {1: t.Panic(UNIT), _RESULT: t.Result(result)}
     marker, span = _marker_from(closure, 0)
-    return _clause(marker, evaluate(closure, 0, _FRAMES.get(marker, Frame.ENTRY), state), span)
+    return _clause(marker, evaluate(closure, 0, _FRAMES.get(marker, ClauseSite.ENTRY), state), span)
 
 
 def read_definition(body: Body) -> t.Term:
@@ -43,8 +43,10 @@ def read_definition(body: Body) -> t.Term:
     code = without_clauses(body)
     for number, block in code.blocks.items():
         if final_marker(block.statements[-1]):
-            _clause(Marker.UNSUPPORTED, evaluate(code, number, Frame.BODY, {}), block.spans[-1])
-    return evaluate(code, 0, Frame.ENTRY, _arguments(body))[0]
+            _clause(
+                Marker.UNSUPPORTED, evaluate(code, number, ClauseSite.BODY, {}), block.spans[-1]
+            )
+    return evaluate(code, 0, ClauseSite.ENTRY, _arguments(body))[0]
 
 
 def unused_calls(body: Body) -> list[t.Call]:
@@ -63,7 +65,7 @@ def read_branches(body: Body) -> Mapping[mir.BlockId, Clause]:
     clauses = {}
     for _, test, switch in _branches(body):
         marker, span = _marker_from(body, switch.otherwise)
-        clauses[test] = _clause(marker, evaluate(body, switch.otherwise, Frame.BODY, {}), span)
+        clauses[test] = _clause(marker, evaluate(body, switch.otherwise, ClauseSite.BODY, {}), span)
     return clauses
 
 

@@ -56,7 +56,7 @@ class Clause:
 
 
 @frozen
-class Contract:
+class WrittenContract:
     clauses: tuple[Clause, ...] = ()
     parameters: tuple[Type, ...] = ()
     result: Type | None = None

@@ -17,7 +17,7 @@ from pcg.mir.types import BOOL, UNIT, Kind
 from pcg.mir.uses import places_of, successors_of
 from pcg.specs import terms as t
 from pcg.specs.markers import final_marker
-from pcg.specs.steps import Frame, State, Stepper
+from pcg.specs.steps import ClauseSite, State, Stepper
 
 _EXIT: mir.BlockId = -2
 _LARGEST_TERM = 20_000
@@ -26,7 +26,7 @@ _Outcome = State | t.Panic | None
 """None is a branch that cannot be taken."""
 
 
-def evaluate(body: Body, start: mir.BlockId, frame: Frame, state: State) -> tuple[t.Term, ...]:
+def evaluate(body: Body, start: mir.BlockId, frame: ClauseSite, state: State) -> tuple[t.Term, ...]:
     """What the code from `start` returns, or else the arguments of its final marker."""
     outcome = _Evaluator(body, start, Stepper(body, frame)).run(start, _EXIT, state)
     if not isinstance(outcome, dict):
@@ -41,7 +41,7 @@ def evaluate(body: Body, start: mir.BlockId, frame: Frame, state: State) -> tupl
 
 def calls_made(body: Body, state: State) -> list[t.Call]:
     """By a whole function, on the paths that return."""
-    stepper = Stepper(body, Frame.ENTRY)
+    stepper = Stepper(body, ClauseSite.ENTRY)
     _Evaluator(body, 0, stepper).run(0, _EXIT, state)
     return list(dict.fromkeys(stepper.calls))
 

@@ -8,12 +8,12 @@ from functools import cache
 from attrs import evolve, field, frozen
 
 from pcg.mir import statements as mir
-from pcg.mir.callees import Callee, ItemUse, Target
+from pcg.mir.callees import Callee, CallTarget, ItemUse
 from pcg.mir.definitions import Substitution, TraitRef
 from pcg.mir.substitution import substitute, substitute_argument, substitute_constant
 from pcg.mir.types import Argument, ConstParameter, Kind, Type
 from pcg.specs import terms as t
-from pcg.specs.contracts import Contract
+from pcg.specs.contracts import WrittenContract
 
 _STAND_FOR_OTHERS = (Kind.PARAMETER, Kind.ASSOCIATED, Kind.OPAQUE)
 
@@ -23,7 +23,7 @@ class Instance:
     """How one use of a generic function sees its types."""
 
     substitution: Substitution
-    resolve: Callable[[ItemUse], Target | None]
+    resolve: Callable[[ItemUse], CallTarget | None]
     seen: Mapping[Type, Type] = field(factory=dict)
     """What the use itself shows of a type. Only this tells what `T::Item` or `impl Trait` is."""
 
@@ -70,7 +70,7 @@ class Instance:
 
         return fill(term)
 
-    def contract(self, contract: Contract) -> Contract:
+    def contract(self, contract: WrittenContract) -> WrittenContract:
         return evolve(
             contract,
             clauses=tuple(
@@ -87,7 +87,7 @@ class Instance:
                 use = self.item(callee.item)
                 callee = Callee(use, callee.is_unsafe, self.resolve(use))
                 return evolve(term, callee=callee, types=tuple(map(self.type, term.types)))
-            case t.Part(_, _, step):
+            case t.Projected(_, _, step):
                 return evolve(term, step=evolve(step, type=term.type))
             case t.Literal(_, constant):
                 return evolve(term, constant=self._constant(constant))

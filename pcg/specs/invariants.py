@@ -97,7 +97,7 @@ class Invariants:
             )
         facts = []
         for step in self._fields(type_):
-            kept = visit(t.Part(step.type, value, step), around)
+            kept = visit(t.Projected(step.type, value, step), around)
             if step.discriminant is not None:
                 tag = (t.Discriminant(_ISIZE, value), t.number(_ISIZE, step.discriminant))
                 kept = t.choose(t.Operation(BOOL, mir.Operator.EQ, tag), kept, t.TRUE)

@@ -9,12 +9,12 @@ from attrs import evolve, frozen
 
 from pcg.errors import UnsupportedError
 from pcg.mir.body import Span
-from pcg.mir.callees import Callee, Target
+from pcg.mir.callees import Callee, CallTarget
 from pcg.mir.definitions import Definitions
 from pcg.mir.types import BOOL, ConstParameter, Type
 from pcg.specs import terms as t
 from pcg.specs.catalogue import Catalogue
-from pcg.specs.contracts import Contract, Marker, Signature, SpecificationError, signature
+from pcg.specs.contracts import Marker, Signature, SpecificationError, WrittenContract, signature
 from pcg.specs.invariants import INVARIANT, Invariants
 
 _MOST_INSTANCES = 300
@@ -24,7 +24,7 @@ _MOST_INSTANCES = 300
 class PureFunction:
     name: str
     signature: Signature
-    contract: Contract
+    contract: WrittenContract
     definition: t.Term | None
     """None if it is known by its contract alone: it is trusted, external, or a trait's."""
     span: Span
@@ -48,7 +48,7 @@ class PureFunctions:
     def own(self, function: str) -> PureFunction:
         """A pure function, as its own body sees it."""
         body = self._catalogue.body(function)
-        types, target = signature(body), Target(function)
+        types, target = signature(body), CallTarget(function)
         made = self._make(function, target, types, self._catalogue.of_function(function), body.span)
         self._known[_key(target, types)] = made
         return made
@@ -71,7 +71,9 @@ class PureFunctions:
         if item.path == INVARIANT and item.self_type:
             kept = self.invariants.kept_by(t.Argument(item.self_type, 0), unfolded=True)
             types = Signature((item.self_type,), BOOL)
-            return PureFunction(f"{item.self_type}::invariant", types, Contract(), kept, span)
+            return PureFunction(
+                f"{item.self_type}::invariant", types, WrittenContract(), kept, span
+            )
         contract = self._catalogue.of_call(callee, types)
         if not contract.is_pure:
             return None
@@ -79,7 +81,12 @@ class PureFunctions:
         return evolve(self._make(name, callee.target, types, contract, span), callee=callee)
 
     def _make(
-        self, name: str, target: Target | None, types: Signature, contract: Contract, span: Span
+        self,
+        name: str,
+        target: CallTarget | None,
+        types: Signature,
+        contract: WrittenContract,
+        span: Span,
     ) -> PureFunction:
         definition, names = None, tuple[str | None, ...]()
         if contract.of(Marker.PREDICATE) and (promises := contract.of(Marker.ENSURES)):
@@ -95,8 +102,8 @@ class PureFunctions:
         return PureFunction(name, types, contract, definition, span, names=names)
 
     def with_invariants(
-        self, contract: Contract, name: str, types: Signature, span: Span
-    ) -> Contract:
+        self, contract: WrittenContract, name: str, types: Signature, span: Span
+    ) -> WrittenContract:
         """The functions in which invariants are written neither need nor keep any."""
         if not self._catalogue.has_invariants or name in self._helpers:
             return contract
@@ -151,7 +158,7 @@ def _terms(function: PureFunction, with_ensures: bool) -> Iterator[t.Term]:
         yield function.definition
 
 
-def _key(target: Target, types: Signature) -> Hashable:
+def _key(target: CallTarget, types: Signature) -> Hashable:
     """A parameter that stands for itself is left out, as it is where the function is defined."""
     given = (
         (name, argument)

@@ -15,10 +15,10 @@ from pcg.mir.places import RETURN_PLACE, Field, Local
 from pcg.mir.statements import BlockId
 from pcg.mir.types import Kind, Type
 from pcg.specs import terms as t
-from pcg.specs.contracts import Clause, Contract, Marker, SpecificationError
+from pcg.specs.contracts import Clause, Marker, SpecificationError, WrittenContract
 
 
-def check_reads(body: Body, contract: Contract, branches: Mapping[BlockId, Clause]) -> None:
+def check_reads(body: Body, contract: WrittenContract, branches: Mapping[BlockId, Clause]) -> None:
     for clause in contract.of(Marker.ENSURES):
         for term in t.walk(clause.term):
             match term:
@@ -55,7 +55,7 @@ def _reads(term: t.Term, fields: tuple[int, ...] = ()) -> Iterator[tuple[Local, 
     match term:
         case t.Variable(_, local):
             yield local, fields
-        case t.Part(_, whole, Field(_, index)):
+        case t.Projected(_, whole, Field(_, index)):
             yield from _reads(whole, (index, *fields))
         case t.Current(_, borrow):
             yield from _reads(borrow, fields)

@@ -30,7 +30,7 @@ _INT = integer_type("i128")
 """Stands for Prusti's `Int`. Since arithmetic is mathematical, its width does not matter."""
 
 
-class Frame(Enum):
+class ClauseSite(Enum):
     """Where the code stands, which decides what its parameters mean."""
 
     ENTRY = "a precondition, an invariant of a type, or a pure function"
@@ -47,7 +47,7 @@ class Stepper:
     ARGUMENTS: tuple[Local, ...] = (-3, -4)
     """In a state, those of the final marker."""
 
-    def __init__(self, body: Body, frame: Frame) -> None:
+    def __init__(self, body: Body, frame: ClauseSite) -> None:
         self._body = body
         self._frame = frame
         self._parameters: State = {}
@@ -98,7 +98,7 @@ class Stepper:
             return self._parameter(state[local], in_old, span)
         if local in state:
             return state[local]
-        if self._frame is not Frame.BODY:
+        if self._frame is not ClauseSite.BODY:
             raise UnsupportedError("a variable that has no value in a specification", span)
         if in_old and local in self._body.arguments:
             return t.Argument(variable.type, local - 1)
@@ -115,8 +115,8 @@ class Stepper:
         if isinstance(term, t.Result):
             if in_old:
                 raise SpecificationError("`result` does not exist yet in `old(..)`", span)
-            return settle(term) if self._frame is Frame.EXPIRY else term
-        return term if in_old or self._frame is Frame.ENTRY else settle(term)
+            return settle(term) if self._frame is ClauseSite.EXPIRY else term
+        return term if in_old or self._frame is ClauseSite.ENTRY else settle(term)
 
     def _project(
         self, term: t.Term, base: Type, step: Projection, state: State, span: Span
@@ -131,7 +131,7 @@ class Stepper:
             return t.Element(step.type, term, self._local(step.local, state, span))
         if isinstance(term, t.Build) and isinstance(step, Field) and term.variant == step.variant:
             return term.operands[step.index]
-        return t.Part(step.type, term, step)
+        return t.Projected(step.type, term, step)
 
     def _is_fake(self, term: t.Term) -> bool:
         """rustc takes a raw pointer to a slice to read its length."""
@@ -150,7 +150,7 @@ class Stepper:
             if isinstance(last, Index):
                 part: t.Term = t.Element(last.type, old, self._local(last.local, state, span))
             else:
-                part = t.Part(last.type, old, last)
+                part = t.Projected(last.type, old, last)
             term = t.Replaced(whole.type, part, term)
         self._write(whole, term, state, span)
 
@@ -232,7 +232,7 @@ class Stepper:
                 state[self.IN_OLD] = before
                 return value
             case "before_expiry", (value,):
-                if self._frame is not Frame.EXPIRY:
+                if self._frame is not ClauseSite.EXPIRY:
                     raise SpecificationError("`before_expiry` belongs in a pledge", span)
                 return value
             case "bound", _:

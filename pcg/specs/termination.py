@@ -150,7 +150,7 @@ def _shrinks(edge: _Edge, position: int, fixed: set[int]) -> bool:
     term, is_smaller = edge.arguments[position], False
     while not _is_argument(term, position):
         match term:
-            case t.Part(type_, whole, step):
+            case t.Projected(type_, whole, step):
                 is_smaller |= not isinstance(step, Subslice) or step.start > 0
             case t.Element(type_, whole):
                 is_smaller = True

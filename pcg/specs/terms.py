@@ -62,7 +62,7 @@ class Literal(Term):
 
 
 @frozen(cache_hash=True)
-class Part(Term):
+class Projected(Term):
     whole: Term
     step: Field | ConstantIndex | Subslice
 
@@ -78,7 +78,7 @@ class Replaced(Term):
     """A value with one field or element changed."""
 
     part: Term
-    """A `Part` or an `Element` of that value."""
+    """A `Projected` or an `Element` of that value."""
     replacement: Term
 
 

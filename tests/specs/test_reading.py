@@ -16,7 +16,7 @@ def show(term):
             return f"${position}"
         case t.Bound(_, name):
             return name
-        case t.Part(_, whole, step):
+        case t.Projected(_, whole, step):
             return f"{show(whole)}.{step.name}"
         case t.Operation(_, operator):
             head = operator.value

@@ -19,7 +19,7 @@ from viper_encoder.values.function import run_function
 from viper_encoder.values.goal import Goal, Level
 from viper_encoder.values.hooks import Hooks
 from viper_encoder.values.library import catalogue
-from viper_encoder.values.run import Subject
+from viper_encoder.values.run import ProofSubject
 from viper_encoder.values.shapes import Form
 from viper_encoder.values.solver import open_solver
 from viper_encoder.values.trace import Fact, Obligation
@@ -169,7 +169,7 @@ def equations(algebra, value, shape, numbers):
 
 
 def run_of(function):
-    subject = Subject(
+    subject = ProofSubject(
         function.body(), lambda name: shared_body(function, name), lambda _: (), Seeing
     )
     return run_function(subject, Goal(Level.ALL))

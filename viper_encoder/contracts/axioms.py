@@ -26,7 +26,7 @@ from pcg.specs.ranges import Range, result_range
 from pcg.specs.termination import evidently_ends
 from viper_encoder import silver as v
 from viper_encoder.contracts import quantifiers
-from viper_encoder.contracts.reader import Scope
+from viper_encoder.contracts.reader import TermBindings
 from viper_encoder.values import terms
 from viper_encoder.values.goal import Level
 from viper_encoder.values.shapes import Form
@@ -100,7 +100,7 @@ def is_measured(functions: PureFunctions, cycle: list[PureFunction]) -> bool:
 @contextmanager
 def _axiom(
     applications: Applications, function: PureFunction, fuel: int, inner: int
-) -> Iterator[tuple[Scope, v.Expression, list[v.Expression]]]:
+) -> Iterator[tuple[TermBindings, v.Expression, list[v.Expression]]]:
     """Gives the quantified arguments with the result, that they are real, and a list for the
     claims. The functions of its cycle are applied with the `inner` fuel."""
     run, reader, reality = applications.run, applications.reader, applications.reality
@@ -115,7 +115,7 @@ def _axiom(
         term = v.apply(applications.name(function, fuel), *(each.variable for each in bindings))
         result = reality.value(term, run.shapes.of(function.signature.result))
         with reader.reading(terms.conjoin(*wholes), demands=False):
-            yield Scope([reality.value(*pair) for pair in pairs], result), are_real, claims
+            yield TermBindings([reality.value(*pair) for pair in pairs], result), are_real, claims
     applications.fuel = {}
     if claims := [each for each in claims if each != v.TRUE]:
         facts: dict[v.Expression, list[v.Expression]] = {}
@@ -128,7 +128,9 @@ def _axiom(
         )
 
 
-def precondition(applications: Applications, function: PureFunction, scope: Scope) -> v.Expression:
+def precondition(
+    applications: Applications, function: PureFunction, scope: TermBindings
+) -> v.Expression:
     clauses = function.contract.of(Marker.REQUIRES)
     return terms.conjoin(*(applications.reader.read(each.term, scope).holds for each in clauses))
 
@@ -173,7 +175,9 @@ def _promise(applications: Applications, function: PureFunction) -> None:
             claims.append(terms.implies(premise, promised))
 
 
-def postcondition(applications: Applications, function: PureFunction, scope: Scope) -> v.Expression:
+def postcondition(
+    applications: Applications, function: PureFunction, scope: TermBindings
+) -> v.Expression:
     """With overflow checked, that includes that the result is a value of its type."""
     clauses = function.contract.of(Marker.ENSURES)
     claims = [applications.reader.read(each.term, scope).holds for each in clauses]
@@ -188,7 +192,7 @@ def postcondition(applications: Applications, function: PureFunction, scope: Sco
 
 
 def _in_range(
-    applications: Applications, function: PureFunction, scope: Scope, known: Range
+    applications: Applications, function: PureFunction, scope: TermBindings, known: Range
 ) -> v.Expression:
     assert scope.result
     shape = applications.run.shapes.of(function.signature.result)

@@ -9,19 +9,19 @@ from attrs import evolve
 from pcg.errors import UnsupportedError
 from pcg.mir.types import BOOL, UNIT
 from pcg.specs import terms as t
-from pcg.specs.contracts import Contract, Marker, Signature, SpecificationError
+from pcg.specs.contracts import Marker, Signature, SpecificationError, WrittenContract
 from viper_encoder import silver as v
 from viper_encoder.contracts import checks
 from viper_encoder.contracts.context import Context
 from viper_encoder.contracts.expiry import Debts
-from viper_encoder.contracts.reader import Scope
+from viper_encoder.contracts.reader import TermBindings
 from viper_encoder.values import terms
 from viper_encoder.values.equality import same
 from viper_encoder.values.run import Site
 from viper_encoder.values.symbolic import Scalar, Value
 
 
-def contract_of(context: Context, site: Site) -> tuple[Site, Contract]:
+def contract_of(context: Context, site: Site) -> tuple[Site, WrittenContract]:
     """With the clauses that invariants add. The site gains the types that the dump left out."""
     assert site.callee
     catalogue, span = context.catalogue, context.run.trace.position.span
@@ -51,7 +51,7 @@ def call(
     context: Context,
     debts: Debts,
     site: Site,
-    contract: Contract,
+    contract: WrittenContract,
     otherwise: Callable[[], Value | None],
 ) -> Value:
     """`otherwise` makes the call, if only invariants say anything of it."""
@@ -64,7 +64,7 @@ def call(
         )
     if contract.is_external:
         run.assume(f"that the `#[extern_spec]` of `{name}` is true")
-    scope = Scope([algebra.settle(each) for each in site.arguments])
+    scope = TermBindings([algebra.settle(each) for each in site.arguments])
     for clause in contract.of(Marker.REQUIRES):
         run.check(checks.of_precondition(clause, name, position), context.read(clause, scope).holds)
 

@@ -7,7 +7,7 @@ from pcg.specs.contracts import Clause, Marker
 from viper_encoder.encode.proof import Note
 from viper_encoder.values.checks import Check
 from viper_encoder.values.goal import CheckKind
-from viper_encoder.values.trace import Position
+from viper_encoder.values.trace import CodePosition
 
 _KINDS = {
     Marker.REQUIRES: CheckKind.PRECONDITION,
@@ -48,7 +48,7 @@ def of_definedness(clause: Clause) -> Check:
     return Check(_KINDS[clause.marker], clause.span, *words)
 
 
-def of_precondition(clause: Clause, callee: str, call: Position) -> Check:
+def of_precondition(clause: Clause, callee: str, call: CodePosition) -> Check:
     """Two that one call fails are told apart by the clause's line."""
     if clause.is_implicit:
         subject, kind, notes = "a type's invariant", CheckKind.INVARIANT, ()
@@ -61,7 +61,7 @@ def of_precondition(clause: Clause, callee: str, call: Position) -> Check:
     return Check(CheckKind.PRECONDITION, call.span, *words, call.location, (note,))
 
 
-def of_obligation(clause: Clause, callee: str, call: Position) -> Check:
+def of_obligation(clause: Clause, callee: str, call: CodePosition) -> Check:
     subject = "a type's invariant" if clause.is_implicit else f"what `{callee}` demands on expiry"
     notes = () if clause.is_implicit else (Note("demanded here", clause.span),)
     return _worded(CheckKind.PLEDGE, subject, call.span, " when this borrow ends", *notes)

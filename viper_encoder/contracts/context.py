@@ -12,16 +12,16 @@ from viper_encoder import silver as v
 from viper_encoder.contracts import checks
 from viper_encoder.contracts.axioms import ALWAYS
 from viper_encoder.contracts.pure import Applications
-from viper_encoder.contracts.reader import Reading, Scope
+from viper_encoder.contracts.reader import Reading, TermBindings
 from viper_encoder.values.checks import Check
 from viper_encoder.values.paths import Path
-from viper_encoder.values.run import Frame, Run
-from viper_encoder.values.trace import Position
+from viper_encoder.values.run import CallFrame, Run
+from viper_encoder.values.trace import CodePosition
 
 
 class Context:
     def __init__(
-        self, run: Run, frame: Frame, catalogue: Catalogue, functions: PureFunctions
+        self, run: Run, frame: CallFrame, catalogue: Catalogue, functions: PureFunctions
     ) -> None:
         self.run = run
         self.frame = frame
@@ -30,13 +30,17 @@ class Context:
         self.applications = Applications(run, frame, functions)
         self.reader = self.applications.reader
 
-    def read(self, clause: Clause, scope: Scope, *, demands: bool = False, at: int = -1) -> Reading:
+    def read(
+        self, clause: Clause, scope: TermBindings, *, demands: bool = False, at: int = -1
+    ) -> Reading:
         return self.reader.read(clause.terms[at], scope, demands=demands)
 
     def grant(self, claim: v.Expression, rule: str = "contract") -> None:
         self.run.trace.fact(self.run.guard, claim, rule, ALWAYS)
 
-    def assume(self, clause: Clause, scope: Scope, rule: str = "contract", at: int = -1) -> None:
+    def assume(
+        self, clause: Clause, scope: TermBindings, rule: str = "contract", at: int = -1
+    ) -> None:
         """One of the function's own clauses, which must be defined all the same."""
         is_written = not (clause.is_implicit or clause.is_inherited)
         with self.at(clause):
@@ -45,12 +49,12 @@ class Context:
                 self.run.check(checks.of_definedness(clause), reading.is_defined)
             self.grant(reading.holds, rule)
 
-    def show(self, clause: Clause, scope: Scope, check: Check | None = None) -> None:
+    def show(self, clause: Clause, scope: TermBindings, check: Check | None = None) -> None:
         with self.at(clause):
             reading = self.read(clause, scope, demands=not clause.is_implicit)
             self.run.check(check or checks.of_clause(clause, self.frame.body.span), reading.both)
 
-    def refute(self, clause: Clause, scope: Scope) -> None:
+    def refute(self, clause: Clause, scope: TermBindings) -> None:
         """Silicon goes on as if a failed assertion held, so this one stands on a side branch."""
         with self.at(clause), self.supposing("refuting"):
             reading = self.read(clause, scope, demands=True)
@@ -62,7 +66,7 @@ class Context:
     def at(self, clause: Clause) -> Iterator[None]:
         trace = self.run.trace
         outer = trace.position
-        trace.position = Position(clause.span, outer.location, is_clause=not clause.is_implicit)
+        trace.position = CodePosition(clause.span, outer.location, is_clause=not clause.is_implicit)
         try:
             yield
         finally:

@@ -12,36 +12,36 @@ from pcg.specs import terms as t
 from viper_encoder import silver as v
 from viper_encoder.values import terms
 from viper_encoder.values.run import Run
-from viper_encoder.values.shapes import END, NOW, Form, Shape
+from viper_encoder.values.shapes import END, NOW, Form, ValueShape
 from viper_encoder.values.symbolic import Built, Packed, Value
 
 if TYPE_CHECKING:
-    from viper_encoder.contracts.reader import Reader, Scope
+    from viper_encoder.contracts.reader import Reader, TermBindings
 
 
-def evaluate(reader: Reader, term: t.Term, scope: Scope) -> Value:
+def evaluate(reader: Reader, term: t.Term, scope: TermBindings) -> Value:
     algebra, shape = reader.run.algebra, reader.shape(term)
     match term:
-        case t.Part(_, whole, Field() as step):
+        case t.Projected(_, whole, Field() as step):
             value = reader.value(whole, scope)
             if reader.shape(whole).form is Form.OPAQUE:
                 return algebra.hidden(value, (step.variant, step.index, step.name), shape)
             return algebra.conform(
                 algebra.field(value, _case(reader, whole, step.variant), step.index), shape
             )
-        case t.Element(_, whole) | t.Part(_, whole, ConstantIndex()):
+        case t.Element(_, whole) | t.Projected(_, whole, ConstantIndex()):
             value = reader.operand(whole, scope)
             is_real = reader.applications.reality.condition(
                 value, reader.shape(whole), reader.given
             )
             return algebra.element(value, _index(reader, term, value, scope), is_real)
-        case t.Part(_, whole, step) if not isinstance(step, Field | ConstantIndex):
+        case t.Projected(_, whole, step) if not isinstance(step, Field | ConstantIndex):
             items = algebra.sequence(reader.value(whole, scope))
             stop = terms.subtract(items.length, v.Integer(step.stop))
             return algebra.window(
                 items, v.Integer(step.start), stop if step.from_end else v.Integer(step.stop)
             )
-        case t.Replaced(_, t.Part(_, whole, Field() as step), replacement):
+        case t.Replaced(_, t.Projected(_, whole, Field() as step), replacement):
             pair = reader.value(whole, scope), reader.value(replacement, scope)
             return algebra.with_field(
                 pair[0], _case(reader, whole, step.variant), step.index, pair[1]
@@ -71,7 +71,7 @@ def _case(reader: Reader, owner: t.Term, variant: str | None) -> int:
     return case
 
 
-def _index(reader: Reader, term: t.Term, items: Value, scope: Scope) -> v.Expression:
+def _index(reader: Reader, term: t.Term, items: Value, scope: TermBindings) -> v.Expression:
     length = reader.run.algebra.sequence(items).length
     if isinstance(term, t.Element):
         index = reader.term(term.index, scope)
@@ -79,17 +79,17 @@ def _index(reader: Reader, term: t.Term, items: Value, scope: Scope) -> v.Expres
         reader.demand(v.at_most(terms.ZERO, index) if may_be_negative else v.TRUE)
         reader.demand(v.less(index, length))
         return index
-    assert isinstance(term, t.Part) and isinstance(term.step, ConstantIndex)
+    assert isinstance(term, t.Projected) and isinstance(term.step, ConstantIndex)
     offset = v.Integer(term.step.offset)
     return terms.subtract(length, offset) if term.step.from_end else offset
 
 
-def _unreal(run: Run, items: Value, shape: Shape) -> Value:
+def _unreal(run: Run, items: Value, shape: ValueShape) -> Value:
     """An element may lie outside its type, so no range is assumed of any."""
     return Packed(run.algebra.pack(items, shape), shape, v.FALSE)
 
 
-def _build(reader: Reader, term: t.Build, scope: Scope) -> Value:
+def _build(reader: Reader, term: t.Build, scope: TermBindings) -> Value:
     algebra, shape = reader.run.algebra, reader.shape(term)
     values = tuple(reader.value(each, scope) for each in term.operands)
     if term.kind is AggregateKind.ARRAY:
@@ -106,7 +106,12 @@ def _build(reader: Reader, term: t.Build, scope: Scope) -> Value:
 
 
 def snapshot(
-    run: Run, value: Value, declared: Type, shape: Shape, side: int, around: tuple[Shape, ...] = ()
+    run: Run,
+    value: Value,
+    declared: Type,
+    shape: ValueShape,
+    side: int,
+    around: tuple[ValueShape, ...] = (),
 ) -> Value:
     """The value with both targets of each `&mut` set to the one on that side. The final side is
     that of the borrows which the value owns, so it stops at a reference."""

@@ -9,17 +9,17 @@ from attrs import evolve
 from pcg.errors import UnsupportedError
 from pcg.specs import terms as t
 from pcg.specs.clauses import unused_calls
-from pcg.specs.contracts import Clause, Contract, Marker
+from pcg.specs.contracts import Clause, Marker, WrittenContract
 from pcg.specs.pure import PureFunction
 from viper_encoder import silver as v
 from viper_encoder.contracts import axioms, checks
 from viper_encoder.contracts.context import Context
-from viper_encoder.contracts.reader import Scope
+from viper_encoder.contracts.reader import TermBindings
 from viper_encoder.values import terms
 from viper_encoder.values.symbolic import Value
 
 
-def assume_preconditions(context: Context, contract: Contract, scope: Scope) -> None:
+def assume_preconditions(context: Context, contract: WrittenContract, scope: TermBindings) -> None:
     for clause in contract.of(Marker.REQUIRES):
         context.assume(clause, scope)
     if written := [each for each in contract.of(Marker.REQUIRES) if not each.is_implicit]:
@@ -27,26 +27,26 @@ def assume_preconditions(context: Context, contract: Contract, scope: Scope) -> 
             context.run.trace.landmark(context.run.guard)
 
 
-def show_postconditions(context: Context, contract: Contract, scope: Scope) -> None:
+def show_postconditions(context: Context, contract: WrittenContract, scope: TermBindings) -> None:
     for clause in contract.of(Marker.ENSURES):
         context.show(clause, scope)
 
 
-def assume_obligations(context: Context, contract: Contract, scope: Scope) -> None:
+def assume_obligations(context: Context, contract: WrittenContract, scope: TermBindings) -> None:
     """The caller sees to these when the result ends, so the pledges may rest on them."""
     for clause in contract.of(Marker.PLEDGE):
         if clause.terms[0] != t.TRUE:
             context.assume(clause, scope, at=0)
 
 
-def show_pledges(context: Context, contract: Contract, scope: Scope) -> None:
+def show_pledges(context: Context, contract: WrittenContract, scope: TermBindings) -> None:
     for clause in contract.of(Marker.PLEDGE):
         if clause.term != t.TRUE:
             context.show(clause, scope)
 
 
 def show_refinement(
-    context: Context, own: Contract, trait: Contract, arguments: Sequence[Value]
+    context: Context, own: WrittenContract, trait: WrittenContract, arguments: Sequence[Value]
 ) -> None:
     """An impl's own clauses must keep the promise of the trait's, which its callers may rely on."""
     run, promises = context.run, (Marker.ENSURES, Marker.PLEDGE)
@@ -59,7 +59,7 @@ def show_refinement(
     if not (own.of(Marker.REQUIRES) or replaced):
         return
     result = run.algebra.unknown(context.frame.slot(0).shape, "result")
-    scope = Scope(arguments, result)
+    scope = TermBindings(arguments, result)
     with context.supposing("by_way_of_trait"):
         for clause in trait.of(Marker.REQUIRES):
             context.grant(context.read(clause, scope).holds)
@@ -76,7 +76,9 @@ def show_refinement(
                 run.check(checks.of_refinement(mine, theirs), claim)
 
 
-def _pledge(context: Context, clause: Clause, scope: Scope) -> tuple[v.Expression, v.Expression]:
+def _pledge(
+    context: Context, clause: Clause, scope: TermBindings
+) -> tuple[v.Expression, v.Expression]:
     """Its obligation, which a postcondition lacks, and its promise."""
     obligation = context.read(clause, scope, at=0).holds if len(clause.terms) > 1 else v.TRUE
     return obligation, context.read(clause, scope).holds
@@ -91,9 +93,9 @@ def show_by_induction(context: Context, function: PureFunction, arguments: Seque
     measure = (
         axioms.measure_of(function) if cycle and axioms.is_measured(functions, cycle) else None
     )
-    scope = Scope(arguments)
+    scope = TermBindings(arguments)
 
-    def falling(callee: PureFunction, call: Scope) -> None:
+    def falling(callee: PureFunction, call: TermBindings) -> None:
         if callee in cycle and measure:
             smaller = reader.term(axioms.measure_of(callee) or measure, call)
             reader.demand(
@@ -102,7 +104,7 @@ def show_by_induction(context: Context, function: PureFunction, arguments: Seque
                 )
             )
 
-    def induction(callee: PureFunction, call: Scope) -> None:
+    def induction(callee: PureFunction, call: TermBindings) -> None:
         if callee in cycle:
             shapes = map(run.shapes.of, callee.signature.parameters)
             are_real = (

@@ -16,15 +16,15 @@ from pcg.mir.uses import destinations_of, places_of, statements_of
 from viper_encoder import silver as v
 from viper_encoder.values import terms
 from viper_encoder.values.checks import Check
-from viper_encoder.values.run import Frame, Run
-from viper_encoder.values.trace import Step
+from viper_encoder.values.run import CallFrame, Run
+from viper_encoder.values.trace import TraceStep
 
 
 @frozen
 class _Debt:
     check: Check
     claim: v.Expression
-    call: Step
+    call: TraceStep
     """A run of a loop that is taken back takes this along."""
     block: mir.BlockId
     holders: int
@@ -32,7 +32,7 @@ class _Debt:
 
 
 class Debts:
-    def __init__(self, run: Run, frame: Frame) -> None:
+    def __init__(self, run: Run, frame: CallFrame) -> None:
         self._run = run
         self._frame = frame
         self._debts: list[_Debt] = []

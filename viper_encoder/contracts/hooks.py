@@ -13,12 +13,12 @@ from viper_encoder import silver as v
 from viper_encoder.contracts import calls, definition, loops
 from viper_encoder.contracts.context import Context
 from viper_encoder.contracts.expiry import Debts
-from viper_encoder.contracts.reader import Scope
+from viper_encoder.contracts.reader import TermBindings
 from viper_encoder.contracts.specification import Specification
 from viper_encoder.values import calls as plain_calls
 from viper_encoder.values.hooks import Hooks
 from viper_encoder.values.memory import Address
-from viper_encoder.values.run import Frame, Run, Site
+from viper_encoder.values.run import CallFrame, Run, Site
 from viper_encoder.values.symbolic import Value
 from viper_encoder.values.walk import Edge
 
@@ -35,7 +35,7 @@ class Contracts(Hooks):
         self._arguments: Sequence[Value] = ()
         self._passed_on: Site | None = None
 
-    def _begin(self, run: Run, frame: Frame) -> tuple[Context, Debts]:
+    def _begin(self, run: Run, frame: CallFrame) -> tuple[Context, Debts]:
         if self._context is None or self._debts is None:
             own = self._specification
             self._context = Context(run, frame, own.catalogue, own.functions)
@@ -58,7 +58,7 @@ class Contracts(Hooks):
             for block, row in rows.items()
         }
 
-    def enter(self, run: Run, frame: Frame, arguments: Sequence[Value]) -> None:
+    def enter(self, run: Run, frame: CallFrame, arguments: Sequence[Value]) -> None:
         own, (context, _) = self._specification, self._begin(run, frame)
         self._arguments = arguments
         if own.trusted:
@@ -70,13 +70,13 @@ class Contracts(Hooks):
             definition.show_refinement(
                 context, own.catalogue.written(self._name), own.trait, arguments
             )
-        definition.assume_preconditions(context, own.contract, Scope(arguments))
+        definition.assume_preconditions(context, own.contract, TermBindings(arguments))
         if own.pure and own.pure.definition is not None:
             definition.show_by_induction(context, own.pure, arguments)
 
-    def leave(self, run: Run, frame: Frame, arguments: Sequence[Value], result: Value) -> None:
+    def leave(self, run: Run, frame: CallFrame, arguments: Sequence[Value], result: Value) -> None:
         own, (context, debts) = self._specification, self._begin(run, frame)
-        scope = Scope(arguments, run.algebra.settle(result))
+        scope = TermBindings(arguments, run.algebra.settle(result))
         # What is owed to callees may rest on what the caller owes. If it cannot, it comes first,
         # as the postconditions may rest on it.
         is_owed = any(clause.terms[0] != t.TRUE for clause in own.contract.of(Marker.PLEDGE))
@@ -89,7 +89,7 @@ class Contracts(Hooks):
             debts.collect(None)
         definition.show_pledges(context, own.contract, scope)
 
-    def arrive(self, run: Run, frame: Frame, block: BlockId) -> None:
+    def arrive(self, run: Run, frame: CallFrame, block: BlockId) -> None:
         if len(run.frames) > 1:
             return
         own, (context, debts) = self._specification, self._begin(run, frame)
@@ -108,12 +108,12 @@ class Contracts(Hooks):
         else:
             context.show(clause, self._scope(run, frame))
 
-    def _scope(self, run: Run, frame: Frame) -> Scope:
-        return Scope(
+    def _scope(self, run: Run, frame: CallFrame) -> TermBindings:
+        return TermBindings(
             self._arguments, variable=lambda local: run.memory.read(Address(frame.slot(local)))
         )
 
-    def loop(self, run: Run, frame: Frame, head: BlockId) -> list[Edge] | None:
+    def loop(self, run: Run, frame: CallFrame, head: BlockId) -> list[Edge] | None:
         own, (context, _) = self._specification, self._begin(run, frame)
         if len(run.frames) > 1 or run.rounds is not None or head not in own.cuts:
             return None
@@ -143,7 +143,7 @@ class Contracts(Hooks):
         self._passed_on = site
         return calls.call(context, debts, typed, contract, partial(plain_calls.call, run, site))
 
-    def _frame(self) -> Frame:
+    def _frame(self) -> CallFrame:
         assert self._context
         return self._context.frame
 

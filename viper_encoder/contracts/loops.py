@@ -20,9 +20,9 @@ from attrs import frozen
 from pcg.mir import statements as mir
 from pcg.specs.contracts import Clause, Marker, SpecificationError
 from viper_encoder.values import loops, walk
-from viper_encoder.values.memory import State
+from viper_encoder.values.memory import PathState
 from viper_encoder.values.routine import Routine
-from viper_encoder.values.run import Frame, Run
+from viper_encoder.values.run import CallFrame, Run
 
 
 @frozen
@@ -81,7 +81,7 @@ def _in_a_row(
 
 def run_loop(
     run: Run,
-    frame: Frame,
+    frame: CallFrame,
     head: mir.BlockId,
     cut: Cut,
     show: Callable[[], None],
@@ -89,14 +89,14 @@ def run_loop(
 ) -> list[walk.Edge]:
     memory, start = run.memory, cut.blocks[0]
 
-    def to_invariant(state: State) -> tuple[list[walk.Edge], bool]:
+    def to_invariant(state: PathState) -> tuple[list[walk.Edge], bool]:
         """The exits, and whether the present state is now that at the invariant."""
         edges = walk.walk(run, frame, head, state, cut.guard)
         if arrivals := [each for target, each in edges if target == start]:
             memory.state = memory.join(arrivals)
         return [edge for edge in edges if edge[0] != start], bool(arrivals)
 
-    def one_round(general: State) -> list[walk.Edge]:
+    def one_round(general: PathState) -> list[walk.Edge]:
         was_assumed, run.is_assumed = run.is_assumed, True
         _, arrives = to_invariant(general)
         run.is_assumed = was_assumed

@@ -9,16 +9,16 @@ from pcg.mir.statements import CastKind, Operator
 from pcg.specs import terms as t
 from viper_encoder import silver as v
 from viper_encoder.values import arithmetic, terms
-from viper_encoder.values.shapes import Form, Shape
+from viper_encoder.values.shapes import Form, ValueShape
 from viper_encoder.values.symbolic import Scalar, Value, boolean
 
 if TYPE_CHECKING:
-    from viper_encoder.contracts.reader import Reader, Scope
+    from viper_encoder.contracts.reader import Reader, TermBindings
 
 _SCALARS = (Form.INTEGER, Form.BOOL)
 
 
-def evaluate(reader: Reader, term: t.Operation | t.Cast, scope: Scope) -> Value:
+def evaluate(reader: Reader, term: t.Operation | t.Cast, scope: TermBindings) -> Value:
     if isinstance(term, t.Cast):
         return _cast(reader, term, scope)
     algebra, op, first = reader.run.algebra, term.operator, term.operands[0]
@@ -49,7 +49,7 @@ def evaluate(reader: Reader, term: t.Operation | t.Cast, scope: Scope) -> Value:
     return _arithmetic(reader, own, left, rest[0]).apply(op, left, rest[0])
 
 
-def _arithmetic(reader: Reader, shape: Shape, *operands: Scalar) -> arithmetic.Arithmetic:
+def _arithmetic(reader: Reader, shape: ValueShape, *operands: Scalar) -> arithmetic.Arithmetic:
     """What is known of an operation holds only of operands within their type."""
     reality = reader.applications.reality
     ranges = (reality.condition(each, shape, v.TRUE) for each in operands)
@@ -59,7 +59,7 @@ def _arithmetic(reader: Reader, shape: Shape, *operands: Scalar) -> arithmetic.A
     return arithmetic.Arithmetic(reader.run.trace, guard, shape.integer)
 
 
-def _variant_test(reader: Reader, term: t.Operation, scope: Scope) -> v.Expression | None:
+def _variant_test(reader: Reader, term: t.Operation, scope: TermBindings) -> v.Expression | None:
     match term.operator, term.operands:
         case Operator.EQ, (t.Discriminant(_, subject), t.Literal(_, constant)):
             numbers = [case.definition.discriminant for case in reader.shape(subject).cases]
@@ -69,7 +69,7 @@ def _variant_test(reader: Reader, term: t.Operation, scope: Scope) -> v.Expressi
     return None
 
 
-def _cast(reader: Reader, term: t.Cast, scope: Scope) -> Value:
+def _cast(reader: Reader, term: t.Cast, scope: TermBindings) -> Value:
     algebra, shape, own = reader.run.algebra, reader.shape(term), reader.shape(term.operand)
     value = reader.value(term.operand, scope)
     if term.kind is CastKind.INT_TO_INT and own.form in _SCALARS:

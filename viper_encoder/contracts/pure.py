@@ -17,31 +17,31 @@ from pcg.mir.callees import Callee
 from pcg.mir.paths import std
 from pcg.mir.types import BOOL, Kind
 from pcg.specs import terms as t
-from pcg.specs.contracts import Contract, Marker, Signature, SpecificationError
+from pcg.specs.contracts import Marker, Signature, SpecificationError, WrittenContract
 from pcg.specs.pure import PureFunction, PureFunctions
 from viper_encoder import silver as v
 from viper_encoder.contracts import axioms, quantifiers
 from viper_encoder.contracts.axioms import FUEL
 from viper_encoder.contracts.data import snapshot
-from viper_encoder.contracts.reader import Reader, Scope
+from viper_encoder.contracts.reader import Reader, TermBindings
 from viper_encoder.contracts.reality import Reality
 from viper_encoder.encode.names import identifier
 from viper_encoder.values import terms
 from viper_encoder.values.equality import PARTIAL_EQ, structural_call
 from viper_encoder.values.library import interpreter
 from viper_encoder.values.library.catalogue import library
-from viper_encoder.values.memory import State
+from viper_encoder.values.memory import PathState
 from viper_encoder.values.paths import Path
-from viper_encoder.values.run import Frame, Run, Site
+from viper_encoder.values.run import CallFrame, Run, Site
 from viper_encoder.values.shapes import NOW
 from viper_encoder.values.symbolic import Value
-from viper_encoder.values.trace import Doubt, Fact, Obligation, Step
+from viper_encoder.values.trace import Doubt, Fact, Obligation, TraceStep
 
 _COMPARISONS = (PARTIAL_EQ, std("cmp::PartialOrd"))
 
 
 class Applications:
-    def __init__(self, run: Run, frame: Frame, functions: PureFunctions) -> None:
+    def __init__(self, run: Run, frame: CallFrame, functions: PureFunctions) -> None:
         self.run = run
         self.functions = functions
         self.reality = Reality(run)
@@ -50,7 +50,7 @@ class Applications:
         """The function that is being proved, if it is pure."""
         self.fuel: dict[PureFunction, int] = {}
         """For the functions whose axiom is being stated."""
-        self.observer: Callable[[PureFunction, Scope], None] | None = None
+        self.observer: Callable[[PureFunction, TermBindings], None] | None = None
         """Is shown each application."""
         self.demands_preconditions = True
         self.trigger_functions = {"at"}
@@ -118,7 +118,7 @@ class Applications:
             if (known := structural_call(self.run, site) or self._std(site)) is not None:
                 return known
             function = self._comparison(site.callee, types, span)
-        reader, scope = self.reader, Scope(site.arguments)
+        reader, scope = self.reader, TermBindings(site.arguments)
         if reader.demands is not None and self.demands_preconditions:
             observer, self.observer = self.observer, None
             for clause in function.contract.of(Marker.REQUIRES):
@@ -147,7 +147,9 @@ class Applications:
                 "`#[extern_spec]`",
                 span,
             )
-        made = PureFunction(f"{item.self_type}::{item.path.name}", types, Contract(), None, span)
+        made = PureFunction(
+            f"{item.self_type}::{item.path.name}", types, WrittenContract(), None, span
+        )
         return self._comparisons.setdefault(item, made)
 
     def _std(self, site: Site) -> Value | None:
@@ -158,8 +160,8 @@ class Applications:
         if not found or site.callee.target or any(x and x.kind is Kind.MUT_REF for x in site.types):
             return None
         outer = run.memory.state, run.is_assumed, run.is_surveying, trace.steps, trace.memo
-        run.memory.state, run.is_assumed, run.is_surveying = State(Path(), {}), True, False
-        steps: list[Step] = []
+        run.memory.state, run.is_assumed, run.is_surveying = PathState(Path(), {}), True, False
+        steps: list[TraceStep] = []
         trace.steps, trace.memo = steps, {}
         try:
             result = interpreter.apply(run, site, *found)
@@ -183,7 +185,7 @@ class Applications:
                 premises = [reader.given, *wholes, *([] if is_part else passed), step.guard]
                 guard = terms.conjoin(*dict.fromkeys(c for p in premises for c in v.conjuncts(p)))
                 trace.fact(guard, step.claim, step.rule, step.about)
-        return result or reader.value(t.Panic(site.result), Scope(()))
+        return result or reader.value(t.Panic(site.result), TermBindings(()))
 
 
 def _is_element(fact: Fact) -> bool:

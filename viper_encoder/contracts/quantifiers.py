@@ -14,18 +14,18 @@ from viper_encoder.contracts.triggers import Trigger, choose_triggers, covers, i
 from viper_encoder.encode.names import identifier
 from viper_encoder.silver.trees import variables_in
 from viper_encoder.values import symbolic, terms
-from viper_encoder.values.shapes import Form, Shape
+from viper_encoder.values.shapes import Form, ValueShape
 from viper_encoder.values.symbolic import Scalar, Value
-from viper_encoder.values.trace import Fact, Step
+from viper_encoder.values.trace import Fact, TraceStep
 
 if TYPE_CHECKING:
-    from viper_encoder.contracts.reader import Reader, Scope
+    from viper_encoder.contracts.reader import Reader, TermBindings
 
 
 @contextmanager
 def binding(
-    reader: Reader, variables: Sequence[tuple[str, Shape]]
-) -> Iterator[tuple[list[v.Binding], list[Step]]]:
+    reader: Reader, variables: Sequence[tuple[str, ValueShape]]
+) -> Iterator[tuple[list[v.Binding], list[TraceStep]]]:
     """New variables, and the steps that are taken while they are in scope. A name differs from
     all that are in scope, so that no term which is put under the quantifier is captured."""
     names, bindings = reader.run.trace.names, []
@@ -42,7 +42,7 @@ def binding(
         del reader.bound[len(reader.bound) - len(bindings) :]
 
 
-def evaluate(reader: Reader, term: t.Quantifier, scope: Scope) -> v.Expression:
+def evaluate(reader: Reader, term: t.Quantifier, scope: TermBindings) -> v.Expression:
     reality, shapes = reader.applications.reality, list(map(reader.shape, term.variables))
     names = [each.name for each in term.variables]
     with binding(reader, list(zip(names, shapes, strict=True))) as (bindings, steps):
@@ -86,7 +86,7 @@ def _triggers(reader: Reader, body: v.Expression, names: Sequence[str]) -> list[
     return [tuple(map(applications.as_trigger, each)) for each in found]
 
 
-def _written_trigger(reader: Reader, trigger: Sequence[t.Term], scope: Scope) -> Trigger:
+def _written_trigger(reader: Reader, trigger: Sequence[t.Term], scope: TermBindings) -> Trigger:
     """Without the terms that Silver does not allow, such as a length."""
     algebra, applications = reader.run.algebra, reader.applications
     packed = (algebra.pack(reader.value(each, scope), reader.shape(each)) for each in trigger)
@@ -98,7 +98,7 @@ def _written_trigger(reader: Reader, trigger: Sequence[t.Term], scope: Scope) ->
     )
 
 
-def _pass_on(reader: Reader, steps: Sequence[Step], bindings: Sequence[v.Binding]) -> None:
+def _pass_on(reader: Reader, steps: Sequence[TraceStep], bindings: Sequence[v.Binding]) -> None:
     """A fact about every instance is worth keeping if some term can bring it up."""
     trace = reader.run.trace
     for fact in (each for each in steps if isinstance(each, Fact)):
@@ -110,7 +110,7 @@ def _pass_on(reader: Reader, steps: Sequence[Step], bindings: Sequence[v.Binding
             trace.fact(v.TRUE, v.forall(own, claim, *triggers), fact.rule)
 
 
-def named(reader: Reader, value: Value, shape: Shape) -> Value:
+def named(reader: Reader, value: Value, shape: ValueShape) -> Value:
     """Under a name, if it has no quantified variable but could not stand in a trigger."""
     algebra = reader.run.algebra
     term = algebra.pack(value, shape) if shape.form in (Form.LIST, Form.INTEGER) else None
@@ -121,7 +121,7 @@ def named(reader: Reader, value: Value, shape: Shape) -> Value:
     return Scalar(name)
 
 
-def name_of(reader: Reader, term: v.Expression, shape: Shape) -> v.Expression:
+def name_of(reader: Reader, term: v.Expression, shape: ValueShape) -> v.Expression:
     if not reader.bound or is_matchable(term) or set(variables_in([term])) & set(reader.bound):
         return term
     trace = reader.run.trace

@@ -20,8 +20,8 @@ from viper_encoder import silver as v
 from viper_encoder.contracts import data, operations, quantifiers
 from viper_encoder.values import constants, terms
 from viper_encoder.values.equality import same
-from viper_encoder.values.run import Frame, Run, Site
-from viper_encoder.values.shapes import Form, Shape
+from viper_encoder.values.run import CallFrame, Run, Site
+from viper_encoder.values.shapes import Form, ValueShape
 from viper_encoder.values.symbolic import Built, Scalar, Tag, Value, boolean
 
 if TYPE_CHECKING:
@@ -29,7 +29,7 @@ if TYPE_CHECKING:
 
 
 @frozen
-class Scope:
+class TermBindings:
     """What the leaves of a term stand for."""
 
     arguments: Sequence[Value]
@@ -51,7 +51,7 @@ class Reading:
 @define
 class Reader:
     run: Run
-    frame: Frame
+    frame: CallFrame
     applications: Applications
     given: v.Expression = v.TRUE
     """Where this holds, the values in scope are those of a real execution."""
@@ -74,7 +74,7 @@ class Reader:
         finally:
             self.given, self.path, self.demands, self.is_active = outer
 
-    def read(self, term: t.Term, scope: Scope, *, demands: bool = False) -> Reading:
+    def read(self, term: t.Term, scope: TermBindings, *, demands: bool = False) -> Reading:
         """At the present point of the run, or of the term that is being read."""
         given = self.given if self.is_active else self.run.guard
         with self.reading(given, demands=demands) as found:
@@ -97,14 +97,14 @@ class Reader:
         if self.demands is not None and claims:
             self.demands.append(terms.implies(path, terms.conjoin(*claims)))
 
-    def shape(self, term: t.Term) -> Shape:
+    def shape(self, term: t.Term) -> ValueShape:
         return self.run.shapes.of(term.type)
 
-    def term(self, term: t.Term, scope: Scope) -> v.Expression:
+    def term(self, term: t.Term, scope: TermBindings) -> v.Expression:
         """Of an integer or a Boolean."""
         return self.run.algebra.term(self.value(term, scope))
 
-    def value(self, term: t.Term, scope: Scope) -> Value:
+    def value(self, term: t.Term, scope: TermBindings) -> Value:
         algebra, shape = self.run.algebra, self.shape(term)
         match term:
             case t.Argument(_, position):
@@ -131,7 +131,7 @@ class Reader:
                 return boolean(same(self.run, *both, self.shape(left)))
             case t.Operation() | t.Cast():
                 return operations.evaluate(self, term, scope)
-            case t.Part() | t.Element() | t.Replaced() | t.Build() | t.Snapshot():
+            case t.Projected() | t.Element() | t.Replaced() | t.Build() | t.Snapshot():
                 return data.evaluate(self, term, scope)
             case t.Conditional():
                 return self._conditional(term, scope)
@@ -145,7 +145,7 @@ class Reader:
                 return algebra.fixed("absent", shape, "absent")
         raise UnsupportedError(f"`{type(term).__name__.lower()}` at this place of a specification")
 
-    def operand(self, term: t.Term, scope: Scope) -> Value:
+    def operand(self, term: t.Term, scope: TermBindings) -> Value:
         """A value that may become part of a trigger, which cannot hold what it is made from."""
         value = self.value(term, scope)
         return quantifiers.named(self, value, self.shape(term)) if scope.bound else value
@@ -158,7 +158,7 @@ class Reader:
         finally:
             self.is_active = was_active
 
-    def _conditional(self, term: t.Conditional, scope: Scope) -> Value:
+    def _conditional(self, term: t.Conditional, scope: TermBindings) -> Value:
         condition, shape = terms.decide(self.term(term.condition, scope)), self.shape(term)
         values: list[Value] = []
         for branch, taken in ((term.then, condition), (term.otherwise, terms.not_(condition))):

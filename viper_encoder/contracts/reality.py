@@ -15,8 +15,8 @@ from viper_encoder.values import terms
 from viper_encoder.values.chains import chain_of
 from viper_encoder.values.equality import shapes_within
 from viper_encoder.values.run import Run
-from viper_encoder.values.shapes import Form, Shape
-from viper_encoder.values.symbolic import Built, Choice, Packed, Scalar, Sequence, Value
+from viper_encoder.values.shapes import Form, ValueShape
+from viper_encoder.values.symbolic import Built, JoinedValue, Packed, Scalar, Sequence, Value
 
 
 class Reality:
@@ -25,19 +25,19 @@ class Reality:
         self.declarations: list[v.Function] = []
         self._predicate = cache(self._declare)
 
-    def of_term(self, term: v.Expression, shape: Shape) -> v.Expression:
+    def of_term(self, term: v.Expression, shape: ValueShape) -> v.Expression:
         if shape.form is Form.INTEGER:
             return self._run.trace.within(shape.integer, term)
         name = self._predicate(shape)
         return v.apply(name, term) if name else v.TRUE
 
-    def value(self, term: v.Expression, shape: Shape) -> Value:
+    def value(self, term: v.Expression, shape: ValueShape) -> Value:
         """A value that need not be real. Its parts have their ranges only if it is."""
         if shape.form in (Form.INTEGER, Form.BOOL):
             return Scalar(term, shape.sort)
         return Packed(term, shape, self.of_term(term, shape))
 
-    def condition(self, value: Value, shape: Shape, otherwise: v.Expression) -> v.Expression:
+    def condition(self, value: Value, shape: ValueShape, otherwise: v.Expression) -> v.Expression:
         """When the value is real. `otherwise` is for a list, which does not know."""
         match value := self._run.algebra.open(value):
             case Scalar(term) if shape.form is Form.INTEGER:
@@ -51,13 +51,15 @@ class Reality:
                 return terms.conjoin(*dict.fromkeys(self.condition(*p, otherwise) for p in pairs))
             case Sequence(own, _, tuple(items)):
                 return terms.conjoin(*(self.condition(each, own.item, otherwise) for each in items))
-            case Choice(own, test, then, other) if isinstance(then, Built | Packed | Scalar):
+            case JoinedValue(own, test, then, other) if isinstance(then, Built | Packed | Scalar):
                 return terms.choose(
                     test, *(self.condition(x, own, otherwise) for x in (then, other))
                 )
         return otherwise
 
-    def note(self, value: Value, term: v.Expression, shape: Shape, guard: v.Expression) -> None:
+    def note(
+        self, value: Value, term: v.Expression, shape: ValueShape, guard: v.Expression
+    ) -> None:
         """`term` is the value, packed."""
         claim = self.of_term(term, shape) if shape.form is not Form.INTEGER else v.TRUE
         if claim != v.TRUE and (condition := self.condition(value, shape, guard)) != claim:
@@ -65,7 +67,7 @@ class Reality:
             if claim not in both:
                 self._run.trace.fact(terms.conjoin(*both), claim, "range", chain_of(term))
 
-    def _declare(self, shape: Shape) -> str | None:
+    def _declare(self, shape: ValueShape) -> str | None:
         if not any(each.form in (Form.INTEGER, Form.LIST) for each in shapes_within(shape)):
             return None
         names = self._run.trace.names

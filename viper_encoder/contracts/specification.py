@@ -13,7 +13,7 @@ from pcg.mir.callees import Callee
 from pcg.mir.types import UNIT
 from pcg.mir.uses import operands_of, statements_of, type_of
 from pcg.specs.catalogue import Catalogue
-from pcg.specs.contracts import Clause, Contract, Marker, Signature, signature
+from pcg.specs.contracts import Clause, Marker, Signature, WrittenContract, signature
 from pcg.specs.pure import PureFunction, PureFunctions
 from pcg.specs.reads import check_reads
 from viper_encoder.contracts.loops import Cut, find_cuts
@@ -24,9 +24,9 @@ from viper_encoder.values.routine import routine_of
 class Specification:
     catalogue: Catalogue
     functions: PureFunctions
-    contract: Contract
+    contract: WrittenContract
     """With what it inherits, and what invariants add."""
-    trait: Contract | None
+    trait: WrittenContract | None
     """What the trait says, if the function is in an impl of one."""
     pure: PureFunction | None
     branches: Mapping[mir.BlockId, Clause]

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from pcg.graph.conditions import ALWAYS
 from pcg.graph.nodes import PlaceNode, is_current, memory_type
 from pcg.graph.printer import show_annotation, show_condition, show_node
-from viper_encoder.inspect.steps import Kind, Step, is_trivial
+from viper_encoder.inspect.steps import Step, StepRole, is_trivial
 from viper_encoder.inspect.subject import Subject
 from viper_encoder.inspect.tables import sorted_edges, sorted_nodes
 
@@ -18,7 +18,8 @@ def graphs(subject: Subject, line: int | None) -> Iterator[str]:
     changing = [
         step
         for step in steps
-        if step.kind in (Kind.ENTRY, Kind.LOOP_ENTRY) or step.before.state != step.after.state
+        if step.kind in (StepRole.ENTRY, StepRole.LOOP_ENTRY)
+        or step.before.state != step.after.state
     ]
     for step in changing or steps[-1:]:
         yield from _graph(subject, step)
@@ -37,7 +38,7 @@ def _quoted(*lines: str, end: str = "") -> str:
 
 def _graph(subject: Subject, step: Step) -> Iterator[str]:
     body, state = subject.body, step.after.state
-    point = str(step.location) if step.kind is Kind.STATEMENT else step.text
+    point = str(step.location) if step.kind is StepRole.STATEMENT else step.text
     caption = [f"{body.name}, line {step.span.line}, after {step.text}"]
     caption += [show_annotation(body, each) for each in step.annotations if not is_trivial(each)]
     label = _quoted(*caption, end="\\l")

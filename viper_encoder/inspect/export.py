@@ -14,9 +14,9 @@ from pcg.graph.edges import Edge
 from pcg.graph.printer import show_annotation, show_edge, show_node
 from pcg.mir.body import Span
 from viper_encoder.inspect import prose
-from viper_encoder.inspect.steps import Moment, Step, edges_of
+from viper_encoder.inspect.steps import StateAt, Step, edges_of
 from viper_encoder.inspect.subject import Inspected, Subject
-from viper_encoder.inspect.tables import Json, Table, sorted_edges, sorted_nodes
+from viper_encoder.inspect.tables import Json, Numbering, sorted_edges, sorted_nodes
 
 SCHEMA = 1
 
@@ -53,9 +53,11 @@ class _Exporter:
     def __init__(self, subject: Subject) -> None:
         self._subject = subject
         self._body = subject.body
-        self._nodes: Table[n.Node] = Table(self._node)
-        self._edges: Table[Edge] = Table(self._edge)
-        self._states: Table[str] = Table(json.loads)  # By their text, as many moments look alike.
+        self._nodes: Numbering[n.Node] = Numbering(self._node)
+        self._edges: Numbering[Edge] = Numbering(self._edge)
+        self._states: Numbering[str] = Numbering(
+            json.loads
+        )  # By their text, as many moments look alike.
         self._state = cache(self._state_at)
 
     def function(self, line: int | None) -> Json:
@@ -103,7 +105,7 @@ class _Exporter:
             "next": step.successors,
         }
 
-    def _state_at(self, moment: Moment) -> int:
+    def _state_at(self, moment: StateAt) -> int:
         state = moment.state
         row: Json = {
             "nodes": [*map(self._nodes, sorted_nodes(state))],

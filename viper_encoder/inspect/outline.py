@@ -21,7 +21,7 @@ _COUNTED = ("invariant", "package", "apply", "fold", "unfold")
 
 
 @frozen
-class Member:
+class OutlineEntry:
     kind: str
     name: str
     lines: range
@@ -29,7 +29,7 @@ class Member:
     """Without comments."""
 
 
-def members_of(lines: Sequence[str]) -> list[Member]:
+def members_of(lines: Sequence[str]) -> list[OutlineEntry]:
     """The top-level declarations, found by their keywords, so that a broken file has some too."""
     code = _INERT.sub(lambda found: " " + "\n" * found[0].count("\n"), "\n".join(lines))
     starts, depth = [], 0
@@ -42,7 +42,9 @@ def members_of(lines: Sequence[str]) -> list[Member]:
     for mark, end in zip(starts, [*(m.start() for m in starts[1:]), len(code)], strict=False):
         line += code.count("\n", position, mark.start())
         position, text = mark.start(), code[mark.start() : end].rstrip()
-        members.append(Member(mark[1], mark[2], range(line, line + text.count("\n") + 1), text))
+        members.append(
+            OutlineEntry(mark[1], mark[2], range(line, line + text.count("\n") + 1), text)
+        )
     return members
 
 
@@ -63,7 +65,9 @@ def outline(
             yield f"{style(f'{number:>{margin}} |', 'blue')} {text}".rstrip()
 
 
-def _select(members: list[Member], patterns: Sequence[str], line: int | None) -> list[Member]:
+def _select(
+    members: list[OutlineEntry], patterns: Sequence[str], line: int | None
+) -> list[OutlineEntry]:
     names = [member.name for member in members]
     for pattern in patterns:
         if not any(fnmatchcase(name, pattern) for name in names):
@@ -77,7 +81,7 @@ def _select(members: list[Member], patterns: Sequence[str], line: int | None) ->
     return members
 
 
-def _summary(member: Member) -> str:
+def _summary(member: OutlineEntry) -> str:
     if member.kind != "method":
         return ""
     if "{" not in member.code:

@@ -21,7 +21,7 @@ from pcg.rustc import Function
 from viper_encoder.inspect import prose, slices
 from viper_encoder.inspect.highlight import pieces
 from viper_encoder.inspect.pictures import Pictures
-from viper_encoder.inspect.steps import Kind, Step, edges_of, is_trivial
+from viper_encoder.inspect.steps import Step, StepRole, edges_of, is_trivial
 from viper_encoder.inspect.story import story
 from viper_encoder.inspect.subject import Subject
 from viper_encoder.inspect.tables import Json
@@ -120,7 +120,7 @@ def _step(subject: Subject, pictures: Pictures, step: Step) -> Json:
         for part in step.parts
         if (shown := [each for each in part.annotations if not is_trivial(each)])
     ]
-    is_statement = step.kind is Kind.STATEMENT
+    is_statement = step.kind is StepRole.STATEMENT
     return {
         "kind": "return" if is_statement and isinstance(statement, s.Return) else step.kind.value,
         "block": step.location.block,

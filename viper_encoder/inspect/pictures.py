@@ -17,9 +17,9 @@ from pcg.graph.graph import Graph, State
 from pcg.graph.printer import show_condition, show_node
 from viper_encoder.inspect import prose
 from viper_encoder.inspect.layout import Pixels, lay_out
-from viper_encoder.inspect.steps import Moment
+from viper_encoder.inspect.steps import StateAt
 from viper_encoder.inspect.subject import Subject
-from viper_encoder.inspect.tables import Json, Table, sorted_edges, sorted_nodes
+from viper_encoder.inspect.tables import Json, Numbering, sorted_edges, sorted_nodes
 
 Component = tuple[tuple[Edge, Condition], ...]
 
@@ -42,9 +42,9 @@ class Pictures:
     def __init__(self, subject: Subject) -> None:
         self._subject = subject
         self._body = subject.body
-        self.node: Table[n.Node] = Table(self._node)
-        self.edge: Table[Edge] = Table(self._edge)
-        self._component: Table[Component] = Table(self._draw)
+        self.node: Numbering[n.Node] = Numbering(self._node)
+        self.edge: Numbering[Edge] = Numbering(self._edge)
+        self._component: Numbering[Component] = Numbering(self._draw)
         self._frames: list[Json] = []
         self._known: dict[object, int] = {}
 
@@ -56,7 +56,7 @@ class Pictures:
             "frames": self._frames,
         }
 
-    def frame(self, moment: Moment) -> int:
+    def frame(self, moment: StateAt) -> int:
         state = moment.state
         capabilities = self._numbered(self._subject.capabilities(moment))
         # The subject keeps every state alive, so no identity is used twice.
@@ -79,7 +79,7 @@ class Pictures:
     def _numbered(self, found: Mapping[n.PlaceNode, Capability]) -> dict[int, str]:
         return {self.node(node): capability.value for node, capability in found.items()}
 
-    def _paths(self, moment: Moment, common: Mapping[int, str]) -> Iterator[Json]:
+    def _paths(self, moment: StateAt, common: Mapping[int, str]) -> Iterator[Json]:
         """How the frame differs on each way through the joins that it depends on."""
         state, entries = moment.state, self._subject.analysis.context.cfg.entries
         joins = sorted(joins_in(state))

@@ -9,7 +9,7 @@ from pcg.api.names import with_distinct_names
 from pcg.mir.body import Span
 from pcg.rustc import Function
 from pcg.slicing.dependence import Dependence
-from pcg.slicing.slices import Choice, Slicer
+from pcg.slicing.slices import SliceMembers, Slicer
 from viper_encoder.inspect.tables import Json
 
 
@@ -30,5 +30,5 @@ def of_failures(function: Function, failures: Sequence[Span]) -> list[list[int]]
     return [_lines(slicer, slicer.backward(slicer.at_span(span)), span) for span in failures]
 
 
-def _lines(slicer: Slicer, members: Choice, chosen: Span) -> list[int]:
+def _lines(slicer: Slicer, members: SliceMembers, chosen: Span) -> list[int]:
     return sorted(slicer.lines(members, chosen.file) | {chosen.line})

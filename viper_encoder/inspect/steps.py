@@ -28,7 +28,7 @@ from viper_encoder.encode.proof import Origin
 _LAST_PHASE = len(PHASES) - 1
 
 
-class Kind(Enum):
+class StepRole(Enum):
     ENTRY = "entry"
     STATEMENT = "statement"
     EDGE = "edge"
@@ -37,7 +37,7 @@ class Kind(Enum):
 
 
 @frozen(eq=False)
-class Moment:
+class StateAt:
     """A state, and the statement and phase whose initialised locals go with it."""
 
     state: State
@@ -46,23 +46,23 @@ class Moment:
 
 
 @frozen(eq=False)
-class Part:
+class StepPhase:
     """A phase of a statement, or the whole of any other step."""
 
     name: str
     annotations: tuple[a.Annotation, ...]
-    after: Moment
+    after: StateAt
 
 
 @frozen(eq=False)
 class Step:
-    kind: Kind
+    kind: StepRole
     location: Location
     """For an edge, the terminator that it leaves from."""
     span: Span
     text: str
-    before: Moment
-    parts: tuple[Part, ...]
+    before: StateAt
+    parts: tuple[StepPhase, ...]
     target: s.BlockId | None = None
     """The block that an edge or a loop entry leads to."""
     silver: tuple[int, ...] = ()
@@ -71,7 +71,7 @@ class Step:
     """The indices of the steps that may come next."""
 
     @property
-    def after(self) -> Moment:
+    def after(self) -> StateAt:
         return self.parts[-1].after
 
     @property
@@ -80,7 +80,7 @@ class Step:
 
     @property
     def is_edge(self) -> bool:
-        return self.kind in (Kind.EDGE, Kind.BACK_EDGE)
+        return self.kind in (StepRole.EDGE, StepRole.BACK_EDGE)
 
 
 def is_trivial(annotation: a.Annotation) -> bool:
@@ -114,20 +114,22 @@ def steps_of(
     ]
 
 
-def _start(analysis: Analysis, block: s.BlockId) -> Moment:
-    return Moment(analysis.block_states[block], Location(block, 0), 0)
+def _start(analysis: Analysis, block: s.BlockId) -> StateAt:
+    return StateAt(analysis.block_states[block], Location(block, 0), 0)
 
 
-def _end(analysis: Analysis, block: s.BlockId) -> Moment:
+def _end(analysis: Analysis, block: s.BlockId) -> StateAt:
     last = Location(block, len(analysis.body.blocks[block].statements) - 1)
-    return Moment(analysis.phases[last][-1].state, last, _LAST_PHASE)
+    return StateAt(analysis.phases[last][-1].state, last, _LAST_PHASE)
 
 
 def _entry(analysis: Analysis) -> Step:
     start = _start(analysis, 0)
     before = evolve(start, state=initial_state(analysis.context))
-    part = Part("entry", analysis.prologue, start)
-    return Step(Kind.ENTRY, start.location, analysis.body.span, "function entry", before, (part,))
+    part = StepPhase("entry", analysis.prologue, start)
+    return Step(
+        StepRole.ENTRY, start.location, analysis.body.span, "function entry", before, (part,)
+    )
 
 
 def _block(analysis: Analysis, block: s.BlockId) -> Iterator[Step]:
@@ -139,24 +141,24 @@ def _block(analysis: Analysis, block: s.BlockId) -> Iterator[Step]:
         location = Location(block, index)
         parts = tuple(_parts(analysis, location, moment))
         text = show_statement(body, statement)
-        yield Step(Kind.STATEMENT, location, body.span_at(location), text, moment, parts)
+        yield Step(StepRole.STATEMENT, location, body.span_at(location), text, moment, parts)
         moment = parts[-1].after
     for target in dict.fromkeys(cfg.successors[block]):
         if (phase := analysis.on_edges.get((block, target))) is not None:
-            kind = Kind.BACK_EDGE if block in cfg.latches.get(target, ()) else Kind.EDGE
+            kind = StepRole.BACK_EDGE if block in cfg.latches.get(target, ()) else StepRole.EDGE
             after = evolve(moment, state=phase.state)
-            part = Part(kind.value, phase.annotations, after)
+            part = StepPhase(kind.value, phase.annotations, after)
             text = f"{kind.value} bb{block} → bb{target}"
             span = body.span_at(moment.location)
             yield Step(kind, moment.location, span, text, moment, (part,), target)
 
 
-def _parts(analysis: Analysis, location: Location, moment: Moment) -> Iterator[Part]:
+def _parts(analysis: Analysis, location: Location, moment: StateAt) -> Iterator[StepPhase]:
     for number, (name, phase) in enumerate(zip(PHASES, analysis.phases[location], strict=True)):
         # Preparing changes the graph alone, so where it does nothing, the moment goes on.
         if not (name.startswith("pre_") and phase.state is moment.state):
-            moment = Moment(phase.state, location, number)
-        yield Part(name, phase.annotations, moment)
+            moment = StateAt(phase.state, location, number)
+        yield StepPhase(name, phase.annotations, moment)
 
 
 def _loop_entry(analysis: Analysis, head: s.BlockId) -> Step:
@@ -165,10 +167,10 @@ def _loop_entry(analysis: Analysis, head: s.BlockId) -> Step:
     if len(cfg.entries[head]) > 1:
         states = {b: analysis.on_edges[b, head].state for b in cfg.entries[head]}
         before = evolve(start, state=superimpose(head, cfg.rank[head], states))
-    part = Part("loop entry", analysis.loop_entries[head], start)
+    part = StepPhase("loop entry", analysis.loop_entries[head], start)
     span = analysis.body.span_at(start.location)
     return Step(
-        Kind.LOOP_ENTRY, start.location, span, f"loop entry bb{head}", before, (part,), head
+        StepRole.LOOP_ENTRY, start.location, span, f"loop entry bb{head}", before, (part,), head
     )
 
 
@@ -178,14 +180,14 @@ def _successors(analysis: Analysis, steps: Sequence[Step]) -> Iterator[tuple[int
     for index, step in enumerate(steps):
         if step.is_edge:
             edges[step.location.block, step.target] = index
-        elif step.kind is not Kind.ENTRY:
+        elif step.kind is not StepRole.ENTRY:
             arrivals.setdefault(step.location.block, index)
     for index, step in enumerate(steps):
         block = step.location.block
         if step.is_edge and step.target is not None:
             # A back edge re-establishes the invariant itself, so it passes the loop entry by.
-            yield (arrivals[step.target] + (step.kind is Kind.BACK_EDGE),)
-        elif step.kind is Kind.STATEMENT and step.location == _end(analysis, block).location:
+            yield (arrivals[step.target] + (step.kind is StepRole.BACK_EDGE),)
+        elif step.kind is StepRole.STATEMENT and step.location == _end(analysis, block).location:
             targets = dict.fromkeys(analysis.context.cfg.successors[block])
             yield tuple(edges.get((block, target), arrivals[target]) for target in targets)
         else:
@@ -214,11 +216,11 @@ def _attribute(
         invariants = [n for n in own if isinstance(nodes[n], v.Clause)]
         split = own.index(invariants[-1]) + 1 if invariants else 0
         match step.kind:
-            case Kind.ENTRY:
+            case StepRole.ENTRY:
                 yield [number for number in heading if number in at[None]]
-            case Kind.LOOP_ENTRY:
+            case StepRole.LOOP_ENTRY:
                 yield own[:split]
-            case Kind.STATEMENT if step.location in jumps:
+            case StepRole.STATEMENT if step.location in jumps:
                 yield []
             case _:
                 yield own[split:]

@@ -14,7 +14,7 @@ from pcg.mir import statements as s
 from pcg.mir.body import Body
 from pcg.mir.printer import show_local
 from viper_encoder.inspect import prose
-from viper_encoder.inspect.steps import Kind, Step
+from viper_encoder.inspect.steps import Step, StepRole
 
 _WAND = "A wand `A --* B` is a voucher, good for one use: hand in A, and get B back."
 
@@ -23,13 +23,13 @@ def story(analysis: Analysis, step: Step) -> list[str]:
     """Short paragraphs; none for a statement whose annotations say it all."""
     packages = [each for each in step.annotations if isinstance(each, a.Package)]
     match step.kind:
-        case Kind.ENTRY:
+        case StepRole.ENTRY:
             return list(_entry(analysis))
-        case Kind.LOOP_ENTRY:
+        case StepRole.LOOP_ENTRY:
             return list(_loop_entry(analysis, step))
-        case Kind.BACK_EDGE:
+        case StepRole.BACK_EDGE:
             return list(_back_edge(analysis.body, packages))
-        case Kind.EDGE:
+        case StepRole.EDGE:
             return [
                 f"Several paths meet in bb{step.target}. Before they do, each ends the borrows "
                 "that are no longer needed and brings its places into a common shape. "

@@ -14,7 +14,7 @@ from pcg.mir.body import Body
 from pcg.mir.places import Local
 from pcg.rustc import Function
 from viper_encoder.encode.proof import Origin, Proof
-from viper_encoder.inspect.steps import Moment, Step, steps_of
+from viper_encoder.inspect.steps import StateAt, Step, steps_of
 from viper_encoder.pipeline import translate
 from viper_encoder.report.rows import Row
 from viper_encoder.report.snippet import Source
@@ -39,18 +39,18 @@ class Subject:
     value_lines: Sequence[tuple[str, Origin | None]]
     """Those of the value proof's own file."""
     _capabilities: Capabilities
-    _known: dict[Moment, Mapping[PlaceNode, Capability]] = Factory(dict)
+    _known: dict[StateAt, Mapping[PlaceNode, Capability]] = Factory(dict)
 
     @property
     def body(self) -> Body:
         return self.analysis.body
 
-    def capabilities(self, moment: Moment) -> Mapping[PlaceNode, Capability]:
+    def capabilities(self, moment: StateAt) -> Mapping[PlaceNode, Capability]:
         if moment not in self._known:
             self._known[moment] = self.capabilities_in(moment.state, moment)
         return self._known[moment]
 
-    def capabilities_in(self, state: State, moment: Moment) -> Mapping[PlaceNode, Capability]:
+    def capabilities_in(self, state: State, moment: StateAt) -> Mapping[PlaceNode, Capability]:
         """`state` is the moment's own, narrowed to a path."""
         return self._capabilities.at(moment.location, moment.phase, state)
 

@@ -13,7 +13,7 @@ K = TypeVar("K", bound=Hashable)
 Json = dict[str, object]
 
 
-class Table(Generic[K]):
+class Numbering(Generic[K]):
     def __init__(self, describe: Callable[[K], object]) -> None:
         self._describe = describe
         self._indices: dict[K, int] = {}

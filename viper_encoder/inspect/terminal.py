@@ -13,7 +13,7 @@ from pcg.rustc import Function
 from viper_encoder import silver as v
 from viper_encoder.inspect import prose
 from viper_encoder.inspect.highlight import Language, coloured
-from viper_encoder.inspect.steps import Kind, Moment, Step, is_trivial
+from viper_encoder.inspect.steps import StateAt, Step, StepRole, is_trivial
 from viper_encoder.inspect.story import story
 from viper_encoder.inspect.subject import Subject
 from viper_encoder.report.snippet import Source, where
@@ -88,7 +88,7 @@ class View:
 
     def _invariants(self) -> Iterator[str]:
         for step in self._subject.steps:
-            if step.kind is not Kind.LOOP_ENTRY:
+            if step.kind is not StepRole.LOOP_ENTRY:
                 continue
             yield ""
             yield self._style(f"Invariant of the loop at line {step.span.line}", "bold")
@@ -132,7 +132,7 @@ class View:
         first, last, detailed = run[0], run[-1], self._line is not None
         annotations = [each for step in run for each in step.annotations if not is_trivial(each)]
         nodes = {number: self._subject.nodes[number] for step in run for number in step.silver}
-        if first.kind is Kind.ENTRY:
+        if first.kind is StepRole.ENTRY:
             heading = v.Method | v.Clause | v.Declare | None
             nodes = {number: n for number, n in nodes.items() if not isinstance(n, heading)}
         elif first.is_edge and self._is_shared(first):
@@ -141,18 +141,18 @@ class View:
             nodes = {}
         silver = self._silver(nodes)
         before, after = self._capabilities(first.before), self._capabilities(last.after)
-        if not detailed and first.kind is not Kind.ENTRY:
+        if not detailed and first.kind is not StepRole.ENTRY:
             after = [text for text in after if text not in before]
-        if not (annotations or silver or (after and first.kind is Kind.ENTRY)):
+        if not (annotations or silver or (after and first.kind is StepRole.ENTRY)):
             return
-        if first.kind is not Kind.STATEMENT:
+        if first.kind is not StepRole.STATEMENT:
             yield from self._words(f"on the {first.text}:", _MARGIN, "yellow")
         elif not is_alone:
             yield from self._words(f"from {first.location}:", _MARGIN, "yellow")
         if detailed:
             reasons = [text for step in run for text in story(self._subject.analysis, step)]
             yield from self._field("why", reasons)
-            yield from self._field("mir", [s.text for s in run if s.kind is Kind.STATEMENT])
+            yield from self._field("mir", [s.text for s in run if s.kind is StepRole.STATEMENT])
         yield from self._field("pcg", self._annotations(annotations))
         yield from self._field("silver", textwrap.dedent("\n".join(silver)).splitlines(), "silver")
         yield from self._field("caps", [", ".join(after)] if after else [])
@@ -162,7 +162,7 @@ class View:
 
     def _is_shared(self, edge: Step) -> bool:
         return any(
-            step.kind is Kind.STATEMENT and step.silver == edge.silver
+            step.kind is StepRole.STATEMENT and step.silver == edge.silver
             for step in self._subject.steps
         )
 
@@ -174,7 +174,7 @@ class View:
                 if isinstance(annotation, a.Package):
                     yield from (f"  {text}" for text in self._annotations(annotation.body))
 
-    def _capabilities(self, moment: Moment) -> list[str]:
+    def _capabilities(self, moment: StateAt) -> list[str]:
         # The no-break space keeps a place on one row with its capability.
         return [
             f"{show_node(self._body, node)}:\xa0{capability.value}"
@@ -219,7 +219,7 @@ def _runs(steps: Sequence[Step], indices: Sequence[int]) -> Iterator[list[Step]]
     for previous, index in zip([None, *indices], indices, strict=False):
         between = steps[index if previous is None else previous + 1 : index]
         is_apart = any(step.silver or step.annotations for step in between)
-        if run and (is_apart or {run[-1].kind, steps[index].kind} != {Kind.STATEMENT}):
+        if run and (is_apart or {run[-1].kind, steps[index].kind} != {StepRole.STATEMENT}):
             yield run
             run = []
         run.append(steps[index])

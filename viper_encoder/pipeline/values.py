@@ -25,11 +25,11 @@ _UNFOUNDED = "it rests on an inferred loop invariant that Silicon could not prov
 
 def prove_values(function: Function | Body, body: Body, source: Source, goal: Goal) -> ValueProof:
     from viper_encoder.values.function import encode_values  # The core proof can do without it.
-    from viper_encoder.values.run import Subject
+    from viper_encoder.values.run import ProofSubject
 
     if isinstance(function, Body):
-        return encode_values(Subject(body, lambda _: None, source), goal)
-    subject = Subject(body, lambda name: shared_body(function, name), source)
+        return encode_values(ProofSubject(body, lambda _: None, source), goal)
+    subject = ProofSubject(body, lambda name: shared_body(function, name), source)
     if (catalogue := specifications_of(function)) is not None:
         from viper_encoder.contracts.hooks import Contracts
         from viper_encoder.contracts.specification import specify

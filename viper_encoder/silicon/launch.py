@@ -70,7 +70,7 @@ JAVA_OPTIONS = (
 
 
 @frozen
-class Plan:
+class LaunchPlan:
     library: str
     jar: str
     options: tuple[str, ...]
@@ -80,7 +80,7 @@ class Plan:
     stack_bytes: int
 
 
-def plan(tools: Tools, *options: str) -> Plan:
+def plan(tools: Tools, *options: str) -> LaunchPlan:
     options = (*JAVA_OPTIONS, *options)
     if tools.java.major >= 17:
         options += ("--enable-native-access=ALL-UNNAMED",)
@@ -90,7 +90,7 @@ def plan(tools: Tools, *options: str) -> Plan:
         stack = min(stack, max(share - share % _LEAST_STACK_BYTES, _LEAST_STACK_BYTES))
         options += (f"-Xss{stack}", *_FRUGAL_OPTIONS)
     profiles = _profiles(str(tools.z3), str(_NO_COLLECTIONS))
-    return Plan(str(tools.java.library), str(tools.jar), options, profiles, stack)
+    return LaunchPlan(str(tools.java.library), str(tools.jar), options, profiles, stack)
 
 
 def options_key() -> str:

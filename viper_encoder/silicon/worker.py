@@ -19,7 +19,7 @@ from attrs import asdict
 
 from pcg.errors import InputError
 from viper_encoder.silicon import launch
-from viper_encoder.silicon.launch import REHEARSAL, Plan, Profile
+from viper_encoder.silicon.launch import REHEARSAL, LaunchPlan, Profile
 
 Event = dict[str, Any]
 """See `jvm.py`. A `fault` also stands for the death of the process."""
@@ -28,7 +28,7 @@ _STARTUP_SECONDS = 300
 
 
 class Worker:
-    def __init__(self, plan: Plan) -> None:
+    def __init__(self, plan: LaunchPlan) -> None:
         """Returns at once, while the JVM starts."""
         self.served = 0
         """The characters of generated Silver that it has been given."""

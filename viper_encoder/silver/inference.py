@@ -23,13 +23,13 @@ class IllFormedError(Exception):
     pass
 
 
-class Signature(NamedTuple):
+class SortSignature(NamedTuple):
     parameters: tuple[Sort, ...]
     result: Sort
     generics: tuple[str, ...] = ()
 
 
-def _operator_signatures() -> dict[Op, list[Signature]]:
+def _operator_signatures() -> dict[Op, list[SortSignature]]:
     a, b = Sort("A"), Sort("B")
     seq, set_, map_ = v.seq_of(a), v.set_of(a), v.map_of(a, b)
     table: dict[tuple[Op, ...], list[tuple[Sort, ...]]] = {
@@ -58,7 +58,7 @@ def _operator_signatures() -> dict[Op, list[Signature]]:
         (Op.KEYS,): [(map_, set_)],
     }
     return {
-        operator: [Signature(row[:-1], row[-1], ("A", "B")) for row in rows]
+        operator: [SortSignature(row[:-1], row[-1], ("A", "B")) for row in rows]
         for operators, rows in table.items()
         for operator in operators
     }
@@ -78,7 +78,7 @@ class Inference:
         self.sort_parameters: Sequence[str] = ()
         self.labels: set[str] = set()
         self._arities = dict(_BUILT_IN)
-        self._functions: dict[str, Signature] = {}
+        self._functions: dict[str, SortSignature] = {}
         self._solved: dict[str, Sort] = {}
         self._numbers = count()
         for each in declarations:
@@ -86,18 +86,18 @@ class Inference:
 
     def _declare(self, node: v.Declaration) -> None:
         if isinstance(node, v.Function):
-            self._functions[node.name] = Signature(sorts_of(node.parameters), node.sort)
+            self._functions[node.name] = SortSignature(sorts_of(node.parameters), node.sort)
         elif isinstance(node, v.Domain):
             self._arities[node.name] = len(generics := node.sort_parameters)
             for each in node.functions:
-                self._functions[each.name] = Signature(
+                self._functions[each.name] = SortSignature(
                     sorts_of(each.parameters), each.sort, generics
                 )
         elif isinstance(node, v.Adt):
             self._arities[node.name] = len(generics := node.sort_parameters)
             own = Sort(node.name, tuple(map(Sort, generics)))
             for made in node.constructors:
-                self._functions[made.name] = Signature(sorts_of(made.parts), own, generics)
+                self._functions[made.name] = SortSignature(sorts_of(made.parts), own, generics)
 
     def check_sort(self, sort: Sort) -> None:
         arity = 0 if sort.name in self.sort_parameters else self._arities.get(sort.name)
@@ -268,10 +268,10 @@ class Inference:
         """They never reach from one statement or clause to the next."""
         self._solved = {}
 
-    def _fresh(self, signature: Signature) -> Signature:
+    def _fresh(self, signature: SortSignature) -> SortSignature:
         unknowns = {name: Sort(f"?{next(self._numbers)}") for name in signature.generics}
         parameters = tuple(_replace(sort, unknowns) for sort in signature.parameters)
-        return Signature(parameters, _replace(signature.result, unknowns))
+        return SortSignature(parameters, _replace(signature.result, unknowns))
 
     def _resolved(self, sort: Sort) -> Sort:
         if sort.name in self._solved:

@@ -8,11 +8,11 @@ from viper_encoder import silver as v
 from viper_encoder.values import lists, terms
 from viper_encoder.values.chains import Chain, chain_of, contents_of
 from viper_encoder.values.parts import LONGEST_LITERAL, Parts
-from viper_encoder.values.shapes import Form, Shape
+from viper_encoder.values.shapes import Form, ValueShape
 from viper_encoder.values.symbolic import (
     MOVED,
     Built,
-    Choice,
+    JoinedValue,
     Moved,
     Packed,
     Patched,
@@ -23,7 +23,7 @@ from viper_encoder.values.symbolic import (
 
 
 class Algebra(Parts):
-    def literal(self, shape: Shape, items: tuple[Value, ...]) -> Sequence:
+    def literal(self, shape: ValueShape, items: tuple[Value, ...]) -> Sequence:
         fitted = tuple(self.settle(self.conform(each, shape.item)) for each in items)
         return Sequence(shape, v.Integer(len(items)), fitted)
 
@@ -106,15 +106,15 @@ class Algebra(Parts):
             term = lists.append(self.contents(left), self.contents(right))
         return self._list(shape, terms.add(left.length, right.length), term)
 
-    def repeat(self, shape: Shape, item: Value, count: v.Expression) -> Sequence:
+    def repeat(self, shape: ValueShape, item: Value, count: v.Expression) -> Sequence:
         return self._list(shape, count, lists.repeat(self.pack(item, shape.item), count))
 
-    def _list(self, shape: Shape, length: v.Expression, term: v.Expression) -> Sequence:
+    def _list(self, shape: ValueShape, length: v.Expression, term: v.Expression) -> Sequence:
         shorten = self.trace.shorten
         return Sequence(shape, shorten("length", v.INT, length), shorten("items", shape.sort, term))
 
     def equations(
-        self, end: Value, value: Value, shape: Shape
+        self, end: Value, value: Value, shape: ValueShape
     ) -> Iterator[tuple[v.Expression, Chain | None]]:
         """That the two are equal, part by part, each with the part of `end` that it is about."""
         if end is MOVED or value is MOVED or isinstance(value, Patched) or end == value:
@@ -126,14 +126,14 @@ class Algebra(Parts):
                 yield v.equal(left.length, right.length), chain_of(left.length)
             term = self.contents(left)
             yield v.equal(term, self.contents(right)), self._about(term, contents_of)
-        elif shape.cases and (isinstance(end, Built) or isinstance(value, Built | Choice)):
+        elif shape.cases and (isinstance(end, Built) or isinstance(value, Built | JoinedValue)):
             yield from self._equations_by_case(end, value, shape)
         else:
             term = self.pack(end, shape)
             yield v.equal(term, self.pack(value, shape)), self._about(term, chain_of)
 
     def _equations_by_case(
-        self, end: Value, value: Value, shape: Shape
+        self, end: Value, value: Value, shape: ValueShape
     ) -> Iterator[tuple[v.Expression, Chain | None]]:
         for case, own in enumerate(shape.cases):
             if (condition := self.test(value, case)) == v.FALSE:
@@ -144,7 +144,7 @@ class Algebra(Parts):
                 pair = self.field(end, case, at), self.field(value, case, at)
                 # A choice may lie within a choice at any depth, if the type contains itself.
                 if (
-                    isinstance(value, Choice)
+                    isinstance(value, JoinedValue)
                     and part.cases
                     and not isinstance(pair[1], Built | Moved)
                 ):

@@ -14,7 +14,7 @@ from collections.abc import Sequence
 from attrs import evolve
 
 from pcg.errors import UnsupportedError
-from pcg.mir.callees import Target
+from pcg.mir.callees import CallTarget
 from pcg.mir.definitions import Substitution
 from pcg.mir.paths import std
 from pcg.mir.types import STATIC, UNIT, Argument, Kind, Type, reference_to
@@ -27,7 +27,7 @@ from viper_encoder.values.memory import Address, Slot
 from viper_encoder.values.routine import Routine, routine_of
 from viper_encoder.values.run import Run, Site
 from viper_encoder.values.shapes import END, NOW, Form
-from viper_encoder.values.symbolic import MOVED, Built, Item, Prophecy, Value
+from viper_encoder.values.symbolic import MOVED, Built, FunctionValue, Prophecy, Value
 
 _LARGEST_CALLEE = 160
 _DEEPEST_CALL = 5
@@ -73,7 +73,9 @@ def call_in_constant(run: Run, site: Site) -> Value:
 
 
 def call_pointer(run: Run, function: Value, site: Site) -> Value | None:
-    return call(run, evolve(site, callee=function.callee) if isinstance(function, Item) else site)
+    return call(
+        run, evolve(site, callee=function.callee) if isinstance(function, FunctionValue) else site
+    )
 
 
 def call_value(run: Run, function: Value, type_: Type, site: Site) -> Value | None:
@@ -87,7 +89,7 @@ def call_value(run: Run, function: Value, type_: Type, site: Site) -> Value | No
         inner = inner.target
     value = memory.read(address)
     code = value.code if isinstance(value, Built) else None
-    if isinstance(value, Item):
+    if isinstance(value, FunctionValue):
         result = call(run, evolve(site, callee=value.callee))
     elif code and (routine := _small(run, code.function)):
         result = _call_closure(run, routine, dict(code.substitution), address, inner, site)
@@ -106,7 +108,9 @@ def may_call(run: Run, function: Value, type_: Type) -> None:
     """For a function of std that calls a closure any number of times."""
     while type_.is_reference:
         type_ = type_.target
-    is_own = type_.kind is Kind.CLOSURE or (isinstance(function, Item) and function.callee.target)
+    is_own = type_.kind is Kind.CLOSURE or (
+        isinstance(function, FunctionValue) and function.callee.target
+    )
     site = Site(None, (function,), (type_,), UNIT)
     _unknown(run, site, "a closure" if is_own else f"`{type_}`", may_panic=not is_own)
 
@@ -127,7 +131,7 @@ def _call_closure(
     )
 
 
-def _call_own(run: Run, site: Site, target: Target, name: str) -> Value | None:
+def _call_own(run: Run, site: Site, target: CallTarget, name: str) -> Value | None:
     routine = _small(run, target.function)
     if routine is None:
         known = structural_call(run, site)

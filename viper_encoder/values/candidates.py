@@ -12,7 +12,7 @@ from itertools import combinations
 from viper_encoder import silver as v
 from viper_encoder.silver.trees import subexpressions
 from viper_encoder.values import lists, terms
-from viper_encoder.values.slicing import Slice
+from viper_encoder.values.slicing import NeededSteps
 from viper_encoder.values.trace import Loop, Measure
 
 Candidate = Callable[[Sequence[Measure]], v.Expression]
@@ -26,7 +26,9 @@ _MOST_SUMMANDS = 5
 _RATIOS = [(1, 1), (1, -1), (255, 1), (1, 255)]
 
 
-def candidates(loop: Loop, needed: Slice, compared: Sequence[v.Expression]) -> Iterator[Candidate]:
+def candidates(
+    loop: Loop, needed: NeededSteps, compared: Sequence[v.Expression]
+) -> Iterator[Candidate]:
     """Only for what the checks depend on. `compared` are the sides of their comparisons."""
     relevant = [at for at, each in enumerate(loop.head) if needed.mentions(each.term)]
     flags = [at for at in relevant if loop.head[at].sort == v.BOOL][:_MOST_MEASURES]
@@ -85,7 +87,9 @@ def _is_in_step(start: v.Expression, step: int, term: v.Expression) -> v.Express
     return v.equal(terms.modulo(terms.subtract(term, start), step), terms.ZERO)
 
 
-def _bounds(loop: Loop, needed: Slice, compared: Sequence[v.Expression]) -> list[v.Expression]:
+def _bounds(
+    loop: Loop, needed: NeededSteps, compared: Sequence[v.Expression]
+) -> list[v.Expression]:
     """Terms that have the same value all through the loop."""
     symbols = needed.trace.symbols
     steady = [each for each in loop.steady if needed.mentions(each)]
@@ -105,7 +109,7 @@ def _bounds(loop: Loop, needed: Slice, compared: Sequence[v.Expression]) -> list
     return [*variable, *map(v.Integer, near)]
 
 
-def _stride(loop: Loop, at: int, needed: Slice) -> int | None:
+def _stride(loop: Loop, at: int, needed: NeededSteps) -> int | None:
     """By how much a round changes the measure, or the most by which it does, if that is plain."""
     if not loop.back:
         return None
@@ -114,7 +118,7 @@ def _stride(loop: Loop, at: int, needed: Slice) -> int | None:
 
 
 def _offsets(
-    term: v.Expression, start: v.Expression, needed: Slice, depth: int
+    term: v.Expression, start: v.Expression, needed: NeededSteps, depth: int
 ) -> Iterator[int | None]:
     base, offset = terms.split_offset(term)
     symbol = needed.trace.symbols.get(base.name) if isinstance(base, v.Variable) else None
@@ -132,7 +136,7 @@ def _offsets(
         yield from (None if each is None else each + offset for each in inner)
 
 
-def _in_proportion(loop: Loop, one: int, other: int, needed: Slice) -> Iterator[Candidate]:
+def _in_proportion(loop: Loop, one: int, other: int, needed: NeededSteps) -> Iterator[Candidate]:
     """How far each has come: `written - written_0 <= 4 * (read - read_0)`."""
     if v.FALSE in (loop.entry[one].condition, loop.entry[other].condition):
         return

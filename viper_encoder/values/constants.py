@@ -8,15 +8,15 @@ from pcg.mir.types import ConstParameter, Kind, Type
 from viper_encoder import silver as v
 from viper_encoder.encode.names import identifier
 from viper_encoder.values import calls, rvalues
-from viper_encoder.values.run import Frame, Run, Site
-from viper_encoder.values.shapes import Form, Shape
-from viper_encoder.values.symbolic import Item, Scalar, Value, boolean
+from viper_encoder.values.run import CallFrame, Run, Site
+from viper_encoder.values.shapes import Form, ValueShape
+from viper_encoder.values.symbolic import FunctionValue, Scalar, Value, boolean
 
 # Of a longer constant only the length is known.
 _MOST_NUMBERS, _MOST_ITEMS = 4096, 256
 
 
-def constant(run: Run, frame: Frame, operand: mir.Constant, expected: Type | None) -> Value:
+def constant(run: Run, frame: CallFrame, operand: mir.Constant, expected: Type | None) -> Value:
     """Where neither the dump nor the context gives a type, it is an integer."""
     type_ = operand.type or expected
     shape = frame.shape(type_) if type_ else None
@@ -35,7 +35,7 @@ def constant(run: Run, frame: Frame, operand: mir.Constant, expected: Type | Non
         case bytes() if shape.form is Form.LIST:
             return algebra.literal(shape, tuple(Scalar(v.Integer(byte)) for byte in value))
         case Callee():
-            return Item(shape, frame.callee(value))
+            return FunctionValue(shape, frame.callee(value))
         case mir.Pointer(target) if type_.kind is Kind.SHARED_REF:
             return algebra.conform(constant(run, frame, target, type_.target), shape)
         case mir.Aggregate(_, items) if shape.form is Form.LIST and _is_too_long(items, shape):
@@ -53,11 +53,11 @@ def constant(run: Run, frame: Frame, operand: mir.Constant, expected: Type | Non
     return algebra.unknown(shape, "constant", _unknown_value(operand))
 
 
-def _is_too_long(items: tuple[mir.Operand, ...], shape: Shape) -> bool:
+def _is_too_long(items: tuple[mir.Operand, ...], shape: ValueShape) -> bool:
     return len(items) > (_MOST_NUMBERS if shape.item.form is Form.INTEGER else _MOST_ITEMS)
 
 
-def _named(run: Run, frame: Frame, use: ItemUse, shape: Shape) -> Value:
+def _named(run: Run, frame: CallFrame, use: ItemUse, shape: ValueShape) -> Value:
     item = frame.item(use)
     is_generic = bool(use.arguments or use.self_type)
     key = (frame, item) if is_generic and not frame.shares_parameters else item

@@ -17,7 +17,7 @@ from viper_encoder.values import terms
 from viper_encoder.values.checks import Check, Counterexample
 from viper_encoder.values.inputs import Inputs
 from viper_encoder.values.run import Run
-from viper_encoder.values.slicing import Slice
+from viper_encoder.values.slicing import NeededSteps
 from viper_encoder.values.solver import NoAnswerError, Solver, open_solver
 from viper_encoder.values.trace import Doubt, Fact, Obligation
 
@@ -56,7 +56,7 @@ def _describe(
     if not wanted:
         return {}
     steps = steps[: wanted[-1] + 1]
-    needed = Slice(run.trace, [step for step in steps if isinstance(step, Obligation)])
+    needed = NeededSteps(run.trace, [step for step in steps if isinstance(step, Obligation)])
     needed.need(step.guard for step in steps if isinstance(step, Doubt))
     inputs.choose(needed)
 

@@ -18,7 +18,7 @@ from pcg.mir.types import STATIC, UNIT, Kind, Type, reference_to
 from viper_encoder.values import calls, rvalues
 from viper_encoder.values.memory import Address
 from viper_encoder.values.routine import Routine
-from viper_encoder.values.run import Frame, Run, Site
+from viper_encoder.values.run import CallFrame, Run, Site
 from viper_encoder.values.symbolic import MOVED, Built
 
 _DROP = TraitRef(std("ops::Drop"))
@@ -36,7 +36,7 @@ def followed_locals(run: Run, routine: Routine, substitution: Substitution) -> i
     return found
 
 
-def drop(run: Run, frame: Frame, place: Place) -> bool:
+def drop(run: Run, frame: CallFrame, place: Place) -> bool:
     """False if it does not return."""
     type_ = frame.type(place.type)
     if place.local in frame.routine.exposed or not run.shapes.owns_borrow(type_):

@@ -8,7 +8,7 @@ from pcg.mir.types import Kind, Type
 from viper_encoder import silver as v
 from viper_encoder.values import lists, terms
 from viper_encoder.values.run import Run, Site
-from viper_encoder.values.shapes import Form, Shape
+from viper_encoder.values.shapes import Form, ValueShape
 from viper_encoder.values.symbolic import Built, Value, boolean
 
 PARTIAL_EQ, CLONE = std("cmp::PartialEq"), std("clone::Clone")
@@ -21,7 +21,7 @@ _MOST_TYPES = 200
 
 
 def same(
-    run: Run, left: Value, right: Value, shape: Shape, around: tuple[Shape, ...] = ()
+    run: Run, left: Value, right: Value, shape: ValueShape, around: tuple[ValueShape, ...] = ()
 ) -> v.Expression:
     """Part by part where there are lists, since only `same` compares those by their elements."""
     algebra = run.algebra
@@ -44,7 +44,7 @@ def same(
     return terms.disjoin(*cases)
 
 
-def shapes_within(shape: Shape) -> list[Shape]:
+def shapes_within(shape: ValueShape) -> list[ValueShape]:
     """It, and those of its parts at any depth."""
     found = [shape]
     for each in found:  # The list grows as it is walked.
@@ -53,7 +53,7 @@ def shapes_within(shape: Shape) -> list[Shape]:
     return found
 
 
-def _has_list(shape: Shape) -> bool:
+def _has_list(shape: ValueShape) -> bool:
     return any(each.form is Form.LIST for each in shapes_within(shape))
 
 

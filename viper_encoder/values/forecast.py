@@ -5,7 +5,7 @@ from __future__ import annotations
 from viper_encoder import silver as v
 from viper_encoder.values import terms
 from viper_encoder.values.run import Run
-from viper_encoder.values.slicing import Slice, checked
+from viper_encoder.values.slicing import NeededSteps, checked
 from viper_encoder.values.solver import NoAnswerError, open_solver
 from viper_encoder.values.trace import Fact, Obligation
 
@@ -15,7 +15,7 @@ def doubtful_obligations(run: Run) -> list[Obligation]:
     goals = [step for step in checked(run.trace.steps) if terms.decide(step.claim) != v.TRUE]
     if not goals:
         return []
-    needed, found = Slice(run.trace, goals), []
+    needed, found = NeededSteps(run.trace, goals), []
     try:
         with open_solver(run) as solver:
             for step in run.trace.steps:

@@ -14,21 +14,21 @@ from viper_encoder.values.forecast import doubtful_obligations
 from viper_encoder.values.goal import Goal
 from viper_encoder.values.hooks import Hooks
 from viper_encoder.values.invariants import with_invariants
-from viper_encoder.values.memory import State
+from viper_encoder.values.memory import PathState
 from viper_encoder.values.method import write_unit
 from viper_encoder.values.paths import Path
 from viper_encoder.values.proof import ValueProof
 from viper_encoder.values.routine import routine_of
-from viper_encoder.values.run import Frame, Run, Subject
+from viper_encoder.values.run import CallFrame, ProofSubject, Run
 from viper_encoder.values.shapes import NOW
-from viper_encoder.values.slicing import Slice
+from viper_encoder.values.slicing import NeededSteps
 from viper_encoder.values.symbolic import Built, Prophecy, Value
-from viper_encoder.values.trace import LoopPoint, Obligation, Position
+from viper_encoder.values.trace import CodePosition, LoopPoint, Obligation
 
 _ARGUMENTS = "it depends on the arguments: test them first, or state a `#[requires(..)]`"
 
 
-def encode_values(subject: Subject, goal: Goal) -> ValueProof:
+def encode_values(subject: ProofSubject, goal: Goal) -> ValueProof:
     """Raises `UnsupportedError`."""
     survey = _survey(subject, goal)
     if not (survey.checks or survey.hooks.needs_run):
@@ -54,7 +54,7 @@ def encode_values(subject: Subject, goal: Goal) -> ValueProof:
     return ValueProof(Proof(unit), checks, assumptions, examples, dict(_advice(run)))
 
 
-def _survey(subject: Subject, goal: Goal) -> Run:
+def _survey(subject: ProofSubject, goal: Goal) -> Run:
     """Finds the checks and the assumptions, also those on paths that cannot be taken. Most
     functions have no check, and need nothing more."""
     run = Run(subject, goal)
@@ -63,14 +63,14 @@ def _survey(subject: Subject, goal: Goal) -> Run:
     run.frames.append(frame)
     for *_, last in () if run.hooks.trusts_body else frame.routine.blocks.values():
         if isinstance(last.statement, mir.Assert | mir.Call):
-            run.trace.position = Position(last.span, last.location)
-            run.memory.state = State(Path(), {})
+            run.trace.position = CodePosition(last.span, last.location)
+            run.memory.state = PathState(Path(), {})
             list(walk.terminate(run, frame, last))
     return run
 
 
 def run_function(
-    subject: Subject, goal: Goal, rounds: int | None = None, until: Collection[Check] = ()
+    subject: ProofSubject, goal: Goal, rounds: int | None = None, until: Collection[Check] = ()
 ) -> Run:
     """Without specifications, a path ends where it can get to none of the checks `until`."""
     run = Run(subject, goal, rounds)
@@ -86,7 +86,7 @@ def run_function(
     return run
 
 
-def _argument(run: Run, frame: Frame, local: int) -> Value:
+def _argument(run: Run, frame: CallFrame, local: int) -> Value:
     slot, algebra = frame.slot(local), run.algebra
     if frame.body.variables[local].type.kind is not Kind.MUT_REF:
         run.inputs.append(algebra.unknown(slot.shape, slot.name))
@@ -101,7 +101,7 @@ def _argument(run: Run, frame: Frame, local: int) -> Value:
 
 def _advice(run: Run) -> Iterator[tuple[Check, str]]:
     """By the latest unknown that the check depends on, or else its path."""
-    slice_, symbols = Slice(run.trace), run.trace.symbols
+    slice_, symbols = NeededSteps(run.trace), run.trace.symbols
     for step in run.trace.steps:
         if isinstance(step, Obligation) and step.check:
             sources = slice_.sources(step.claim) or slice_.sources(step.guard)

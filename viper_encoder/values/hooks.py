@@ -11,7 +11,7 @@ from viper_encoder import silver as v
 from viper_encoder.values.symbolic import Value
 
 if TYPE_CHECKING:
-    from viper_encoder.values.run import Frame, Run, Site
+    from viper_encoder.values.run import CallFrame, Run, Site
     from viper_encoder.values.walk import Edge
 
 
@@ -27,16 +27,16 @@ class Hooks:
         """For blocks of a function, the locals that `arrive` reads there."""
         return {}
 
-    def enter(self, run: Run, frame: Frame, arguments: Sequence[Value]) -> None:
+    def enter(self, run: Run, frame: CallFrame, arguments: Sequence[Value]) -> None:
         """Only for the function that is being proved, as is `leave`."""
 
-    def leave(self, run: Run, frame: Frame, arguments: Sequence[Value], result: Value) -> None:
+    def leave(self, run: Run, frame: CallFrame, arguments: Sequence[Value], result: Value) -> None:
         """Once, after all returns have been joined. The arguments have their values on entry."""
 
-    def arrive(self, run: Run, frame: Frame, block: BlockId) -> None:
+    def arrive(self, run: Run, frame: CallFrame, block: BlockId) -> None:
         """Before each block, also of a callee that is seen through."""
 
-    def loop(self, run: Run, frame: Frame, head: BlockId) -> list[Edge] | None:
+    def loop(self, run: Run, frame: CallFrame, head: BlockId) -> list[Edge] | None:
         """Runs a loop that has a written invariant, and gives the edges that leave it."""
         return None
 

@@ -12,8 +12,8 @@ from viper_encoder.values import lists, terms
 from viper_encoder.values.chains import chain_of
 from viper_encoder.values.checks import Counterexample
 from viper_encoder.values.run import Run
-from viper_encoder.values.shapes import NOW, Form, Shape
-from viper_encoder.values.slicing import Slice
+from viper_encoder.values.shapes import NOW, Form, ValueShape
+from viper_encoder.values.slicing import NeededSteps
 from viper_encoder.values.solver import NoAnswerError, Solver
 from viper_encoder.values.symbolic import Packed
 
@@ -32,12 +32,12 @@ class Inputs:
         self._run = run
         self._body = run.subject.body
         self._terms = [each.term if isinstance(each, Packed) else None for each in run.inputs]
-        self._needed = Slice(run.trace)
+        self._needed = NeededSteps(run.trace)
         self.wishes: list[v.Variable] = []
         """Flags for arguments that are easy to write and to read, the most pressing first."""
         self._wished: list[list[v.Expression]] = []
 
-    def choose(self, needed: Slice) -> None:
+    def choose(self, needed: NeededSteps) -> None:
         """Notes which parts of the arguments matter."""
         self._needed = needed
         roots = {chain[0] for term in self._terms if term and (chain := chain_of(term))}
@@ -151,7 +151,7 @@ class _Reader:
         self.is_writable &= self._shapes.definitions.has_std
         return text
 
-    def _scalar(self, term: v.Expression | None, shape: Shape) -> str:
+    def _scalar(self, term: v.Expression | None, shape: ValueShape) -> str:
         number = self._number(term)
         if shape.form is Form.BOOL:
             self.claims += [term if number else terms.not_(term)] if term else []
@@ -164,7 +164,7 @@ class _Reader:
         self.claims += [v.equal(term, v.Integer(number))] if term else []
         return f"'{_escaped(chr(number))}'" if integer.name == "char" else str(number)
 
-    def _list(self, term: v.Expression | None, type_: Type, shape: Shape, depth: int) -> str:
+    def _list(self, term: v.Expression | None, type_: Type, shape: ValueShape, depth: int) -> str:
         fixed = self._shapes.fixed_length(shape)
         given = self.generics.get(fixed.name) if isinstance(fixed, ConstParameter) else fixed
         length = given if isinstance(given, int) else self._number(term and lists.length(term))
@@ -202,7 +202,7 @@ class _Reader:
         literal = f'"{"".join(map(_escaped, content))}"'
         return literal if type_.kind is Kind.STR else self._of_std(f"String::from({literal})")
 
-    def _data(self, term: v.Expression | None, type_: Type, shape: Shape, depth: int) -> str:
+    def _data(self, term: v.Expression | None, type_: Type, shape: ValueShape, depth: int) -> str:
         variants = self._shapes.variants(type_)
         at = min(range(len(variants)), key=lambda each: len(variants[each].fields))
         if term and len(variants) > 1:

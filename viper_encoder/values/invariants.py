@@ -17,9 +17,9 @@ from viper_encoder.values import terms
 from viper_encoder.values.candidates import Candidate, candidates
 from viper_encoder.values.checks import of_inferred_invariant
 from viper_encoder.values.run import Run
-from viper_encoder.values.slicing import Slice
+from viper_encoder.values.slicing import NeededSteps
 from viper_encoder.values.solver import NoAnswerError, Solver, open_solver
-from viper_encoder.values.trace import Fact, Loop, LoopPoint, Obligation, Step
+from viper_encoder.values.trace import Fact, Loop, LoopPoint, Obligation, TraceStep
 
 _MOST_CANDIDATES = 1500
 
@@ -39,7 +39,9 @@ class _Duty:
     holds: dict[_Guess, v.Variable]
 
 
-def with_invariants(run: Run, goals: Sequence[Obligation]) -> tuple[list[Step], list[Obligation]]:
+def with_invariants(
+    run: Run, goals: Sequence[Obligation]
+) -> tuple[list[TraceStep], list[Obligation]]:
     """The steps of the run's trace, with each `LoopPoint` replaced, and the goals that are still
     not proved then."""
     steps = run.trace.steps
@@ -54,12 +56,12 @@ def with_invariants(run: Run, goals: Sequence[Obligation]) -> tuple[list[Step], 
     return expanded, [each for each in goals if each not in proved]
 
 
-def _bears_on(step: Step, goals: Sequence[Obligation]) -> bool:
+def _bears_on(step: TraceStep, goals: Sequence[Obligation]) -> bool:
     """False for a loop that starts after the last goal."""
     return not isinstance(step, LoopPoint) or step.loop.order < goals[-1].order
 
 
-def _expanded(step: Step, chosen: Sequence[_Guess]) -> Iterator[Step]:
+def _expanded(step: TraceStep, chosen: Sequence[_Guess]) -> Iterator[TraceStep]:
     if not isinstance(step, LoopPoint):
         yield step
         return
@@ -74,7 +76,7 @@ def _expanded(step: Step, chosen: Sequence[_Guess]) -> Iterator[Step]:
 
 
 def _choose(
-    run: Run, steps: Sequence[Step], goals: Sequence[Obligation]
+    run: Run, steps: Sequence[TraceStep], goals: Sequence[Obligation]
 ) -> tuple[list[_Guess], list[Obligation]]:
     """Also gives the goals that these prove."""
     needed = _slice(run, steps, goals)
@@ -96,9 +98,9 @@ def _choose(
         return _useful(solver, duties, [failures[each] for each in proved], holding), proved
 
 
-def _slice(run: Run, steps: Sequence[Step], goals: Sequence[Obligation]) -> Slice:
+def _slice(run: Run, steps: Sequence[TraceStep], goals: Sequence[Obligation]) -> NeededSteps:
     """What the goals need, and then what that is made from, before the loop and within it."""
-    needed = Slice(run.trace, goals)
+    needed = NeededSteps(run.trace, goals)
     points = [step for step in steps if isinstance(step, LoopPoint)]
     size = -1
     while size != (size := len(needed.chains)):
@@ -109,7 +111,7 @@ def _slice(run: Run, steps: Sequence[Step], goals: Sequence[Obligation]) -> Slic
     return needed
 
 
-def _compared(needed: Slice, loop: Loop) -> list[v.Expression]:
+def _compared(needed: NeededSteps, loop: Loop) -> list[v.Expression]:
     """The sides of the comparisons that are made from the loop's start on."""
     items = [(each.order, [each.definition]) for each in needed.symbols.values() if each.definition]
     items += (
@@ -134,8 +136,8 @@ def _compared(needed: Slice, loop: Loop) -> list[v.Expression]:
 
 def _describe(
     solver: Solver,
-    steps: Sequence[Step],
-    needed: Slice,
+    steps: Sequence[TraceStep],
+    needed: NeededSteps,
     guesses: Sequence[_Guess],
     goals: Sequence[Obligation],
 ) -> tuple[list[_Duty], dict[Obligation, v.Variable]]:

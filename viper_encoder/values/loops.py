@@ -17,11 +17,11 @@ from pcg.mir.types import Kind
 from viper_encoder import silver as v
 from viper_encoder.values import terms, walk
 from viper_encoder.values.algebra import Algebra
-from viper_encoder.values.memory import Slot, State
+from viper_encoder.values.memory import PathState, Slot
 from viper_encoder.values.parts import common_case
-from viper_encoder.values.run import Frame, Run
-from viper_encoder.values.shapes import END, NOW, Form, Shape
-from viper_encoder.values.symbolic import MOVED, Built, Choice, Packed, Scalar, Sequence, Value
+from viper_encoder.values.run import CallFrame, Run
+from viper_encoder.values.shapes import END, NOW, Form, ValueShape
+from viper_encoder.values.symbolic import MOVED, Built, JoinedValue, Packed, Scalar, Sequence, Value
 from viper_encoder.values.trace import Measure
 
 Route = tuple[int, ...]
@@ -34,7 +34,7 @@ _MOST_MEASURES = 24
 _CAUSE = "it depends on a loop whose invariant is too weak: state one with `body_invariant!(..)`"
 
 
-def run_loop(run: Run, frame: Frame, head: BlockId) -> list[walk.Edge]:
+def run_loop(run: Run, frame: CallFrame, head: BlockId) -> list[walk.Edge]:
     """Starts from the present state, and gives the edges that leave the loop."""
     if run.rounds is not None:
         return _unroll(run, frame, head, run.rounds)
@@ -45,8 +45,8 @@ def run_loop(run: Run, frame: Frame, head: BlockId) -> list[walk.Edge]:
 
 
 def any_round(
-    run: Run, frame: Frame, head: BlockId, one_round: Callable[[State], list[walk.Edge]]
-) -> tuple[list[walk.Edge], State | None]:
+    run: Run, frame: CallFrame, head: BlockId, one_round: Callable[[PathState], list[walk.Edge]]
+) -> tuple[list[walk.Edge], PathState | None]:
     """The edges that leave a round which stands for all, and the state in which it comes back."""
     memory, trace = run.memory, run.trace
     entry, guard, position = memory.state, run.guard, trace.position
@@ -75,7 +75,7 @@ def any_round(
     return [edge for edge in edges if edge[0] != head], memory.state if latches else None
 
 
-def _unroll(run: Run, frame: Frame, head: BlockId, rounds: int) -> list[walk.Edge]:
+def _unroll(run: Run, frame: CallFrame, head: BlockId, rounds: int) -> list[walk.Edge]:
     exits: list[walk.Edge] = []
     for _ in range(rounds):
         edges = walk.walk(run, frame, head, run.memory.state, frame.routine.cfg.loops[head])
@@ -90,7 +90,7 @@ def _unroll(run: Run, frame: Frame, head: BlockId, rounds: int) -> list[walk.Edg
     return exits
 
 
-def note_changes(run: Run, before: State, afters: list[State], changes: Changes) -> bool:
+def note_changes(run: Run, before: PathState, afters: list[PathState], changes: Changes) -> bool:
     """Whether any is new."""
     is_new = False
     for after in afters:
@@ -105,7 +105,9 @@ def note_changes(run: Run, before: State, afters: list[State], changes: Changes)
     return is_new
 
 
-def _differences(algebra: Algebra, before: Value, after: Value, shape: Shape) -> Iterator[Route]:
+def _differences(
+    algebra: Algebra, before: Value, after: Value, shape: ValueShape
+) -> Iterator[Route]:
     if before is after or before is MOVED:
         return
     before, after = algebra.open(before), algebra.open(after)
@@ -125,7 +127,7 @@ def _differences(algebra: Algebra, before: Value, after: Value, shape: Shape) ->
         yield ()
 
 
-def generalise(run: Run, state: State, changes: Changes) -> State:
+def generalise(run: Run, state: PathState, changes: Changes) -> PathState:
     """The state with each changed part unknown."""
     general = run.memory.state = state.on(state.path)
     for slot, routes in changes.items():
@@ -136,7 +138,7 @@ def generalise(run: Run, state: State, changes: Changes) -> State:
     return general
 
 
-def _unknown_at(run: Run, value: Value, shape: Shape, routes: set[Route], name: str) -> Value:
+def _unknown_at(run: Run, value: Value, shape: ValueShape, routes: set[Route], name: str) -> Value:
     algebra = run.algebra
     if not routes or value is MOVED:
         return value
@@ -163,12 +165,12 @@ def _unknown_at(run: Run, value: Value, shape: Shape, routes: set[Route], name: 
     return Built(shape, case, tuple(fields), value.code if isinstance(value, Built) else None)
 
 
-def _known_case(value: Value, shape: Shape) -> int | None:
+def _known_case(value: Value, shape: ValueShape) -> int | None:
     return value.case if isinstance(value, Built) else 0 if shape.is_record else None
 
 
 def _measures(
-    run: Run, state: State, changes: Changes, like: State | None = None
+    run: Run, state: PathState, changes: Changes, like: PathState | None = None
 ) -> tuple[Measure, ...]:
     """They depend on the shapes and the changes alone, so those of several states line up."""
     if not run.goal.infer:
@@ -183,7 +185,7 @@ def _measures(
 
 
 def _measures_of(
-    algebra: Algebra, value: Value, shape: Shape, routes: set[Route], depth: int
+    algebra: Algebra, value: Value, shape: ValueShape, routes: set[Route], depth: int
 ) -> Iterator[Measure]:
     is_whole = () in routes
     if not routes or shape.form is Form.OPAQUE or (is_whole and not depth):
@@ -206,7 +208,7 @@ def _measures_of(
                     yield Measure(each.term, each.sort, terms.conjoin(test, each.condition))
 
 
-def _steady(run: Run, entry: State) -> Iterator[v.Expression]:
+def _steady(run: Run, entry: PathState) -> Iterator[v.Expression]:
     """The integers and lengths at the top of the state's values, as they are on entry."""
     pending = list(entry.values.values()) if run.goal.infer else []
     while pending:
@@ -215,13 +217,13 @@ def _steady(run: Run, entry: State) -> Iterator[v.Expression]:
                 pending += value.fields
             case Scalar(term, v.INT):
                 yield term
-            case Packed() | Choice() if value.shape.form is Form.INTEGER:
+            case Packed() | JoinedValue() if value.shape.form is Form.INTEGER:
                 yield run.algebra.term(value)
-            case Packed() | Choice() | Sequence() if value.shape.form is Form.LIST:
+            case Packed() | JoinedValue() | Sequence() if value.shape.form is Form.LIST:
                 yield run.algebra.sequence(value).length
 
 
-def _texts(run: Run, entry: State) -> Iterator[v.Expression]:
+def _texts(run: Run, entry: PathState) -> Iterator[v.Expression]:
     for value in entry.values.values() if run.goal.infer else ():
         if isinstance(value, Packed | Sequence) and value.shape.type.kind is Kind.STR:
             yield run.algebra.pack(value, value.shape)

@@ -21,7 +21,7 @@ from viper_encoder import silver as v
 from viper_encoder.values import terms
 from viper_encoder.values.algebra import Algebra
 from viper_encoder.values.paths import Path, common_ancestor, union
-from viper_encoder.values.shapes import END, NOW, Form, Shape
+from viper_encoder.values.shapes import END, NOW, Form, ValueShape
 from viper_encoder.values.symbolic import MOVED, Built, Moved, Prophecy, Scalar, Value
 
 
@@ -30,28 +30,28 @@ class Slot:
     """A variable of the function, of a callee that is seen through, or of a contract."""
 
     name: str
-    shape: Shape
+    shape: ValueShape
     dead: Type | None = None
     """Set for a lender that has died while it is lent. What it owns is released when it is back."""
 
 
 @define(eq=False)
-class State:
+class PathState:
     path: Path
     values: dict[Slot, Value]
 
-    def on(self, path: Path) -> State:
-        return State(path, dict(self.values))
+    def on(self, path: Path) -> PathState:
+        return PathState(path, dict(self.values))
 
 
 @frozen
-class Part:
+class IntoField:
     case: int
     index: int
 
 
 @frozen
-class Element:
+class IntoElement:
     index: v.Expression
 
 
@@ -78,28 +78,28 @@ class Unmodelled:
     """What a raw pointer points to."""
 
 
-Move = Part | Element | Window | Hidden | Overlaid | Unmodelled
+Move = IntoField | IntoElement | Window | Hidden | Overlaid | Unmodelled
 
 
 @frozen
 class Address:
     slot: Slot
-    route: tuple[tuple[Move, Shape], ...] = ()
+    route: tuple[tuple[Move, ValueShape], ...] = ()
     """Each move, with the shape that it arrives at."""
 
     @property
-    def shape(self) -> Shape:
+    def shape(self) -> ValueShape:
         return self.route[-1][1] if self.route else self.slot.shape
 
     @property
     def is_raw(self) -> bool:
         return any(isinstance(move, Unmodelled) for move, _ in self.route)
 
-    def then(self, move: Move, shape: Shape) -> Address:
+    def then(self, move: Move, shape: ValueShape) -> Address:
         return Address(self.slot, (*self.route, (move, shape)))
 
     def part(self, case: int, index: int) -> Address:
-        return self.then(Part(case, index), self.shape.cases[case].fields[index])
+        return self.then(IntoField(case, index), self.shape.cases[case].fields[index])
 
 
 _RAW = "it depends on memory behind a raw pointer or in a union, which is not followed"
@@ -109,7 +109,7 @@ class Memory:
     def __init__(self, algebra: Algebra) -> None:
         self.algebra = algebra
         self.trace = algebra.trace
-        self.state = State(Path(), {})
+        self.state = PathState(Path(), {})
         self.on_expiry: Callable[[v.Expression, Value], None] | None = None
         """Is given the guard and the `end` of each borrow that has just been resolved."""
 
@@ -129,14 +129,14 @@ class Memory:
         value = self.peek(address)
         return self.algebra.unknown(address.shape) if value is MOVED else value
 
-    def _follow(self, value: Value, move: Move, shape: Shape) -> Value:
+    def _follow(self, value: Value, move: Move, shape: ValueShape) -> Value:
         algebra = self.algebra
         if isinstance(value, Moved):
             return value
         match move:
-            case Part(case, index):
+            case IntoField(case, index):
                 return algebra.conform(algebra.field(value, case, index), shape)
-            case Element(index):
+            case IntoElement(index):
                 return algebra.conform(algebra.element(value, index, self.guard), shape)
             case Window(start, stop):
                 return algebra.window(value, start, stop)
@@ -153,7 +153,11 @@ class Memory:
             )
 
     def _replaced(
-        self, whole: Value, shape: Shape, route: Sequence[tuple[Move, Shape]], value: Value
+        self,
+        whole: Value,
+        shape: ValueShape,
+        route: Sequence[tuple[Move, ValueShape]],
+        value: Value,
     ) -> Value:
         if not route or whole is MOVED:
             return whole if route else value
@@ -161,10 +165,10 @@ class Memory:
         if len(route) > 1:
             value = self._replaced(self._follow(whole, move, inner), inner, route[1:], value)
         match move:
-            case Part(case, index):
+            case IntoField(case, index):
                 value = algebra.conform(value, shape.cases[case].fields[index])
                 return algebra.with_field(whole, case, index, value)
-            case Element(index):
+            case IntoElement(index):
                 return algebra.with_element(whole, index, value)
             case Window(start, stop) if value is not MOVED:
                 return algebra.with_window(whole, start, stop, value)
@@ -172,7 +176,7 @@ class Memory:
                 return algebra.with_hidden(whole, shape, key, value)
         return algebra.unknown(shape)
 
-    def lend(self, address: Address, borrow: Shape, name: str = "") -> Built:
+    def lend(self, address: Address, borrow: ValueShape, name: str = "") -> Built:
         """`borrow` is the shape of the new reference."""
         target = borrow.cases[0].fields[NOW]
         now = self.algebra.conform(self.read(address), target)
@@ -182,7 +186,7 @@ class Memory:
         self.write(address, end)
         return Built(borrow, 0, (now, end))
 
-    def forgotten(self, value: Value, shape: Shape, name: str) -> Value:
+    def forgotten(self, value: Value, shape: ValueShape, name: str) -> Value:
         """What is still known of a value that a raw pointer may have written to."""
         algebra = self.algebra
         if shape.form is not Form.BORROW or value is MOVED:
@@ -258,12 +262,12 @@ class Memory:
             if value is prophecy or (isinstance(value, Built) and value.prophecies):
                 values[slot] = replaced(value)
 
-    def join(self, states: Sequence[State]) -> State:
+    def join(self, states: Sequence[PathState]) -> PathState:
         """No execution is on two of the paths."""
         if len(states) == 1:
             return states[0]
         ancestor = common_ancestor([each.path for each in states])
-        groups: dict[Path, list[State]] = {}
+        groups: dict[Path, list[PathState]] = {}
         for state in states:
             groups.setdefault((state.path.below(ancestor) or [ancestor])[0], []).append(state)
         *others, last = joined = [self.join(group) for group in groups.values()]
@@ -276,4 +280,4 @@ class Memory:
                 for slot, value in state.values.items()
                 if slot in values
             }
-        return State(union([each.path for each in joined], ancestor, self.trace), values)
+        return PathState(union([each.path for each in joined], ancestor, self.trace), values)

@@ -22,17 +22,17 @@ from viper_encoder.values.checks import Check
 from viper_encoder.values.plain import PlainVariables
 from viper_encoder.values.proof import origin_at
 from viper_encoder.values.run import Run
-from viper_encoder.values.slicing import Slice, checked
+from viper_encoder.values.slicing import NeededSteps, checked
 from viper_encoder.values.symbolic import Packed
-from viper_encoder.values.trace import Fact, Landmark, Obligation, Position, Step, Symbol
+from viper_encoder.values.trace import CodePosition, Fact, Landmark, Obligation, Symbol, TraceStep
 
 
-def write_unit(run: Run, steps: Sequence[Step], unreached: Iterable[Check]) -> Unit:
+def write_unit(run: Run, steps: Sequence[TraceStep], unreached: Iterable[Check]) -> Unit:
     """`steps` are those of the run's trace, with the invariants in place."""
     run.trace.steps = list(steps)
     # What a smoke check is to expose may have no bearing on any check.
     goals = [each for each in steps if isinstance(each, Obligation)]
-    needed = Slice(run.trace, goals if run.goal.smoke else checked(steps))
+    needed = NeededSteps(run.trace, goals if run.goal.smoke else checked(steps))
     for step in steps if run.goal.smoke else ():
         if isinstance(step, Landmark):
             needed.steps.add(step)
@@ -45,7 +45,7 @@ def write_unit(run: Run, steps: Sequence[Step], unreached: Iterable[Check]) -> U
 
 
 class _Writer:
-    def __init__(self, run: Run, needed: Slice) -> None:
+    def __init__(self, run: Run, needed: NeededSteps) -> None:
         self._run = run
         self._needed = needed
         self._plain = PlainVariables(run.shapes, needed, run.trace.names)
@@ -67,14 +67,14 @@ class _Writer:
             parameters += bindings
             statements += facts
         others = (each for key, each in self._needed.symbols.items() if key not in arguments)
-        items: list[Symbol | Step] = [*others, *self._needed.steps]
+        items: list[Symbol | TraceStep] = [*others, *self._needed.steps]
         for item in sorted(items, key=lambda each: each.order):
             statements += self._heading(item.position)
             origin = origin_at(item.position, item.check if isinstance(item, Obligation) else None)
             statements += (evolve(each, origin=origin) for each in self._statements(item))
         for check in unreached:
-            origin = origin_at(Position(check.span, check.location), check)
-            statements += self._heading(Position(check.span, check.location))
+            origin = origin_at(CodePosition(check.span, check.location), check)
+            statements += self._heading(CodePosition(check.span, check.location))
             statements.append(v.Assert(v.TRUE, origin=origin, comment="No path leads here."))
         declared = (each.binding for each in statements if isinstance(each, v.Declare))
         self.sorts = [each.sort for each in (*parameters, *declared)]
@@ -82,11 +82,11 @@ class _Writer:
             name,
             tuple(parameters),
             body=tuple(_merged_ranges(statements)),
-            origin=origin_at(Position(body.span)),
+            origin=origin_at(CodePosition(body.span)),
             comment=f"The value proof of {body.name} ({body.span.file}:{body.span.line}).",
         )
 
-    def _heading(self, position: Position) -> Iterator[v.Statement]:
+    def _heading(self, position: CodePosition) -> Iterator[v.Statement]:
         span = position.span
         if (position.location is not None or position.is_clause) and self._line != (
             span.file,
@@ -96,7 +96,7 @@ class _Writer:
             text = "".join(self._run.subject.source(span.file)[span.line - 1 : span.line]).strip()
             yield v.Comment(f"{span.line}: {text[:160]}", origin=origin_at(position))
 
-    def _statements(self, item: Symbol | Step) -> Iterator[v.Statement]:
+    def _statements(self, item: Symbol | TraceStep) -> Iterator[v.Statement]:
         rewrite = self._plain.rewrite
         if isinstance(item, Symbol):
             value = item.definition and rewrite(item.definition)

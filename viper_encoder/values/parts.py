@@ -15,12 +15,12 @@ from pcg.mir.types import ConstParameter, Type
 from viper_encoder import silver as v
 from viper_encoder.values import lists, terms
 from viper_encoder.values.chains import chain_of, contents_of, topic_of
-from viper_encoder.values.shapes import END, NOW, Form, Shape, Shapes
+from viper_encoder.values.shapes import END, NOW, Form, Shapes, ValueShape
 from viper_encoder.values.symbolic import (
     MOVED,
     Built,
-    Choice,
-    Item,
+    FunctionValue,
+    JoinedValue,
     Moved,
     Packed,
     Patched,
@@ -47,12 +47,12 @@ class Parts:
         """The function's const parameters."""
         self._fixed: dict[Hashable, Packed] = {}
 
-    def unknown(self, shape: Shape, name: str = "any", cause: str = "") -> Value:
+    def unknown(self, shape: ValueShape, name: str = "any", cause: str = "") -> Value:
         if shape.is_record and not shape.cases[0].fields:
             return Built(shape, 0, ())
         return Packed(self.trace.unknown(name, shape.sort, cause), shape)
 
-    def fixed(self, key: Hashable, shape: Shape, name: str, cause: str = "") -> Packed:
+    def fixed(self, key: Hashable, shape: ValueShape, name: str, cause: str = "") -> Packed:
         """An unknown that is the same each time, such as `T::SIZE`."""
         if (key, shape) not in self._fixed:
             self._fixed[key, shape] = Packed(self.trace.constant(name, shape.sort, cause), shape)
@@ -62,7 +62,7 @@ class Parts:
     def _constant_types(self) -> Mapping[str, Type]:
         return self.shapes.definitions.constant_types(self._function)
 
-    def parameter(self, parameter: ConstParameter, shape: Shape | None) -> Scalar:
+    def parameter(self, parameter: ConstParameter, shape: ValueShape | None) -> Scalar:
         """`shape` is what the use expects, if it knows."""
         if declared := self._constant_types.get(parameter.name):
             shape = self.shapes.of(declared)
@@ -74,7 +74,7 @@ class Parts:
         is_bool = shape is not None and shape.form is Form.BOOL
         return Scalar(v.unequal(variable, terms.ZERO), v.BOOL) if is_bool else Scalar(variable)
 
-    def conform(self, value: Value, shape: Shape) -> Value:
+    def conform(self, value: Value, shape: ValueShape) -> Value:
         """The value as one of that shape. It is lost if the two do not fit: behind `dyn`, say."""
         if isinstance(value, Moved):
             return value
@@ -102,7 +102,7 @@ class Parts:
         return self.sized(value.variable, value.shape, value.length, value.guard)
 
     def sized(
-        self, contents: v.Expression, shape: Shape, length: v.Expression, guard: v.Expression
+        self, contents: v.Expression, shape: ValueShape, length: v.Expression, guard: v.Expression
     ) -> Sequence:
         """A list of which only the length is known."""
         claim = v.equal(lists.length(contents), length)
@@ -131,14 +131,14 @@ class Parts:
                 return Scalar(term, shape.sort)
             case Tag():
                 return Scalar(self._discriminant(value))
-            case Choice():
+            case JoinedValue():
                 return self._once(value, "scalar", lambda: self._either_scalar(value))
         raise TypeError(f"{type(value).__name__} is no integer or Boolean")
 
     def term(self, value: Value) -> v.Expression:
         return self.scalar(value).term
 
-    def _either_scalar(self, choice: Choice) -> Scalar:
+    def _either_scalar(self, choice: JoinedValue) -> Scalar:
         then, otherwise = self.scalar(choice.then), self.scalar(choice.otherwise)
         term = terms.choose(choice.condition, then.term, otherwise.term)
         masks = [known_bits(then), known_bits(otherwise)]
@@ -146,7 +146,7 @@ class Parts:
         name = self.trace.shorten if then.sort == v.BOOL else self.trace.define
         return Scalar(name(choice.name, then.sort, term), then.sort, bits)
 
-    def _once(self, choice: Choice, key: Hashable, find: Callable[[], _Found]) -> _Found:
+    def _once(self, choice: JoinedValue, key: Hashable, find: Callable[[], _Found]) -> _Found:
         if (choice, key) not in self.trace.memo:
             found = find()
             self.trace.memo[choice, key] = found
@@ -160,11 +160,11 @@ class Parts:
             case Packed(term, shape):
                 constructor = shape.cases[case].constructor
                 return v.TRUE if shape.is_record else v.Discriminator(term, constructor)
-            case Choice():
+            case JoinedValue():
                 return self._once(value, case, lambda: self._either_test(value, case))
         raise TypeError(f"{type(value).__name__} has no variants")
 
-    def _either_test(self, choice: Choice, case: int) -> v.Expression:
+    def _either_test(self, choice: JoinedValue, case: int) -> v.Expression:
         tests = (self.test(choice.then, case), self.test(choice.otherwise, case))
         name = f"{choice.name}_is{choice.shape.cases[case].stem}"
         return self.trace.shorten(name, v.BOOL, terms.choose(choice.condition, *tests))
@@ -184,7 +184,7 @@ class Parts:
         """The value is taken to have that variant."""
         found = self._field(value, case, index)
         if found is None:
-            assert isinstance(value, Built | Choice)
+            assert isinstance(value, Built | JoinedValue)
             return self.fixed("absent", value.shape.cases[case].fields[index], "absent")
         return found
 
@@ -201,12 +201,12 @@ class Parts:
                     length = self.sequence(self.field(value, 0, NOW)).length
                     return self.sized(part.term, part.shape, length, guard)
                 return part
-            case Choice():
+            case JoinedValue():
                 key = (case, index)
                 return self._once(value, key, lambda: self._either_field(value, case, index))
         raise TypeError(f"{type(value).__name__} has no fields")
 
-    def _either_field(self, choice: Choice, case: int, index: int) -> Value | None:
+    def _either_field(self, choice: JoinedValue, case: int, index: int) -> Value | None:
         then = self._field(choice.then, case, index)
         otherwise = self._field(choice.otherwise, case, index)
         if then is None or otherwise is None:
@@ -230,7 +230,7 @@ class Parts:
         code = value.code if isinstance(value, Built) else None
         return Built(value.shape, case, tuple(fields), code)
 
-    def hidden(self, value: Value, key: Hashable, shape: Shape) -> Value:
+    def hidden(self, value: Value, key: Hashable, shape: ValueShape) -> Value:
         """A field of a type whose definition is not known. It reads the same each time."""
         match value := self.open(value):
             case Patched(_, base, fields):
@@ -243,7 +243,7 @@ class Parts:
                 hint = f"{name.partition('$')[0]}_{key[-1] if isinstance(key, tuple) else key}"
                 if chain_of(value.term):
                     return self.fixed((value.term, key), shape, hint)
-            case Choice(_, condition, then, otherwise, name):
+            case JoinedValue(_, condition, then, otherwise, name):
                 return self._once(
                     value,
                     ("hidden", key, shape),
@@ -257,7 +257,7 @@ class Parts:
                 )
         return self.unknown(shape)
 
-    def with_hidden(self, value: Value, owner: Shape, key: Hashable, part: Value) -> Value:
+    def with_hidden(self, value: Value, owner: ValueShape, key: Hashable, part: Value) -> Value:
         if isinstance(value, Patched):
             return evolve(value, fields={**value.fields, key: self.settle(part)})
         return (
@@ -277,11 +277,11 @@ class Parts:
                 bounds = v.at_most(terms.ZERO, length), v.at_most(length, v.Integer(shape.longest))
                 self.trace.fact(guard, v.conjoin(bounds), "range", topic_of(length))
                 return Sequence(shape, length, term)
-            case Choice():
+            case JoinedValue():
                 return self._once(value, "sequence", lambda: self._either_sequence(value))
         raise TypeError(f"{type(value).__name__} is no list")
 
-    def fixed_length(self, shape: Shape) -> v.Expression | None:
+    def fixed_length(self, shape: ValueShape) -> v.Expression | None:
         match self.shapes.fixed_length(shape):
             case int(number):
                 return v.Integer(number)
@@ -289,7 +289,7 @@ class Parts:
                 return self.parameter(parameter, self.shapes.of(self.shapes.usize)).term
         return None
 
-    def _either_sequence(self, choice: Choice) -> Sequence:
+    def _either_sequence(self, choice: JoinedValue) -> Sequence:
         then, otherwise = self.sequence(choice.then), self.sequence(choice.otherwise)
         length, contents = then.length, then.contents
         if length != otherwise.length:
@@ -314,7 +314,7 @@ class Parts:
         return self.trace.shorten("items", shape.sort, term)
 
     def merge(
-        self, condition: v.Expression, then: Value, otherwise: Value, shape: Shape, name: str
+        self, condition: v.Expression, then: Value, otherwise: Value, shape: ValueShape, name: str
     ) -> Value:
         if then is otherwise or then == otherwise:
             return then
@@ -325,7 +325,7 @@ class Parts:
         then, otherwise = self.conform(then, shape), self.conform(otherwise, shape)
         case = common_case(then, otherwise, shape)
         if case is None:
-            return Choice(shape, condition, self.settle(then), self.settle(otherwise), name)
+            return JoinedValue(shape, condition, self.settle(then), self.settle(otherwise), name)
         own = shape.cases[case]
         fields = tuple(
             self.merge(
@@ -340,12 +340,12 @@ class Parts:
         codes = {each.code if isinstance(each, Built) else None for each in (then, otherwise)}
         return Built(shape, case, fields, codes.pop() if len(codes) == 1 else None)
 
-    def pack(self, value: Value, shape: Shape) -> v.Expression:
+    def pack(self, value: Value, shape: ValueShape) -> v.Expression:
         """The value as one term."""
         match value := self.open(self.conform(value, shape)):
             case _ if shape.form in (Form.INTEGER, Form.BOOL) and value is not MOVED:
                 return self.term(value)
-            case Packed() | Sequence() | Choice() if shape.form is Form.LIST:
+            case Packed() | Sequence() | JoinedValue() if shape.form is Form.LIST:
                 return self.contents(self.sequence(value))
             case Packed():
                 return value.term
@@ -353,20 +353,20 @@ class Parts:
                 own = value.shape.cases[value.case]
                 term = v.apply(own.constructor, *map(self.pack, value.fields, own.fields))
                 return self.trace.shorten("whole", shape.sort, term)
-            case Choice():
+            case JoinedValue():
                 return self._once(value, "packed", lambda: self._either_term(value))
-            case Item():
+            case FunctionValue():
                 return self.fixed(value.callee, shape, "function").term
         return self.trace.unknown("any", shape.sort)
 
-    def _either_term(self, choice: Choice) -> v.Expression:
+    def _either_term(self, choice: JoinedValue) -> v.Expression:
         both = (self.pack(each, choice.shape) for each in (choice.then, choice.otherwise))
         return self.trace.define(
             choice.name, choice.shape.sort, terms.choose(choice.condition, *both)
         )
 
 
-def common_case(one: Value, other: Value, shape: Shape) -> int | None:
+def common_case(one: Value, other: Value, shape: ValueShape) -> int | None:
     """The variant that both are known to have, if either has been taken apart."""
     if isinstance(one, Built) and isinstance(other, Built):
         return one.case if one.case == other.case else None

@@ -15,12 +15,12 @@ from viper_encoder.silver.trees import map_children
 from viper_encoder.values import terms
 from viper_encoder.values.chains import LENGTH_LINK, TEST_LINK, Chain, chain_of
 from viper_encoder.values.shapes import Form, Shapes
-from viper_encoder.values.slicing import Slice
+from viper_encoder.values.slicing import NeededSteps
 from viper_encoder.values.trace import Symbol
 
 
 class PlainVariables:
-    def __init__(self, shapes: Shapes, needed: Slice, names: Names) -> None:
+    def __init__(self, shapes: Shapes, needed: NeededSteps, names: Names) -> None:
         self._shapes = shapes
         self._names = names
         self._replacements: dict[Chain, v.Expression] = {}

@@ -9,7 +9,7 @@ from attrs import field, frozen
 from pcg.mir.body import Assumption
 from viper_encoder.encode.proof import Origin, Proof
 from viper_encoder.values.checks import Check, Counterexample
-from viper_encoder.values.trace import Position
+from viper_encoder.values.trace import CodePosition
 
 
 @frozen
@@ -29,5 +29,5 @@ class ValueOrigin(Origin):
     check: Check | None = None
 
 
-def origin_at(position: Position, check: Check | None = None) -> ValueOrigin:
+def origin_at(position: CodePosition, check: Check | None = None) -> ValueOrigin:
     return ValueOrigin(position.location, position.span, "", check=check)

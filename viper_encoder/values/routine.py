@@ -26,7 +26,7 @@ class Instruction:
 
 
 @frozen
-class Liveness:
+class LiveLocals:
     """A set of locals is an integer, with a bit for each."""
 
     on_entry: Mapping[mir.BlockId, int]
@@ -78,7 +78,7 @@ class Routine:
                 pending += (*self.cfg.entries[block], *self.cfg.latches.get(block, ()))
         return frozenset(found)
 
-    def liveness(self, dropped: int, kept: Mapping[mir.BlockId, Iterable[Local]]) -> Liveness:
+    def liveness(self, dropped: int, kept: Mapping[mir.BlockId, Iterable[Local]]) -> LiveLocals:
         """A drop counts as a use only of the locals in `dropped`. Blocks also use their `kept`."""
         effects = {
             block: [(each.location, *_effect(each.statement, dropped)) for each in instructions]
@@ -99,7 +99,7 @@ class Routine:
                 live |= sum({1 << local for local in kept.get(block, ())})
                 changed |= block in self.cfg.loops and live != on_entry[block]
                 on_entry[block] = live
-        return Liveness(on_entry, dying)
+        return LiveLocals(on_entry, dying)
 
 
 @lru_cache(maxsize=512)

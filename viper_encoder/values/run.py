@@ -7,7 +7,7 @@ from collections.abc import Callable
 from attrs import define, field, frozen
 
 from pcg.mir.body import Assumption, Body
-from pcg.mir.callees import Callee, ItemUse, Target
+from pcg.mir.callees import Callee, CallTarget, ItemUse
 from pcg.mir.definitions import Substitution, TraitRef
 from pcg.mir.places import Local
 from pcg.mir.statements import BlockId
@@ -22,18 +22,18 @@ from viper_encoder.values.checks import Check
 from viper_encoder.values.goal import Goal
 from viper_encoder.values.hooks import Hooks
 from viper_encoder.values.memory import Memory, Slot
-from viper_encoder.values.routine import Liveness, Routine
-from viper_encoder.values.shapes import Shape, Shapes
+from viper_encoder.values.routine import LiveLocals, Routine
+from viper_encoder.values.shapes import Shapes, ValueShape
 from viper_encoder.values.symbolic import Value
 from viper_encoder.values.theories import reserved_names
-from viper_encoder.values.trace import Position, Trace
+from viper_encoder.values.trace import CodePosition, Trace
 
 # So many statements of callees are run for one function. Further callees are not seen through.
 _BUDGET = 2500
 
 
 @frozen
-class Subject:
+class ProofSubject:
     """A function to prove, with its surroundings."""
 
     body: Body
@@ -58,12 +58,12 @@ class Site:
 
 
 @define(eq=False)
-class Frame:
+class CallFrame:
     """The function that is being proved, or a callee that is seen through."""
 
     routine: Routine
     substitution: Substitution
-    liveness: Liveness
+    liveness: LiveLocals
     shapes: Shapes
     shares_parameters: bool
     """Whether a generic parameter that `substitution` lacks is the proved function's own."""
@@ -86,7 +86,7 @@ class Frame:
             self._types[type_] = substitute(type_, self.substitution)
         return self._types[type_]
 
-    def shape(self, type_: Type) -> Shape:
+    def shape(self, type_: Type) -> ValueShape:
         return self.shapes.of(self.type(type_))
 
     def slot(self, local: Local) -> Slot:
@@ -117,11 +117,13 @@ class Frame:
             (name, substitute_argument(each, self.substitution))
             for name, each in target.substitution
         )
-        return Callee(item, callee.is_unsafe, Target(target.function, tuple(given), target.impl))
+        return Callee(
+            item, callee.is_unsafe, CallTarget(target.function, tuple(given), target.impl)
+        )
 
 
 class Run:
-    def __init__(self, subject: Subject, goal: Goal, rounds: int | None = None) -> None:
+    def __init__(self, subject: ProofSubject, goal: Goal, rounds: int | None = None) -> None:
         """With `rounds`, each loop is followed that many times, in place of an invariant."""
         self.subject = subject
         self.goal = goal
@@ -129,10 +131,10 @@ class Run:
         self.hooks = subject.hooks()
         names = Names(reserved_names())
         self.shapes = Shapes(subject.body.definitions, names)
-        self.trace = Trace(names, Position(subject.body.span))
+        self.trace = Trace(names, CodePosition(subject.body.span))
         self.algebra = Algebra(self.shapes, self.trace, subject.body.name)
         self.memory = Memory(self.algebra)
-        self.frames: list[Frame] = []
+        self.frames: list[CallFrame] = []
         self.inputs: list[Value] = []
         """Each argument on entry, or for a `&mut` its target."""
         self.checks: dict[Check, None] = {}
@@ -156,7 +158,7 @@ class Run:
     def is_exhausted(self) -> bool:
         return self.spent > _BUDGET
 
-    def arithmetic(self, shape: Shape) -> Arithmetic:
+    def arithmetic(self, shape: ValueShape) -> Arithmetic:
         return Arithmetic(self.trace, self.guard, shape.integer)
 
     def check(self, check: Check, claim: v.Expression) -> None:

@@ -4,29 +4,37 @@ from __future__ import annotations
 
 from pcg.mir import places as p
 from pcg.mir import statements as mir
-from pcg.mir.callees import Target
+from pcg.mir.callees import CallTarget
 from pcg.mir.types import BOOL, Kind, Type
 from pcg.mir.uses import type_of
 from viper_encoder import silver as v
 from viper_encoder.values import arithmetic, constants, terms
-from viper_encoder.values.memory import Address, Element, Hidden, Overlaid, Part, Unmodelled, Window
-from viper_encoder.values.run import Frame, Run
-from viper_encoder.values.shapes import NOW, Form, Shape
-from viper_encoder.values.symbolic import MOVED, Built, Item, Scalar, Tag, Value, boolean
+from viper_encoder.values.memory import (
+    Address,
+    Hidden,
+    IntoElement,
+    IntoField,
+    Overlaid,
+    Unmodelled,
+    Window,
+)
+from viper_encoder.values.run import CallFrame, Run
+from viper_encoder.values.shapes import NOW, Form, ValueShape
+from viper_encoder.values.symbolic import MOVED, Built, FunctionValue, Scalar, Tag, Value, boolean
 
 _FLOATS = "it depends on a floating-point number, and those are not followed"
 _ADDRESSES = "it depends on the address in a pointer, and those are not followed"
 _SHIFTS = (mir.Operator.SHL, mir.Operator.SHR)
 
 
-def address(run: Run, frame: Frame, place: p.Place) -> Address:
+def address(run: Run, frame: CallFrame, place: p.Place) -> Address:
     found, owner = Address(frame.slot(place.local)), place.local_type
     for step in place.projections:
         found, owner = _project(run, frame, found, frame.type(owner), step), step.type
     return found
 
 
-def _project(run: Run, frame: Frame, base: Address, owner: Type, step: p.Projection) -> Address:
+def _project(run: Run, frame: CallFrame, base: Address, owner: Type, step: p.Projection) -> Address:
     shape = frame.shape(step.type)
     if isinstance(step, p.Deref):
         if owner.kind is Kind.MUT_REF:
@@ -37,18 +45,18 @@ def _project(run: Run, frame: Frame, base: Address, owner: Type, step: p.Project
         return _field(run, frame, base, owner, step)
     if isinstance(step, p.Index):
         index = run.memory.read(Address(frame.slot(step.local)))
-        return base.then(Element(run.algebra.term(index)), shape)
+        return base.then(IntoElement(run.algebra.term(index)), shape)
     length = run.algebra.sequence(run.memory.read(base)).length
     if isinstance(step, p.ConstantIndex):
         offset = v.Integer(step.offset)
         return base.then(
-            Element(terms.subtract(length, offset) if step.from_end else offset), shape
+            IntoElement(terms.subtract(length, offset) if step.from_end else offset), shape
         )
     stop = terms.subtract(length, v.Integer(step.stop)) if step.from_end else v.Integer(step.stop)
     return base.then(Window(v.Integer(step.start), stop), shape)
 
 
-def _field(run: Run, frame: Frame, base: Address, owner: Type, step: p.Field) -> Address:
+def _field(run: Run, frame: CallFrame, base: Address, owner: Type, step: p.Field) -> Address:
     shape, whole = frame.shape(step.type), base.shape
     if whole.form is Form.OPAQUE:
         is_union = run.shapes.is_union(owner)
@@ -59,10 +67,10 @@ def _field(run: Run, frame: Frame, base: Address, owner: Type, step: p.Field) ->
     case = whole.case_named(step.variant) if run.shapes.is_defined(owner) else None
     if case is None or step.index >= len(whole.cases[case].fields):
         return base.then(Overlaid(), shape)
-    return base.then(Part(case, step.index), shape)
+    return base.then(IntoField(case, step.index), shape)
 
 
-def operand(run: Run, frame: Frame, given: mir.Operand, expected: Type | None = None) -> Value:
+def operand(run: Run, frame: CallFrame, given: mir.Operand, expected: Type | None = None) -> Value:
     """`expected` is in the frame's own types."""
     if isinstance(given, mir.Constant):
         return constants.constant(run, frame, given, expected)
@@ -74,7 +82,7 @@ def operand(run: Run, frame: Frame, given: mir.Operand, expected: Type | None = 
     return value
 
 
-def evaluate(run: Run, frame: Frame, rvalue: mir.Rvalue, type_: Type) -> Value:
+def evaluate(run: Run, frame: CallFrame, rvalue: mir.Rvalue, type_: Type) -> Value:
     shape = frame.shape(type_)
     match rvalue:
         case mir.Use(given):
@@ -94,7 +102,7 @@ def evaluate(run: Run, frame: Frame, rvalue: mir.Rvalue, type_: Type) -> Value:
             return _aggregate(run, frame, rvalue, type_)
 
 
-def _borrow(run: Run, frame: Frame, borrow: mir.Borrow, shape: Shape) -> Value:
+def _borrow(run: Run, frame: CallFrame, borrow: mir.Borrow, shape: ValueShape) -> Value:
     source = address(run, frame, borrow.place)
     if borrow.kind is mir.BorrowKind.SHARED:
         return run.memory.read(source)
@@ -110,7 +118,7 @@ def _borrow(run: Run, frame: Frame, borrow: mir.Borrow, shape: Shape) -> Value:
     return run.algebra.unknown(shape, "pointer")
 
 
-def _unary(run: Run, frame: Frame, op: mir.Operator, given: mir.Operand, type_: Type) -> Value:
+def _unary(run: Run, frame: CallFrame, op: mir.Operator, given: mir.Operand, type_: Type) -> Value:
     algebra, shape = run.algebra, frame.shape(type_)
     if op is mir.Operator.PTR_METADATA and not isinstance(given, mir.Constant):
         source = address(run, frame, given.place)
@@ -130,7 +138,7 @@ def _unary(run: Run, frame: Frame, op: mir.Operator, given: mir.Operand, type_: 
     return Scalar(terms.subtract(terms.ZERO, algebra.term(value)))
 
 
-def _binary(run: Run, frame: Frame, operation: mir.Operation, result: Type) -> Value:
+def _binary(run: Run, frame: CallFrame, operation: mir.Operation, result: Type) -> Value:
     op, (first, second) = operation.operator, operation.operands
     algebra, shape = run.algebra, frame.shape(result)
     if op in arithmetic.COMPARISONS or op is mir.Operator.CMP:
@@ -158,7 +166,7 @@ def _binary(run: Run, frame: Frame, operation: mir.Operation, result: Type) -> V
     return Built(shape, 0, (Scalar(exact), boolean(overflows)))
 
 
-def _cast(run: Run, frame: Frame, cast: mir.Cast, shape: Shape) -> Value:
+def _cast(run: Run, frame: CallFrame, cast: mir.Cast, shape: ValueShape) -> Value:
     algebra, source = run.algebra, type_of(cast.operand)
     value = operand(run, frame, cast.operand)
     if cast.kind is mir.CastKind.INT_TO_INT and shape.form is Form.INTEGER:
@@ -168,14 +176,14 @@ def _cast(run: Run, frame: Frame, cast: mir.Cast, shape: Shape) -> Value:
             return run.arithmetic(shape).cast(algebra.scalar(value), integer)
     if cast.kind in (mir.CastKind.UNSIZE, mir.CastKind.SUBTYPE):
         return algebra.conform(value, shape)
-    if cast.kind is mir.CastKind.REIFY_FN_POINTER and isinstance(value, Item):
-        return Item(shape, value.callee)
+    if cast.kind is mir.CastKind.REIFY_FN_POINTER and isinstance(value, FunctionValue):
+        return FunctionValue(shape, value.callee)
     return algebra.unknown(
         shape, cause=_FLOATS if cast.kind is mir.CastKind.FLOAT_TO_INT else _ADDRESSES
     )
 
 
-def _aggregate(run: Run, frame: Frame, aggregate: mir.Aggregate, type_: Type) -> Value:
+def _aggregate(run: Run, frame: CallFrame, aggregate: mir.Aggregate, type_: Type) -> Value:
     algebra, shape = run.algebra, frame.shape(type_)
     if aggregate.kind in (mir.AggregateKind.ARRAY, mir.AggregateKind.REPEAT):
         item = type_.target if type_.kind in (Kind.ARRAY, Kind.SLICE) else None
@@ -195,13 +203,15 @@ def _aggregate(run: Run, frame: Frame, aggregate: mir.Aggregate, type_: Type) ->
     return Built(shape, case, fields, _code(frame, aggregate))
 
 
-def _typed_operand(run: Run, frame: Frame, given: mir.Operand, shape: Shape) -> Value:
+def _typed_operand(run: Run, frame: CallFrame, given: mir.Operand, shape: ValueShape) -> Value:
     """Only a scalar lacks its type in the dump, and its shape has the very type."""
     is_scalar = shape.form in (Form.INTEGER, Form.BOOL)
     return operand(run, frame, given, shape.type if is_scalar else None)
 
 
-def _opaque_aggregate(run: Run, frame: Frame, aggregate: mir.Aggregate, shape: Shape) -> Value:
+def _opaque_aggregate(
+    run: Run, frame: CallFrame, aggregate: mir.Aggregate, shape: ValueShape
+) -> Value:
     for each in aggregate.operands:
         operand(run, frame, each, BOOL)
     value = run.algebra.unknown(shape)
@@ -211,8 +221,8 @@ def _opaque_aggregate(run: Run, frame: Frame, aggregate: mir.Aggregate, shape: S
     return run.algebra.with_hidden(value, shape, "discriminant", tag)
 
 
-def _code(frame: Frame, aggregate: mir.Aggregate) -> Target | None:
+def _code(frame: CallFrame, aggregate: mir.Aggregate) -> CallTarget | None:
     """A closure shares the generic parameters of the function that makes it."""
     if aggregate.function is None:
         return None
-    return Target(aggregate.function, tuple(frame.substitution.items()))
+    return CallTarget(aggregate.function, tuple(frame.substitution.items()))

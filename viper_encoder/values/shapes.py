@@ -59,7 +59,7 @@ class Case:
     constructor: str
     parts: tuple[str, ...]
     """What Silver calls the fields."""
-    fields: tuple[Shape, ...]
+    fields: tuple[ValueShape, ...]
 
     @property
     def stem(self) -> str:
@@ -68,14 +68,14 @@ class Case:
 
 
 @define(eq=False, slots=False)
-class Shape:
+class ValueShape:
     """Types that are modelled alike share one object."""
 
     form: Form
     sort: v.Sort
     type: Type
     """One of those types."""
-    element: Shape | None = None
+    element: ValueShape | None = None
     longest: int = 0
     """The most elements that a list can have."""
     make_cases: Callable[[], tuple[Case, ...]] = tuple
@@ -96,7 +96,7 @@ class Shape:
         return self.type.integer
 
     @property
-    def item(self) -> Shape:
+    def item(self) -> ValueShape:
         assert self.element
         return self.element
 
@@ -121,25 +121,25 @@ class Shapes:
     def __init__(self, definitions: Definitions, names: Names) -> None:
         self.definitions = definitions
         self.usize = integer_type("usize", definitions.pointer_bits)
-        self.by_sort: dict[v.Sort, Shape] = {}
+        self.by_sort: dict[v.Sort, ValueShape] = {}
         """Those that need a declaration."""
         self._names = names
-        self._of_type: dict[Type, Shape] = {}
-        self._of_key: dict[Hashable, Shape] = {}
+        self._of_type: dict[Type, ValueShape] = {}
+        self._of_key: dict[Hashable, ValueShape] = {}
         self._owns: dict[Type, bool] = {}
 
-    def of(self, type_: Type) -> Shape:
+    def of(self, type_: Type) -> ValueShape:
         if (shape := self._of_type.get(type_)) is None:
             shape = self._of_type[type_] = self._find(type_.identity)
         return shape
 
-    def _find(self, type_: Type) -> Shape:
+    def _find(self, type_: Type) -> ValueShape:
         if type_.kind in (Kind.SHARED_REF, Kind.BOX):
             return self.of(type_.target)
         if type_.integer:
-            return self._shared(type_.integer, lambda: Shape(Form.INTEGER, v.INT, type_))
+            return self._shared(type_.integer, lambda: ValueShape(Form.INTEGER, v.INT, type_))
         if type_.kind is Kind.BOOL:
-            return self._shared(type_, lambda: Shape(Form.BOOL, v.BOOL, type_))
+            return self._shared(type_, lambda: ValueShape(Form.BOOL, v.BOOL, type_))
         if len(type_.text) > _LONGEST_TYPE:
             return self._declared(type_, Form.OPAQUE, type_)
         if type_.kind in (Kind.ARRAY, Kind.SLICE, Kind.STR):
@@ -156,22 +156,24 @@ class Shapes:
             return self._declared((type_.path, *map(self.of, type_.parts)), Form.DATA, type_)
         return self._declared(type_, Form.DATA, type_)
 
-    def _shared(self, key: Hashable, make: Callable[[], Shape]) -> Shape:
+    def _shared(self, key: Hashable, make: Callable[[], ValueShape]) -> ValueShape:
         if key not in self._of_key:
             self._of_key[key] = make()
         return self._of_key[key]
 
-    def _list(self, type_: Type) -> Shape:
+    def _list(self, type_: Type) -> ValueShape:
         item = _BYTE if type_.kind is Kind.STR else type_.target
         element, longest = self.of(item), self.longest(item)
         key = (type_.kind, element, longest, type_.constants)
         return self._shared(
-            key, lambda: Shape(Form.LIST, list_of(element.sort), type_, element, longest)
+            key, lambda: ValueShape(Form.LIST, list_of(element.sort), type_, element, longest)
         )
 
-    def _declared(self, key: Hashable, form: Form, type_: Type) -> Shape:
-        def make() -> Shape:
-            shape = Shape(form, v.Sort(self._names.claim(("sort", key), type_name(type_))), type_)
+    def _declared(self, key: Hashable, form: Form, type_: Type) -> ValueShape:
+        def make() -> ValueShape:
+            shape = ValueShape(
+                form, v.Sort(self._names.claim(("sort", key), type_name(type_))), type_
+            )
             if form is not Form.OPAQUE:
                 shape.make_cases = lambda: tuple(self._cases(shape))
             self.by_sort[shape.sort] = shape
@@ -179,7 +181,7 @@ class Shapes:
 
         return self._shared(key, make)
 
-    def _cases(self, shape: Shape) -> Iterator[Case]:
+    def _cases(self, shape: ValueShape) -> Iterator[Case]:
         if shape.form is Form.BORROW:
             variants = _record(now=shape.type.target, end=shape.type.target)
         else:
@@ -193,7 +195,7 @@ class Shapes:
             fields = tuple(self.of(each.type) for each in variant.fields)
             yield Case(variant, self._names.claim((shape, variant.name), preferred), parts, fields)
 
-    def _part(self, shape: Shape, variant: str, field: FieldDefinition, variants: int) -> str:
+    def _part(self, shape: ValueShape, variant: str, field: FieldDefinition, variants: int) -> str:
         name = identifier(field.name)
         name = f"{variant}_{name}" if variants > 1 or name[0].isdigit() else name
         # The types share these names, which no variable or function then has.
@@ -212,13 +214,13 @@ class Shapes:
         """Whether its shape has the fields that MIR names, and not those of a model."""
         return not (library().model(type_, self.usize) or library().alias(type_, self.usize))
 
-    def resizable(self, shape: Shape) -> Shape:
+    def resizable(self, shape: ValueShape) -> ValueShape:
         """For a part of an array, or several in a row, whose length is no longer the type's."""
         if shape.type.kind is not Kind.ARRAY:
             return shape
         return self.of(Type(Kind.SLICE, f"[{shape.type.target}]", (), shape.type.parts))
 
-    def fixed_length(self, shape: Shape) -> ConstArgument:
+    def fixed_length(self, shape: ValueShape) -> ConstArgument:
         return shape.type.length if shape.type.kind is Kind.ARRAY else None
 
     def longest(self, element: Type) -> int:

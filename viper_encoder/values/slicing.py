@@ -12,18 +12,18 @@ from viper_encoder import silver as v
 from viper_encoder.silver.trees import children
 from viper_encoder.values import terms
 from viper_encoder.values.chains import CONTENTS_LINK, Chain, chain_of, chains_in, overlap
-from viper_encoder.values.trace import Fact, Obligation, Step, Symbol, Trace
+from viper_encoder.values.trace import Fact, Obligation, Symbol, Trace, TraceStep
 
 _Claim = Fact | Obligation
 
 
-class Slice:
+class NeededSteps:
     """Grows as it is given more terms."""
 
     def __init__(self, trace: Trace, goals: Iterable[Obligation] | None = None) -> None:
         """Any other obligation is kept only where it may help. Without goals, nothing is."""
         self.trace = trace
-        self.steps: set[Step] = set()
+        self.steps: set[TraceStep] = set()
         self.symbols: dict[str, Symbol] = {}
         self.chains: dict[Chain, None] = {}
         self._sources: dict[str, frozenset[Chain]] = {}
@@ -111,5 +111,5 @@ class Slice:
                 yield from (step.guard, step.claim)
 
 
-def checked(steps: Iterable[Step]) -> list[Obligation]:
+def checked(steps: Iterable[TraceStep]) -> list[Obligation]:
     return [step for step in steps if isinstance(step, Obligation) and step.check]

@@ -11,9 +11,9 @@ from collections.abc import Hashable, Mapping
 
 from attrs import define, field, frozen
 
-from pcg.mir.callees import Callee, Target
+from pcg.mir.callees import Callee, CallTarget
 from viper_encoder import silver as v
-from viper_encoder.values.shapes import Shape
+from viper_encoder.values.shapes import ValueShape
 
 
 @frozen
@@ -33,7 +33,7 @@ class Packed:
     """A Silver term of the shape's sort, which nothing has looked into yet."""
 
     term: v.Expression
-    shape: Shape
+    shape: ValueShape
     guard: v.Expression = field(default=v.TRUE, eq=False)
     """Where this holds, the term is a real value, whose integers lie within their types."""
 
@@ -45,7 +45,7 @@ class Prophecy:
     Most are replaced by that value before anything reads them. The others become variables.
     """
 
-    shape: Shape
+    shape: ValueShape
     name: str
     length: v.Expression | None = None
     """Of a slice, which keeps its length."""
@@ -59,10 +59,10 @@ class Prophecy:
 class Built:
     """A struct, a tuple, a borrow, or an enum whose variant is known."""
 
-    shape: Shape
+    shape: ValueShape
     case: int
     fields: tuple[Value, ...]
-    code: Target | None = None
+    code: CallTarget | None = None
     """A closure's body."""
     prophecies: frozenset[Prophecy] = field(init=False)
     """Those that can still be replaced. Within any other kind of value they are variables."""
@@ -82,16 +82,16 @@ class Built:
 class Sequence:
     """A list. Its length is kept apart, since most checks need nothing else."""
 
-    shape: Shape
+    shape: ValueShape
     length: v.Expression
     contents: v.Expression | tuple[Value, ...]
 
 
 @frozen(eq=False)
-class Choice:
+class JoinedValue:
     """One of two values, after a join. Each part is joined only when it is read."""
 
-    shape: Shape
+    shape: ValueShape
     condition: v.Expression
     then: Value
     otherwise: Value
@@ -102,16 +102,16 @@ class Choice:
 class Patched:
     """A value of a type whose definition is not known, after writes to some of its fields."""
 
-    shape: Shape
+    shape: ValueShape
     base: Value
     fields: Mapping[Hashable, Value]
 
 
 @frozen(eq=False)
-class Item:
+class FunctionValue:
     """A function as a value."""
 
-    shape: Shape
+    shape: ValueShape
     callee: Callee
 
 
@@ -120,8 +120,8 @@ class Tag:
     """The discriminant of an enum, which a `match` turns into tests of its variants."""
 
     subject: Value
-    of: Shape
-    shape: Shape
+    of: ValueShape
+    shape: ValueShape
 
 
 @frozen(eq=False)
@@ -131,4 +131,15 @@ class Moved:
 
 MOVED = Moved()
 
-Value = Scalar | Packed | Prophecy | Built | Sequence | Choice | Patched | Item | Tag | Moved
+Value = (
+    Scalar
+    | Packed
+    | Prophecy
+    | Built
+    | Sequence
+    | JoinedValue
+    | Patched
+    | FunctionValue
+    | Tag
+    | Moved
+)

@@ -14,7 +14,7 @@ from viper_encoder import silver as v
 from viper_encoder.silver.parser import parse_program
 from viper_encoder.silver.trees import names_declared, subexpressions
 from viper_encoder.values.lists import LIST
-from viper_encoder.values.shapes import Form, Shape
+from viper_encoder.values.shapes import Form, ValueShape
 
 READERS = frozenset({"len", "at"})
 
@@ -69,7 +69,7 @@ def range_domain(macro: v.Macro) -> v.Domain:
     return v.Domain(f"Range${macro.name.removeprefix('is_')}", (function,), (definition,))
 
 
-def sorts_below(sorts: Iterable[v.Sort], shapes: dict[v.Sort, Shape]) -> Iterator[v.Sort]:
+def sorts_below(sorts: Iterable[v.Sort], shapes: dict[v.Sort, ValueShape]) -> Iterator[v.Sort]:
     """The sorts, and all that their values hold."""
     pending, seen = list(sorts)[::-1], set()
     while pending:
@@ -81,7 +81,7 @@ def sorts_below(sorts: Iterable[v.Sort], shapes: dict[v.Sort, Shape]) -> Iterato
                 pending += (each.sort for case in shape.cases for each in case.fields)
 
 
-def declaration(shape: Shape) -> v.Declaration:
+def declaration(shape: ValueShape) -> v.Declaration:
     if shape.form is Form.OPAQUE:
         return v.Domain(shape.sort.name)
     constructors = (

@@ -29,7 +29,7 @@ _LARGEST_TERM = 12
 
 
 @frozen
-class Position:
+class CodePosition:
     """Where the function's own code stands, also while a callee is seen through."""
 
     span: Span
@@ -46,20 +46,20 @@ class Symbol:
     sort: v.Sort
     definition: v.Expression | None
     order: int
-    position: Position
+    position: CodePosition
     cause: str = ""
     """Why nothing is known of it, as advice for a check that it keeps from being proved."""
 
 
 @frozen(eq=False)
-class Step:
+class TraceStep:
     guard: v.Expression
     order: int
-    position: Position
+    position: CodePosition
 
 
 @frozen(eq=False)
-class Fact(Step):
+class Fact(TraceStep):
     """True of every execution, by a trusted rule."""
 
     claim: v.Expression
@@ -69,7 +69,7 @@ class Fact(Step):
 
 
 @frozen(eq=False)
-class Obligation(Step):
+class Obligation(TraceStep):
     """An execution goes on only if the claim holds."""
 
     claim: v.Expression
@@ -80,12 +80,12 @@ class Obligation(Step):
 
 
 @frozen(eq=False)
-class Doubt(Step):
+class Doubt(TraceStep):
     """Code that is not followed runs here, and may never return."""
 
 
 @frozen(eq=False)
-class Landmark(Step):
+class Landmark(TraceStep):
     """The function returns here, or a loop starts another round."""
 
 
@@ -101,7 +101,7 @@ class Measure:
 
 @define(eq=False)
 class Loop:
-    position: Position
+    position: CodePosition
     order: int
     """The variables from before the loop have lower numbers."""
     entry: tuple[Measure, ...] = ()
@@ -115,7 +115,7 @@ class Loop:
 
 
 @frozen(eq=False)
-class LoopPoint(Step):
+class LoopPoint(TraceStep):
     """A place for invariants: they are shown on entry and at the back edge, to hold at the head."""
 
     loop: Loop
@@ -131,9 +131,9 @@ class LoopPoint(Step):
 @define(eq=False)
 class Trace:
     names: Names
-    position: Position
+    position: CodePosition
     symbols: dict[str, Symbol] = field(factory=dict)
-    steps: list[Step] = field(factory=list)
+    steps: list[TraceStep] = field(factory=list)
     macros: dict[str, v.Macro] = field(factory=dict)
     memo: dict[Hashable, object] = field(factory=dict)
     """What has been worked out or said already. It is forgotten when steps are taken back."""
@@ -222,7 +222,7 @@ class Trace:
     def loop_point(self, guard: v.Expression, loop: Loop, which: str) -> None:
         self.steps.append(LoopPoint(*self._start(guard), loop, which))
 
-    def _start(self, guard: v.Expression) -> tuple[v.Expression, int, Position]:
+    def _start(self, guard: v.Expression) -> tuple[v.Expression, int, CodePosition]:
         return guard, next(self._counter), self.position
 
     def take_back(self, length: int) -> None:
@@ -231,7 +231,7 @@ class Trace:
         self.memo = {}
 
     @contextmanager
-    def enclosed(self) -> Iterator[list[Step]]:
+    def enclosed(self) -> Iterator[list[TraceStep]]:
         """For terms with a quantified variable: none gets a name, and the steps are handed over."""
         outer = self.steps, self.memo, self.is_enclosed
         self.steps, self.memo, self.is_enclosed = [], {}, True

@@ -12,27 +12,27 @@ from pcg.mir.types import BOOL
 from pcg.mir.uses import type_of
 from viper_encoder import silver as v
 from viper_encoder.values import calls, checks, drops, loops, rvalues, terms
-from viper_encoder.values.memory import Address, State
+from viper_encoder.values.memory import Address, PathState
 from viper_encoder.values.routine import Instruction, Routine
-from viper_encoder.values.run import Frame, Run, Site
+from viper_encoder.values.run import CallFrame, Run, Site
 from viper_encoder.values.symbolic import MOVED, Scalar, Tag, Value
-from viper_encoder.values.trace import Position
+from viper_encoder.values.trace import CodePosition
 
 RETURN: mir.BlockId = -1
 """Stands for the block that every return jumps to."""
 
-Edge = tuple[mir.BlockId, State]
+Edge = tuple[mir.BlockId, PathState]
 
 
 def new_frame(
     run: Run, routine: Routine, substitution: Substitution, *, shares_parameters: bool
-) -> Frame:
+) -> CallFrame:
     dropped = drops.followed_locals(run, routine, substitution)
     liveness = routine.liveness(dropped, run.hooks.kept(routine.body.name))
-    return Frame(routine, substitution, liveness, run.shapes, shares_parameters)
+    return CallFrame(routine, substitution, liveness, run.shapes, shares_parameters)
 
 
-def run_body(run: Run, frame: Frame, arguments: Sequence[Value]) -> Value | None:
+def run_body(run: Run, frame: CallFrame, arguments: Sequence[Value]) -> Value | None:
     """Goes on from the present state, and leaves that of the return. None if there is none."""
     memory = run.memory
     for local, value in zip(frame.body.arguments, arguments, strict=True):
@@ -50,9 +50,9 @@ def run_body(run: Run, frame: Frame, arguments: Sequence[Value]) -> Value | None
 
 def walk(
     run: Run,
-    frame: Frame,
+    frame: CallFrame,
     start: mir.BlockId,
-    state: State,
+    state: PathState,
     within: Container[mir.BlockId] | None = None,
 ) -> list[Edge]:
     """The edges that return, that leave the blocks `within`, or that come back to their start."""
@@ -78,10 +78,10 @@ def walk(
 
 def _move_to(run: Run, instruction: Instruction) -> None:
     if len(run.frames) == 1:
-        run.trace.position = Position(instruction.span, instruction.location)
+        run.trace.position = CodePosition(instruction.span, instruction.location)
 
 
-def _run_block(run: Run, frame: Frame, block: mir.BlockId) -> list[Edge]:
+def _run_block(run: Run, frame: CallFrame, block: mir.BlockId) -> list[Edge]:
     *statements, terminator = frame.routine.blocks[block]
     run.hooks.arrive(run, frame, block)
     for instruction in statements:
@@ -96,7 +96,7 @@ def _run_block(run: Run, frame: Frame, block: mir.BlockId) -> list[Edge]:
     return [(target, _leave_for(run, frame, target, state)) for target, state in edges]
 
 
-def _leave_for(run: Run, frame: Frame, target: mir.BlockId, state: State) -> State:
+def _leave_for(run: Run, frame: CallFrame, target: mir.BlockId, state: PathState) -> PathState:
     """Borrows end before a join, where it is still known which they are."""
     live = 1 << RETURN_PLACE if target == RETURN else frame.liveness.on_entry[target]
     run.memory.state = state
@@ -107,18 +107,18 @@ def _leave_for(run: Run, frame: Frame, target: mir.BlockId, state: State) -> Sta
     return state
 
 
-def _kill(run: Run, frame: Frame, local: Local) -> None:
+def _kill(run: Run, frame: CallFrame, local: Local) -> None:
     value = run.memory.state.values.pop(frame.slot(local), MOVED)
     if local not in frame.routine.exposed:
         run.memory.release(value, frame.type(frame.body.variables[local].type))
 
 
-def _assign(run: Run, frame: Frame, statement: mir.Assign) -> None:
+def _assign(run: Run, frame: CallFrame, statement: mir.Assign) -> None:
     value = rvalues.evaluate(run, frame, statement.rvalue, statement.place.type)
     _store(run, frame, statement.place, value)
 
 
-def _store(run: Run, frame: Frame, place: Place, value: Value) -> None:
+def _store(run: Run, frame: CallFrame, place: Place, value: Value) -> None:
     target, type_ = rvalues.address(run, frame, place), frame.type(place.type)
     if isinstance(value, Scalar):
         is_named = not place.projections and frame.body.variables[place.local].name
@@ -137,7 +137,7 @@ def _store(run: Run, frame: Frame, place: Place, value: Value) -> None:
         run.forget_exposed()
 
 
-def terminate(run: Run, frame: Frame, instruction: Instruction) -> Iterator[Edge]:
+def terminate(run: Run, frame: CallFrame, instruction: Instruction) -> Iterator[Edge]:
     memory = run.memory
     match statement := instruction.statement:
         case mir.Goto(target):
@@ -170,7 +170,7 @@ def terminate(run: Run, frame: Frame, instruction: Instruction) -> Iterator[Edge
             run.stop()
 
 
-def _unfollowed(run: Run, frame: Frame, outputs: Sequence[Place]) -> None:
+def _unfollowed(run: Run, frame: CallFrame, outputs: Sequence[Place]) -> None:
     run.trace.doubt(run.guard)
     run.forget_exposed()
     for place in outputs:
@@ -184,7 +184,7 @@ def _any_of(run: Run, targets: Sequence[mir.BlockId]) -> Iterator[Edge]:
         yield from _branch(run, cases[:-1], targets[-1])
 
 
-def _call(run: Run, frame: Frame, call: mir.Call) -> bool:
+def _call(run: Run, frame: CallFrame, call: mir.Call) -> bool:
     """False if it does not return."""
     function = None if call.callee else rvalues.operand(run, frame, call.function)
     callee = frame.callee(call.callee) if call.callee else None
@@ -204,7 +204,7 @@ def _call(run: Run, frame: Frame, call: mir.Call) -> bool:
     return True
 
 
-def _switch(run: Run, frame: Frame, switch: mir.Switch) -> Iterator[Edge]:
+def _switch(run: Run, frame: CallFrame, switch: mir.Switch) -> Iterator[Edge]:
     value = rvalues.operand(run, frame, switch.operand)
     cases = [(_is_case(run, value, number), target) for number, target in switch.cases]
     otherwise = switch.otherwise

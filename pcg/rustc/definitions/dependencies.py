@@ -14,11 +14,11 @@ from typing import Any, TypeVar, cast
 from attrs import evolve, fields, frozen, has
 
 from pcg.mir.body import RegionFacts, Span
-from pcg.mir.callees import ItemUse, Target
+from pcg.mir.callees import CallTarget, ItemUse
 from pcg.mir.definitions import Adt, Impl, Substitution, TraitRef
 from pcg.mir.paths import LOCAL, ItemPath
 from pcg.mir.types import Kind, Type
-from pcg.rustc.definitions.records import Names
+from pcg.rustc.definitions.records import PathRoots
 from pcg.rustc.definitions.table import BodyDefinitions, Table
 
 _USER = "{user}"
@@ -30,7 +30,7 @@ _Value = TypeVar("_Value")
 
 class Dependency:
     def __init__(
-        self, name: str, table: Table, names: Names, printed: Collection[str], has_renames: bool
+        self, name: str, table: Table, names: PathRoots, printed: Collection[str], has_renames: bool
     ) -> None:
         """`printed` has each path into it that rustc printed for the depending crate."""
         self.name = name
@@ -107,7 +107,7 @@ class _Renaming:
         if not has(type(value)) or isinstance(value, _WITHOUT_PATHS):
             return value
         changes = {f.name: self._apply(getattr(value, f.name)) for f in fields(type(value))}
-        if isinstance(value, Target):
+        if isinstance(value, CallTarget):
             changes["function"] = self._function(value.function)
         return evolve(value, **changes)
 
@@ -149,7 +149,7 @@ class SharedDefinitions:
             return home.table.has_destructor(home.within(type_.identity))
         return self.own.has_destructor(type_)
 
-    def target(self, use: ItemUse) -> Target | None:
+    def target(self, use: ItemUse) -> CallTarget | None:
         return self.own.target(use)
 
     def spelling(self, path: ItemPath) -> str | None:

@@ -19,12 +19,12 @@ from pcg.mir.callees import ItemUse
 from pcg.mir.definitions import TraitRef
 from pcg.mir.paths import LOCAL, STD, ItemPath, std
 from pcg.mir.types import Argument, Kind, Type, integer_type
-from pcg.rustc.definitions.records import Address, AdtRecord, MemberRecord, Records
+from pcg.rustc.definitions.records import AdtRecord, ItemAddress, MemberRecord, Records
 from pcg.rustc.syntax.grammar import parse_path, parse_type, renumber
 from pcg.rustc.syntax.trees import PrintedPath, Qualifier, Segment, Words
 
 
-class Scope(NamedTuple):
+class PrintScope(NamedTuple):
     """Where a name was printed."""
 
     shadowed: frozenset[str] = frozenset()
@@ -33,7 +33,7 @@ class Scope(NamedTuple):
     """The skeleton has no closures, and numbers namesakes in its own way: `f::S#1`."""
 
 
-PROBE_SCOPE = Scope(is_probe=True)
+PROBE_SCOPE = PrintScope(is_probe=True)
 
 _Record = TypeVar("_Record", AdtRecord, MemberRecord)
 
@@ -55,8 +55,8 @@ class Namespace:
         self.shape = lru_cache(maxsize=1 << 15)(self._shape)
         self._impl_prefix = cache(self._read_impl_prefix)
 
-    def scope(self, parameters: Iterable[str], *, is_probe: bool = False) -> Scope:
-        return Scope(self._names.root_types.intersection(parameters), is_probe)
+    def scope(self, parameters: Iterable[str], *, is_probe: bool = False) -> PrintScope:
+        return PrintScope(self._names.root_types.intersection(parameters), is_probe)
 
     @property
     def std_crate(self) -> str:
@@ -66,11 +66,11 @@ class Namespace:
         """Whether a path of this crate can be written: it passes through no function."""
         return len(path.segments) == 1 or _plain(path.segments[:-1]) in self._names.modules
 
-    def type(self, text: str, scope: Scope) -> Type:
+    def type(self, text: str, scope: PrintScope) -> Type:
         shape, regions = parse_type(text)
         return renumber(self.shape(shape, scope), regions)
 
-    def _shape(self, printed: Type, scope: Scope) -> Type:
+    def _shape(self, printed: Type, scope: PrintScope) -> Type:
         """The type with every name resolved, and the same regions."""
         if printed.text in ("usize", "isize"):
             return integer_type(printed.text, self._names.pointer_bits)
@@ -91,7 +91,7 @@ class Namespace:
         )
         return evolve(printed, kind=Kind.BOX if is_box else Kind.ADT, parts=parts, path=path)
 
-    def _is_ambiguous(self, path: ItemPath, scope: Scope) -> bool:
+    def _is_ambiguous(self, path: ItemPath, scope: PrintScope) -> bool:
         if path.segments[0] in scope.shadowed:
             return True
         if not scope.is_probe:
@@ -158,7 +158,7 @@ class Namespace:
         candidates = index.get(_NUMBERING.sub("", wanted[-1]), ()) if path.crate == LOCAL else ()
         return [each for each in candidates if self._is_at(each.address, wanted)]
 
-    def _is_at(self, address: Address, wanted: tuple[str, ...]) -> bool:
+    def _is_at(self, address: ItemAddress, wanted: tuple[str, ...]) -> bool:
         if address.impl is None:
             return wanted == address.names
         before, names = wanted[: -len(address.names)], wanted[-len(address.names) :]
@@ -170,7 +170,7 @@ class Namespace:
         header = self._records.impls[impl].header
         return _plain(self._printed_segments(f"{header}::_")[:-1]) if header else None
 
-    def item(self, text: str, scope: Scope) -> ItemUse:
+    def item(self, text: str, scope: PrintScope) -> ItemUse:
         """A function or constant, from its path as a dump prints it. Raises `ValueError`."""
         *owner, last = self._with_impls(parse_path(text))
         if not isinstance(last, Segment):
@@ -200,18 +200,18 @@ class Namespace:
             return bool(self.meant_by_probe(path))
         return bool(last.arguments) or last.name[:1].isupper()
 
-    def _trait(self, printed: PrintedPath, scope: Scope) -> TraitRef:
+    def _trait(self, printed: PrintedPath, scope: PrintScope) -> TraitRef:
         *_, last = printed = self._with_impls(printed)
         arguments = self._arguments(last, scope) if isinstance(last, Segment) else ()
         return TraitRef(self._path(_segments(printed)), arguments)
 
-    def _arguments(self, segment: Segment, scope: Scope) -> tuple[Argument, ...]:
+    def _arguments(self, segment: Segment, scope: PrintScope) -> tuple[Argument, ...]:
         return tuple(
             each.value if isinstance(each, Words) else self._erased(each, scope)
             for each in segment.arguments
         )
 
-    def _erased(self, printed: Type, scope: Scope) -> Type:
+    def _erased(self, printed: Type, scope: PrintScope) -> Type:
         return self.shape(printed, scope).identity
 
     def _with_impls(self, printed: PrintedPath) -> PrintedPath:

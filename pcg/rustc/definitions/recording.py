@@ -28,7 +28,7 @@ _TEST = re.compile(r"switchInt\(move _\d+\) -> \[(\d+): bb\d+, otherwise")
 _TAG_TYPE = re.compile(r"let mut _\d+: ([iu]\w+);")
 
 
-def record_names(outline: Outline, crates: Iterable[str], pointer_bits: int) -> r.Names:
+def record_names(outline: Outline, crates: Iterable[str], pointer_bits: int) -> r.PathRoots:
     named = [
         (tuple(step.name for step in item.ancestry()), item)
         for item in outline.crate.walk()
@@ -48,7 +48,7 @@ def record_names(outline: Outline, crates: Iterable[str], pointer_bits: int) -> 
     missed = {
         tuple(without_number(s) for s in path if not is_anonymous(s)) for path in outline.missed
     }
-    return r.Names(
+    return r.PathRoots(
         local=frozenset(missed.union(p for p, item in named if all(p) and item.keyword != "crate")),
         owners=paths(*_ADTS, "trait"),
         modules=paths("mod"),
@@ -66,7 +66,7 @@ def record_names(outline: Outline, crates: Iterable[str], pointer_bits: int) -> 
 
 def record_items(
     outline: Outline,
-    names: r.Names,
+    names: r.PathRoots,
     dumps: Mapping[Item, str],
     functions: Mapping[Item, str],
     derived: Collection[Item],
@@ -92,7 +92,7 @@ def record_items(
 @frozen
 class _Recorder:
     outline: Outline
-    names: r.Names
+    names: r.PathRoots
     dumps: Mapping[Item, str]
     functions: Mapping[Item, str]
     impls: Mapping[Item, int]
@@ -168,13 +168,13 @@ class _Recorder:
         found = _SIGNATURE.search(self.dumps.get(item, ""))
         return found[0] if found else None
 
-    def _address(self, item: Item) -> r.Address:
+    def _address(self, item: Item) -> r.ItemAddress:
         impl = next((step for step in reversed(item.ancestry()) if step.keyword == "impl"), None)
         # An item that rustc does not list gets a name that it never prints.
         names = item.def_path or (f"?{item.name}",)
         names = names[len(impl.def_path) :] if impl and impl.def_path and item.def_path else names
         printed = tuple(name for name in names if not name.startswith("{extern"))
-        return r.Address(self.impls[impl] if impl else None, printed)
+        return r.ItemAddress(self.impls[impl] if impl else None, printed)
 
 
 def is_marked_derived(outline: Outline, impl: Item) -> bool:

@@ -14,7 +14,7 @@ from pcg.mir.definitions import AdtKind
 
 
 @frozen
-class Address:
+class ItemAddress:
     """Where an item is declared. rustc prints a path that starts with the impl, if there is one."""
 
     impl: int | None
@@ -41,7 +41,7 @@ class VariantRecord:
 
 @frozen
 class AdtRecord:
-    address: Address
+    address: ItemAddress
     kind: AdtKind
     parameters: tuple[ParameterRecord, ...]
     variants: tuple[VariantRecord, ...]
@@ -64,7 +64,7 @@ class Holding(Enum):
 class MemberRecord:
     """A function or a constant."""
 
-    address: Address
+    address: ItemAddress
     function: str | None = None
     """Its name among the crate's functions, if it is one with a body."""
     parameters: tuple[str, ...] = ()
@@ -89,7 +89,7 @@ class ImplRecord:
 
 
 @frozen
-class Names:
+class PathRoots:
     """All that a printed path may start with."""
 
     local: frozenset[tuple[str, ...]] = frozenset()
@@ -109,7 +109,7 @@ class Names:
 
 @frozen(eq=False)
 class Records:
-    names: Names = Names()
+    names: PathRoots = PathRoots()
     adts: tuple[AdtRecord, ...] = ()
     impls: tuple[ImplRecord, ...] = ()
     members: tuple[MemberRecord, ...] = ()

@@ -7,7 +7,7 @@ from functools import cache
 
 from attrs import evolve, field, frozen
 
-from pcg.mir.callees import ItemUse, Target
+from pcg.mir.callees import CallTarget, ItemUse
 from pcg.mir.definitions import Adt, AdtKind, FieldDefinition, Impl, Substitution, TraitRef, Variant
 from pcg.mir.paths import ItemPath, std
 from pcg.mir.substitution import substitute
@@ -23,7 +23,7 @@ _DROP = std("ops::Drop")
 
 
 @frozen
-class Member:
+class ResolvedMember:
     """A function or constant of the crate, as one use of it sees it."""
 
     record: MemberRecord
@@ -111,7 +111,7 @@ class Table:
                 known = None if own in meant else known
         return known
 
-    def _member(self, use: ItemUse) -> Member | None:
+    def _member(self, use: ItemUse) -> ResolvedMember | None:
         name = use.path.name
         if use.self_type is None:
             return self._only(use.path)
@@ -121,17 +121,19 @@ class Table:
             match = self.impls.select(use.self_type, use.trait)
         if match and name.removeprefix("r#") in match.record.members:
             record = match.record.members[name.removeprefix("r#")]
-            return Member(record, match.substitution, match.impl)
+            return ResolvedMember(record, match.substitution, match.impl)
         if match and use.trait and (provided := self._only(use.path)):
             given = zip(provided.record.trait_parameters, use.trait.arguments, strict=False)
-            return Member(provided.record, {"Self": use.self_type, **dict(given)}, match.impl)
+            return ResolvedMember(
+                provided.record, {"Self": use.self_type, **dict(given)}, match.impl
+            )
         return None
 
-    def _only(self, path: ItemPath) -> Member | None:
+    def _only(self, path: ItemPath) -> ResolvedMember | None:
         found = self.namespace.members(path)
-        return Member(found[0]) if len(found) == 1 else None
+        return ResolvedMember(found[0]) if len(found) == 1 else None
 
-    def provided(self, use: ItemUse) -> Target | None:
+    def provided(self, use: ItemUse) -> CallTarget | None:
         """The body that the crate's trait has for a method, whether or not an impl overrides it."""
         member = self._only(use.path)
         if not (member and member.record.function and use.trait and use.self_type):
@@ -139,14 +141,14 @@ class Table:
         names = ("Self", *member.record.trait_parameters)
         outer = zip(names, (use.self_type, *use.trait.arguments), strict=False)
         own = zip(member.record.parameters, use.arguments, strict=False)
-        return Target(member.record.function, (*outer, *own))
+        return CallTarget(member.record.function, (*outer, *own))
 
-    def target(self, use: ItemUse) -> Target | None:
+    def target(self, use: ItemUse) -> CallTarget | None:
         member = self.member(use)
         if member is None or member.record.function is None:
             return None
         own = zip(member.record.parameters, use.arguments, strict=False)
-        return Target(member.record.function, (*member.substitution.items(), *own), member.impl)
+        return CallTarget(member.record.function, (*member.substitution.items(), *own), member.impl)
 
 
 def _arguments(record: AdtRecord, type_: Type, probed: list[Type]) -> dict[str, Argument] | None:
@@ -186,7 +188,7 @@ class BodyDefinitions:
         match = self.table.impls.select(type_.identity, trait)
         return match.impl if match else None
 
-    def target(self, use: ItemUse) -> Target | None:
+    def target(self, use: ItemUse) -> CallTarget | None:
         return self.table.target(use)
 
     def spelling(self, path: ItemPath) -> str | None:

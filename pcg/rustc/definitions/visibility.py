@@ -11,7 +11,7 @@ from pcg.mir.paths import LOCAL, STD, ItemPath
 from pcg.mir.substitution import substitute, substitute_argument
 from pcg.mir.types import BOOL, UNIT, Argument, Kind, Type, integer_type
 from pcg.rustc.definitions.outline import Item, Outline
-from pcg.rustc.definitions.records import MemberRecord, Names, Records
+from pcg.rustc.definitions.records import MemberRecord, PathRoots, Records
 
 if TYPE_CHECKING:  # It needs lark, which is slow to import.
     from pcg.rustc.definitions.impls import Impls
@@ -74,7 +74,7 @@ def _with_impl(item: Item) -> Iterator[Item]:
         yield item.parent
 
 
-def spelling(names: Names, path: ItemPath) -> str | None:
+def spelling(names: PathRoots, path: ItemPath) -> str | None:
     if path.crate == STD:
         return "::".join(["std" if "std" in names.crates else "core", *path.segments])
     plain = tuple(each.removeprefix("r#") for each in path.segments)
@@ -128,7 +128,7 @@ def _turbofish(member: MemberRecord, arguments: Substitution) -> str:
     return f"::<{listed}>" if listed else ""
 
 
-def _is_nameable(names: Names, argument: Argument) -> bool:
+def _is_nameable(names: PathRoots, argument: Argument) -> bool:
     if not isinstance(argument, Type):
         return isinstance(argument, int)
     return all(

@@ -16,7 +16,7 @@ from pcg.mir.places import Deref, Field, Local, Place
 from pcg.mir.printer import show_place
 from pcg.mir.types import Kind
 from pcg.mir.uses import type_of
-from pcg.rustc.dumps.dump import Line
+from pcg.rustc.dumps.dump import DumpLine
 from pcg.rustc.dumps.reading import NameReader
 from pcg.rustc.syntax.text import bare_path
 
@@ -30,7 +30,7 @@ _DESUGARED = (_GET_CONTEXT, std("fmt::Arguments::new"), std("fmt::Arguments::new
 
 
 def find_assumptions(
-    body: Body, lines: Mapping[mir.BlockId, list[Line]], names: NameReader
+    body: Body, lines: Mapping[mir.BlockId, list[DumpLine]], names: NameReader
 ) -> list[Assumption]:
     """Without `unsafe` rustc allows no such operation, even where one looks like it: the read of
     a `safe static`, or a call between functions that have the same target features."""
@@ -66,7 +66,7 @@ class _Finder:
     names: NameReader
     statics: Mapping[Local, str]
 
-    def operations(self, statement: mir.Statement, line: Line) -> Iterator[str]:
+    def operations(self, statement: mir.Statement, line: DumpLine) -> Iterator[str]:
         if isinstance(statement, mir.InlineAsm):
             yield "that the inline assembly is sound"
         if isinstance(statement, mir.Call) and self._is_unsafe_call(statement, line):
@@ -75,13 +75,13 @@ class _Finder:
             if place.projections:
                 yield from self._accesses(place, is_read)
 
-    def _is_unsafe_call(self, call: mir.Call, line: Line) -> bool:
+    def _is_unsafe_call(self, call: mir.Call, line: DumpLine) -> bool:
         if call.callee is None:
             type_ = type_of(call.function)
             return type_ is None or type_.text.startswith(_NEEDS_UNSAFE)
         return call.callee.is_unsafe and not self._is_the_compilers(call, call.callee, line)
 
-    def _is_the_compilers(self, call: mir.Call, callee: Callee, line: Line) -> bool:
+    def _is_the_compilers(self, call: mir.Call, callee: Callee, line: DumpLine) -> bool:
         """Whether the call is one of std, and comes from a macro of std or from a desugaring."""
         path = callee.item.path
         if path.crate != STD:

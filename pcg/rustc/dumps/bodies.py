@@ -20,7 +20,7 @@ from pcg.rustc.definitions.dependencies import SharedDefinitions
 from pcg.rustc.definitions.table import BodyDefinitions
 from pcg.rustc.dumps.assumptions import find_assumptions
 from pcg.rustc.dumps.captures import restore_captures
-from pcg.rustc.dumps.dump import Line, cut_dump, read_text
+from pcg.rustc.dumps.dump import DumpLine, cut_dump, read_text
 from pcg.rustc.dumps.facts import Entry
 from pcg.rustc.dumps.macros import locate_macro_code
 from pcg.rustc.dumps.promoteds import evaluate_promoteds, promoted_uses
@@ -54,7 +54,7 @@ def _read_body(crate: CrateReader, entry: Entry) -> Body:
     facts = crate.facts
     dump = cut_dump(read_text(entry.dump), facts.impl_names)
     reader = statement_reader(name_reader(crate, entry), dump)
-    lines: dict[mir.BlockId, list[Line]] = {}
+    lines: dict[mir.BlockId, list[DumpLine]] = {}
     blocks = _read_blocks(reader, [(0, entry.span)], lines)
     cleanup = _read_blocks(reader, list(_cleanup_entries(blocks)), lines, is_cleanup=True)
     signature = [reader.types[local] for local in range(reader.argument_count + 1)]
@@ -92,7 +92,7 @@ def _source_order(each: Assumption) -> tuple[str, int, int, str, int, int]:
 def _read_blocks(
     reader: StatementReader,
     pending: list[tuple[mir.BlockId, Span]],
-    lines: dict[mir.BlockId, list[Line]],
+    lines: dict[mir.BlockId, list[DumpLine]],
     *,
     is_cleanup: bool = False,
 ) -> dict[mir.BlockId, Block]:
@@ -128,7 +128,7 @@ def _read_blocks(
 
 
 def _with_macro_calls(
-    body: Body, lines: dict[mir.BlockId, list[Line]], reader: StatementReader
+    body: Body, lines: dict[mir.BlockId, list[DumpLine]], reader: StatementReader
 ) -> Body:
     crate = reader.names.crate
     if not (calls := macro_calls(crate.source(body.span.file), body.span)):

@@ -20,7 +20,7 @@ from pcg.mir.body import Block, Body
 from pcg.mir.places import Field, Place, Projection
 from pcg.mir.types import Kind, Region, Type
 from pcg.rustc.definitions.questions import spell
-from pcg.rustc.dumps.dump import Declaration, Line, cut_dump, read_text
+from pcg.rustc.dumps.dump import Declaration, DumpLine, cut_dump, read_text
 from pcg.rustc.dumps.operands import field_of
 from pcg.rustc.dumps.statements import StatementReader, statement_reader
 from pcg.rustc.syntax.grammar import renumber
@@ -38,7 +38,7 @@ _ByValue = mir.Copy | mir.Move
 
 
 def restore_captures(
-    body: Body, lines: Mapping[mir.BlockId, list[Line]], outer: StatementReader
+    body: Body, lines: Mapping[mir.BlockId, list[DumpLine]], outer: StatementReader
 ) -> Body:
     blocks = dict(body.blocks)
     for number, block in body.blocks.items():
@@ -78,7 +78,7 @@ class _Restorer:
     inner: StatementReader
 
     def operands(
-        self, closure: mir.Aggregate, before: tuple[mir.Statement, ...], line: Line
+        self, closure: mir.Aggregate, before: tuple[mir.Statement, ...], line: DumpLine
     ) -> tuple[mir.Operand, ...]:
         own = self.inner.types[1]
         types = (own.target if own.is_reference else own).parts

@@ -27,7 +27,7 @@ _STATIC = re.compile(r"^(alloc\d+) \((?:extern )?static: (.*?)(?:, size: .*|\))$
 _BYTES = re.compile(r"^    (?:0x\w+ │ )?([0-9a-f ]*?) *│ .*$", re.MULTILINE)
 
 
-class Line(NamedTuple):
+class DumpLine(NamedTuple):
     text: str
     position: str
     """The statement's index in its block."""
@@ -66,8 +66,8 @@ class Dump:
         content = bytes.fromhex("".join(_BYTES.findall(found[2] or "")))
         return content if len(content) == int(found[1]) else None
 
-    def lines(self, block: BlockId) -> list[Line]:
-        lines = list(map(Line._make, _LINE.findall(self.blocks[block])))
+    def lines(self, block: BlockId) -> list[DumpLine]:
+        lines = list(map(DumpLine._make, _LINE.findall(self.blocks[block])))
         if not lines or int(lines[-1].position) != len(lines) - 1:
             raise ValueError(f"a statement of bb{block} has an unknown layout")
         return lines

@@ -19,7 +19,7 @@ from pcg.errors import UnsupportedError
 from pcg.mir import statements as mir
 from pcg.mir.body import Block, Body
 from pcg.mir.places import Deref, Local, Place
-from pcg.rustc.dumps.dump import Dump, Line
+from pcg.rustc.dumps.dump import Dump, DumpLine
 from pcg.rustc.dumps.statements import StatementReader
 
 _ASSIGNED = re.compile(r"_(\d+) = ")
@@ -39,9 +39,9 @@ def promoted_uses(body: Body) -> list[tuple[mir.BlockId, int]]:
 
 
 def evaluate_promoteds(
-    body: Body, lines: Mapping[mir.BlockId, list[Line]], before: Dump, reader: StatementReader
+    body: Body, lines: Mapping[mir.BlockId, list[DumpLine]], before: Dump, reader: StatementReader
 ) -> Body:
-    assignments: defaultdict[Local, list[Line]] = defaultdict(list)
+    assignments: defaultdict[Local, list[DumpLine]] = defaultdict(list)
     for number in before.blocks:
         for line in before.lines(number):
             if found := _ASSIGNED.match(line.text):
@@ -67,7 +67,7 @@ def evaluate_promoteds(
 class _Evaluator:
     """rustc promotes only temporaries that are assigned once."""
 
-    assignments: Mapping[Local, list[Line]]
+    assignments: Mapping[Local, list[DumpLine]]
     reader: StatementReader
 
     def borrowed(self, local: Local, span: str) -> mir.Constant | None:
@@ -76,7 +76,7 @@ class _Evaluator:
                 return self._place(place)
         return None
 
-    def _only(self, lines: list[Line]) -> mir.Statement | None:
+    def _only(self, lines: list[DumpLine]) -> mir.Statement | None:
         try:
             return self.reader.read(lines[0]) if len(lines) == 1 else None
         except (UnsupportedError, ValueError, LookupError):

@@ -15,7 +15,7 @@ from pcg.mir.types import Type
 from pcg.rustc.definitions import questions
 from pcg.rustc.definitions.constants import read_constant, scalar
 from pcg.rustc.definitions.dependencies import Dependency
-from pcg.rustc.definitions.namespace import Scope
+from pcg.rustc.definitions.namespace import PrintScope
 from pcg.rustc.definitions.table import Table
 from pcg.rustc.dumps.facts import CrateFacts, Entry
 from pcg.rustc.source import read_source_if_text
@@ -46,7 +46,7 @@ class CrateReader:
             opened.append((dependency, reader))
         return tuple(opened)
 
-    def _callee(self, path: str, scope: Scope, is_unsafe: bool) -> Callee:
+    def _callee(self, path: str, scope: PrintScope, is_unsafe: bool) -> Callee:
         use = self.item(path, scope)
         return Callee(use, is_unsafe, self.table.target(use))
 
@@ -68,7 +68,7 @@ class NameReader:
 
     crate: CrateReader
     entry: Entry
-    scope: Scope
+    scope: PrintScope
 
     @property
     def table(self) -> Table:

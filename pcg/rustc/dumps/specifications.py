@@ -10,7 +10,7 @@ from attrs import evolve
 
 from pcg.errors import UnsupportedError
 from pcg.mir.body import Body
-from pcg.mir.callees import ItemUse, Target
+from pcg.mir.callees import CallTarget, ItemUse
 from pcg.mir.paths import LOCAL, ItemPath
 from pcg.mir.types import Kind, Type
 from pcg.rustc.definitions.survey import Survey
@@ -75,13 +75,15 @@ class SpecifiedBodies:
         dependency, reader, name = self._foreign[function]
         return evolve(dependency.outside(_read(reader, name)), name=function)
 
-    def target(self, use: ItemUse) -> Target | None:
+    def target(self, use: ItemUse) -> CallTarget | None:
         return self._first(Table.target, use)
 
-    def provided(self, use: ItemUse) -> Target | None:
+    def provided(self, use: ItemUse) -> CallTarget | None:
         return self._first(Table.provided, use)
 
-    def _first(self, ask: Callable[[Table, ItemUse], Target | None], use: ItemUse) -> Target | None:
+    def _first(
+        self, ask: Callable[[Table, ItemUse], CallTarget | None], use: ItemUse
+    ) -> CallTarget | None:
         others = (d.outside(ask(d.table, d.within(use))) for d, _ in self.crate.dependencies)
         return ask(self.crate.table, use) or next(filter(None, others), None)
 

@@ -14,7 +14,7 @@ from pcg.mir.places import RETURN_PLACE, Local, Place
 from pcg.mir.types import Kind, Type
 from pcg.mir.uses import type_of
 from pcg.rustc.dumps import constants
-from pcg.rustc.dumps.dump import Dump, Line
+from pcg.rustc.dumps.dump import Dump, DumpLine
 from pcg.rustc.dumps.operands import OperandBuilder
 from pcg.rustc.dumps.reading import NameReader
 from pcg.rustc.syntax.grammar import parse
@@ -63,7 +63,7 @@ class StatementReader:
         shape, numbers = parse(remove_ids(text), "place")
         return OperandBuilder(self.names, self.types, self.dump, numbers).place(shape)
 
-    def read(self, printed: Line) -> mir.Statement:
+    def read(self, printed: DumpLine) -> mir.Statement:
         text = printed.text
         if text[0] not in "_(" and (simple := _simple_statement(text)):
             return simple

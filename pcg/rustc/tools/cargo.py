@@ -27,7 +27,7 @@ from pcg.rustc.tools import lock_file, prusti, wrapper
 from pcg.rustc.tools.cache import cache_folder
 from pcg.rustc.tools.errors import BuildError, is_error, json_lines
 from pcg.rustc.tools.process import Invocation, run_tool
-from pcg.rustc.tools.targets import Unit, advice, libraries_are_needed
+from pcg.rustc.tools.targets import CargoUnit, advice, libraries_are_needed
 from pcg.rustc.tools.workspace import Json, Workspace, cargo_path
 
 _OUTPUT_OPTIONS = re.compile(
@@ -71,7 +71,7 @@ def mending_damage(workspace: Workspace, task: Callable[[], _Result]) -> _Result
     return task()
 
 
-def check(workspace: Workspace, options: Options, scratch: Path) -> list[Unit]:
+def check(workspace: Workspace, options: Options, scratch: Path) -> list[CargoUnit]:
     """Every crate that `cargo check` checks, dependencies included, in no fixed order."""
     if sys.platform == "win32":
         raise InputError("cargo projects cannot be loaded on Windows. Run pcg-viper under WSL.")
@@ -151,13 +151,13 @@ def _install_wrapper() -> Path:
     return path
 
 
-def _unit(artifact: Json, workspace: Workspace, mirror: str) -> Unit:
+def _unit(artifact: Json, workspace: Workspace, mirror: str) -> CargoUnit:
     metadata = cargo_path(artifact["filenames"][0])
     target = Target(
         artifact["package_id"], artifact["manifest_path"], artifact["target"], workspace.root
     )
     invocation = _read_record(metadata, workspace.environment, mirror)
-    return Unit(target, artifact["profile"]["test"], invocation, metadata)
+    return CargoUnit(target, artifact["profile"]["test"], invocation, metadata)
 
 
 def _read_record(metadata: Path, inherited: Mapping[str, str], mirror: str) -> Invocation:

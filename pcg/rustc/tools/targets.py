@@ -18,7 +18,7 @@ _NOUNS = {"bin": "binary", "example": "example", "test": "test", "bench": "bench
 
 
 @frozen
-class Unit:
+class CargoUnit:
     """A target as cargo compiles it once. With `--all-targets`, a library is two units."""
 
     target: Target
@@ -29,7 +29,9 @@ class Unit:
     """The file that crates which use it read. It is empty if this one was not compiled."""
 
 
-def chosen_units(workspace: Workspace, options: Options, units: Iterable[Unit]) -> list[Unit]:
+def chosen_units(
+    workspace: Workspace, options: Options, units: Iterable[CargoUnit]
+) -> list[CargoUnit]:
     """In the order of the packages, and of the targets in each."""
     members = workspace.chosen_members(options)
     order = [
@@ -41,19 +43,19 @@ def chosen_units(workspace: Workspace, options: Options, units: Iterable[Unit]) 
         options.lib or options.all_targets or not options.chooses_targets
     )
 
-    def is_chosen(unit: Unit) -> bool:
+    def is_chosen(unit: CargoUnit) -> bool:
         package = unit.target.package_id
         return (package in member_ids or any(spec_matches(spec, package) for spec in specs)) and (
             wants_libraries or unit.is_test or unit.target.kind != "lib"
         )
 
-    def position(unit: Unit) -> tuple[int, str, bool, int, str]:
+    def position(unit: CargoUnit) -> tuple[int, str, bool, int, str]:
         key = (unit.target.package_id, unit.target.description["src_path"])
         index = order.index(key) if key in order else len(order)
         return index, key[0], unit.is_test, -len(_configuration(unit)), unit.metadata.name
 
     # A library that a procedural macro uses is checked once more, often as the same code.
-    distinct: dict[object, Unit] = {}
+    distinct: dict[object, CargoUnit] = {}
     for unit in sorted(filter(is_chosen, units), key=position):
         target = unit.target
         key = (target.package_id, target.kind, target.name, unit.is_test, _configuration(unit))
@@ -61,12 +63,12 @@ def chosen_units(workspace: Workspace, options: Options, units: Iterable[Unit]) 
     return list(distinct.values())
 
 
-def _configuration(unit: Unit) -> frozenset[str]:
+def _configuration(unit: CargoUnit) -> frozenset[str]:
     pairs = pairwise(unit.invocation.arguments)
     return frozenset(value for option, value in pairs if option in ("--cfg", "--target"))
 
 
-def crate_names(units: Sequence[Unit]) -> list[str]:
+def crate_names(units: Sequence[CargoUnit]) -> list[str]:
     """`app`, `app(bin)`, `app(test)`: a crate's own name, and what sets it apart from namesakes."""
     libraries = {unit.target.name for unit in units if unit.target.kind == "lib"}
     names: list[str] = []
@@ -82,7 +84,7 @@ def crate_names(units: Sequence[Unit]) -> list[str]:
     return names
 
 
-def left_out(workspace: Workspace, options: Options, units: Sequence[Unit]) -> Iterator[str]:
+def left_out(workspace: Workspace, options: Options, units: Sequence[CargoUnit]) -> Iterator[str]:
     """A note for each target that cargo passed over in silence, for its `required-features`."""
     wanted = {
         "bin": options.all_targets or options.tests or not options.chooses_targets,
@@ -108,7 +110,7 @@ def libraries_are_needed(workspace: Workspace, options: Options) -> bool:
     return not options.lib and (not members or bool(_binaries(members)))
 
 
-def require_libraries(unit: Unit, units: Iterable[Unit]) -> None:
+def require_libraries(unit: CargoUnit, units: Iterable[CargoUnit]) -> None:
     """rustc leaves no metadata for a library with borrow errors, so nothing can use it."""
     used = {argument.partition("=")[2] for argument in unit.invocation.arguments}
     for other in units:
@@ -119,7 +121,7 @@ def require_libraries(unit: Unit, units: Iterable[Unit]) -> None:
             )
 
 
-def steering_files(workspace: Workspace, units: Iterable[Unit]) -> Iterator[Path]:
+def steering_files(workspace: Workspace, units: Iterable[CargoUnit]) -> Iterator[Path]:
     """What decides the build, besides the Rust that rustc reads for the chosen crates."""
     files = [workspace.manifest, workspace.root / "Cargo.toml", workspace.root / "Cargo.lock"]
     files += workspace.config_files()

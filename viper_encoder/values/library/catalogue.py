@@ -73,7 +73,7 @@ class Owner:
 
 
 @frozen(eq=False, slots=False)
-class Contract:
+class StdContract:
     owner: Owner
     names: tuple[str, ...]
     generics: tuple[Pattern, ...]
@@ -112,7 +112,7 @@ class Library:
     def __init__(self, text: str) -> None:
         self.names: dict[str, ItemPath] = {}
         self.definitions: dict[str, Definition] = {}
-        self.contracts: defaultdict[str, list[Contract]] = defaultdict(list)
+        self.contracts: defaultdict[str, list[StdContract]] = defaultdict(list)
         self.conducts: defaultdict[str, list[tuple[Owner, Conduct]]] = defaultdict(list)
         self._aliases: defaultdict[ItemPath | None, list[tuple[Pattern, ...]]] = defaultdict(list)
         self._models: dict[ItemPath | None, tuple[Pattern, dict[str, Pattern]]] = {}
@@ -166,7 +166,7 @@ class Library:
                 self.conducts[name].append((owner, Conduct(conduct)))
             return
         listed = [each.split() for each in found[3].split(",") if each]
-        contract = Contract(
+        contract = StdContract(
             owner,
             tuple(re.findall(r"\w+", found[1])),
             self._patterns(found[2]),
@@ -200,7 +200,7 @@ class Library:
 
     def _contract(
         self, item: ItemUse, result: Type, usize: Type
-    ) -> tuple[Contract, Bindings] | None:
+    ) -> tuple[StdContract, Bindings] | None:
         for contract in self.contracts.get(item.path.name, ()) if item.path.crate == STD else ():
             for bindings in contract.owner.matches(item):
                 fits = not contract.generics or _match_all(

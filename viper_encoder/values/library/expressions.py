@@ -14,9 +14,9 @@ from viper_encoder.silver.trees import substitute
 from viper_encoder.values import arithmetic, lists, terms
 from viper_encoder.values.library.catalogue import library
 from viper_encoder.values.library.patterns import Bindings
-from viper_encoder.values.memory import Address, Element, Slot, Window
+from viper_encoder.values.memory import Address, IntoElement, Slot, Window
 from viper_encoder.values.run import Run
-from viper_encoder.values.shapes import Form, Shape
+from viper_encoder.values.shapes import Form, ValueShape
 from viper_encoder.values.symbolic import MOVED, Built, Patched, Scalar, Tag, Value, boolean
 
 _INTEGER_OPERATORS: dict[Op, Callable[..., v.Expression]] = {
@@ -40,7 +40,7 @@ _LONGEST_COMPARISON = 16
 
 
 @define
-class Scope:
+class StdBindings:
     run: Run
     bindings: Bindings
     slots: dict[str, Slot]
@@ -60,7 +60,7 @@ class Scope:
             ):
                 return base.part(*_part(base.shape, name))
             case v.Operation(Op.INDEX, (items, index)) if base := self.address(items):
-                return base.then(Element(self.term(index)), base.shape.item)
+                return base.then(IntoElement(self.term(index)), base.shape.item)
             case v.Operation(op, (items, *bounds)) if op in _WINDOWS and (
                 base := self.address(items)
             ):
@@ -70,7 +70,7 @@ class Scope:
                 return base.then(Window(*ends[:2]), self.run.shapes.resizable(base.shape))
         return None
 
-    def value(self, node: v.Expression, shape: Shape | None, name: str = "any") -> Value:
+    def value(self, node: v.Expression, shape: ValueShape | None, name: str = "any") -> Value:
         """`shape` is what the context expects. A constructor needs it."""
         run, algebra = self.run, self.run.algebra
         if address := self.address(node):
@@ -107,7 +107,7 @@ class Scope:
             Scalar(v.Integer(given)) if isinstance(given, int) else self.run.algebra.unknown(usize)
         )
 
-    def _operation(self, node: v.Operation, shape: Shape | None) -> Value:
+    def _operation(self, node: v.Operation, shape: ValueShape | None) -> Value:
         algebra, op, operands = self.run.algebra, node.operator, node.operands
         if op is Op.LENGTH:
             return Scalar(algebra.sequence(self.value(operands[0], None)).length)
@@ -133,7 +133,7 @@ class Scope:
             return boolean(_LOGICAL_OPERATORS[op](*given))
         return boolean(v.Operation(op, tuple(given)))
 
-    def _application(self, node: v.Application, shape: Shape | None) -> Value:
+    def _application(self, node: v.Application, shape: ValueShape | None) -> Value:
         run, algebra, name, arguments = self.run, self.run.algebra, node.name, node.arguments
         if definition := library().definitions.get(name):
             given = dict(zip(definition.parameters, arguments, strict=True))
@@ -179,7 +179,7 @@ class Scope:
         return own.not_(*given) if name == "invert" else own.apply(_TYPED_OPERATORS[name], *given)
 
     def _of_values(
-        self, name: str, arguments: tuple[v.Expression, ...], shape: Shape | None
+        self, name: str, arguments: tuple[v.Expression, ...], shape: ValueShape | None
     ) -> Value:
         run, algebra = self.run, self.run.algebra
         if name == "repeat" and shape:
@@ -225,7 +225,7 @@ class Scope:
         return terms.conjoin(lengths, *(v.equal(*pair) for pair in pairs))
 
 
-def _part(shape: Shape, name: str) -> tuple[int, int]:
+def _part(shape: ValueShape, name: str) -> tuple[int, int]:
     """`x.start` and `x._0` are fields, and `x.Some` is the one field of that variant."""
     if (case := shape.case_named(name)) is not None:
         return case, 0

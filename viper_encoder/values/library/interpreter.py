@@ -16,22 +16,24 @@ from viper_encoder import silver as v
 from viper_encoder.silver.printer import show
 from viper_encoder.values import calls, checks, drops, terms
 from viper_encoder.values.goal import CheckKind
-from viper_encoder.values.library.catalogue import Contract, library
-from viper_encoder.values.library.expressions import Scope
+from viper_encoder.values.library.catalogue import StdContract, library
+from viper_encoder.values.library.expressions import StdBindings
 from viper_encoder.values.library.patterns import Bindings, parse_patterns
-from viper_encoder.values.memory import Address, Slot, State
+from viper_encoder.values.memory import Address, PathState, Slot
 from viper_encoder.values.run import Run, Site
 from viper_encoder.values.symbolic import MOVED, Scalar, Value
 
 _KINDS = {each.value: each for each in (CheckKind.BOUNDS, CheckKind.OVERFLOW, CheckKind.DIVISION)}
 
 
-def apply(run: Run, site: Site, contract: Contract, bindings: Bindings) -> Value | None:
+def apply(run: Run, site: Site, contract: StdContract, bindings: Bindings) -> Value | None:
     """The result, or None if the call does not return."""
     memory, shape = run.memory, run.shapes.of(site.result)
     if run.is_surveying and contract.is_plain:
         return run.algebra.unknown(shape)
-    interpreter = _Interpreter(run, site, Scope(run, bindings, {"res": Slot(site.name, shape)}))
+    interpreter = _Interpreter(
+        run, site, StdBindings(run, bindings, {"res": Slot(site.name, shape)})
+    )
     run.contracts.add((contract, interpreter.name))
     for name, value, type_ in zip(contract.parameters, site.arguments, site.types, strict=True):
         interpreter.bind(name, value, type_)
@@ -49,7 +51,7 @@ def apply(run: Run, site: Site, contract: Contract, bindings: Bindings) -> Value
 
 
 class _Interpreter:
-    def __init__(self, run: Run, site: Site, scope: Scope) -> None:
+    def __init__(self, run: Run, site: Site, scope: StdBindings) -> None:
         assert site.callee
         self.run = run
         self.scope = scope
@@ -156,7 +158,7 @@ class _Interpreter:
         self, condition: v.Expression, then: Sequence[v.Statement], otherwise: Sequence[v.Statement]
     ) -> bool:
         memory = self.run.memory
-        start, ends = memory.state, list[State]()
+        start, ends = memory.state, list[PathState]()
         condition = self.run.trace.shorten("holds", v.BOOL, terms.decide(condition))
         paths = start.path.widened().split([condition, terms.not_(condition)])
         for path, statements in zip(paths, (then, otherwise), strict=True):
