@@ -59,6 +59,20 @@ def test_nothing_false_is_proved(level, verifier):
     assert_fails_as_marked(HERE / "traps.rs", rows, excused=["overflow"])
 
 
+@pytest.mark.parametrize(("level", "guilty"), [(Level.PANICS, "caller"), (Level.ALL, "next")])
+def test_a_pure_result_is_in_range_only_by_its_own_proof(level, guilty, verifier, tmp_path):
+    """With `all` the range is one more postcondition, which `next` owes. Below, nobody has it."""
+    file = tmp_path / "range.rs"
+    file.write_text(
+        "use prusti_contracts::*;\n"
+        "#[pure] fn next(x: u8) -> u8 { x + 1 }\n"
+        "fn caller(x: u8) { prusti_assert!(next(x) > x); assert!(x != 255); }\n"
+    )
+    assert [row.name for row in rows_of(file, verifier, level) if row.status == "failed"] == [
+        guilty
+    ]
+
+
 def test_what_is_assumed_or_unchecked_is_named(verifier):
     lines = (HERE / "assumed.rs").read_text().split("\n")
     marks = re.findall(r"fn (\w+).*//~ (\w+):? ?(.*)", "\n".join(lines))

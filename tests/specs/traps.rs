@@ -3,12 +3,6 @@
 use prusti_contracts::*;
 use std::cell::Cell;
 
-// A pure function that may overflow has no range in a clause.
-#[pure]
-fn next(x: u8) -> u8 { x + 1 }
-#[ensures(next(x) > x)]
-fn mentions_overflow(x: u8) { prusti_assert!(next(x) > x); assert!(x != 255); } //~ FAILS
-
 // A value that is built on another path is not real on this one.
 struct Level(u8);
 #[pure]
