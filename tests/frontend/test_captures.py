@@ -6,6 +6,8 @@ from pcg.errors import UnsupportedError
 from pcg.mir import statements as mir
 from pcg.mir.printer import show_place, show_rvalue
 
+pytestmark = pytest.mark.quick
+
 TYPES = """
     #[derive(Clone, Copy)] pub struct Point(u8);
     pub struct Inner<'a, T> { a: String, r: &'a mut u8, p: Point, t: (T, [Vec<&'a u8>; 2]) }

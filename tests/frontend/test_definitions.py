@@ -11,6 +11,8 @@ from pcg.mir.types import ConstParameter, Kind
 from pcg.mir.uses import operands_of, statements_of
 from pcg.rustc.definitions.standard import STANDARD
 
+pytestmark = pytest.mark.quick
+
 
 def types_of(body):
     return [body.variables[local].type for local in body.arguments]

@@ -4,6 +4,8 @@ import pytest
 
 from pcg.errors import InputError, UnsupportedError
 
+pytestmark = pytest.mark.quick
+
 SOURCE = """\
     //! A comment with { and fn x() {
     use std::fmt::{self, Display};

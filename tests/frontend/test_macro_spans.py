@@ -3,8 +3,12 @@
 import re
 from textwrap import dedent
 
+import pytest
+
 from pcg.mir import statements as mir
 from pcg.mir.uses import statements_of
+
+pytestmark = pytest.mark.quick
 
 # Each line that ends in `//` calls a macro that can panic, and no other does.
 SOURCE = dedent("""\

@@ -5,6 +5,8 @@ import pytest
 import pcg
 from tests.graphs.conftest import example, point
 
+pytestmark = pytest.mark.quick
+
 SOURCE = """
 use std::cell::Cell;
 pub struct Two<T> { a: T, b: T }

@@ -4,8 +4,12 @@ One difference holds throughout: for a reference `r` that is never borrowed, the
 the outer lifetime projection of `r`. Other differences are noted where they show.
 """
 
+import pytest
+
 from pcg import Phase
 from tests.graphs.conftest import edges, example, held, point
+
+pytestmark = pytest.mark.quick
 
 
 def kinds(annotations):

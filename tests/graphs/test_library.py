@@ -11,6 +11,8 @@ import pytest
 import pcg
 from tests.graphs.conftest import EXAMPLES, ROOT, edges, example, held, point
 
+pytestmark = pytest.mark.quick
+
 SOURCE = """
 pub fn crossed(x: &mut i32, flip: bool) {
     let (mut a, mut b, last);

@@ -7,6 +7,8 @@ import pytest
 
 import pcg
 
+pytestmark = pytest.mark.quick
+
 CASES = Path(__file__).with_name("cases.rs")
 SOURCE = CASES.read_text()
 MARKS = {
