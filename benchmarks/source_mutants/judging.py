@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 
 from attrs import evolve
 
 from benchmarks.source_mutants.choosing import Copy
-from benchmarks.source_mutants.edits import Mutant, owner
+from benchmarks.source_mutants.edits import Mutant
 from pcg.rustc import Options, load
 from viper_encoder.pipeline import verify
 from viper_encoder.report.rows import Row
@@ -16,7 +16,7 @@ from viper_encoder.silicon import Verifier
 
 
 def judge(copy: Copy, mutants: Sequence[Mutant], verifier: Verifier) -> dict[Mutant, list[Row]]:
-    """The rows of each mutant that Silicon does not fail, with those of its closures."""
+    """The rows of each mutant that Silicon does not fail, with those of the bodies in it."""
     options = Options(despite_borrow_errors=True, packages=(copy.package,))
     survivors = {mutant.function: mutant for mutant in mutants}
     rows: defaultdict[str, list[Row]] = defaultdict(list)
@@ -26,9 +26,16 @@ def judge(copy: Copy, mutants: Sequence[Mutant], verifier: Verifier) -> dict[Mut
             break
         rows.clear()
         with load(copy.project, evolve(options, unwind=unwind)) as crate:
-            functions = [each for each in crate.functions if owner(each.name) in survivors]
-            for row in verify(functions, verifier):
-                rows[owner(row.name)].append(row)
+            owners = {each.name: _owner(each.name, survivors) for each in crate.functions}
+            for row in verify([each for each in crate.functions if owners[each.name]], verifier):
+                rows[owners[row.name]].append(row)
                 if (row.status, row.stage) == ("failed", "silicon"):
-                    survivors.pop(owner(row.name), None)
+                    survivors.pop(owners[row.name], None)
     return {mutant: rows[name] for name, mutant in survivors.items()}
+
+
+def _owner(name: str, mutated: Container[str]) -> str:
+    """The mutated function that a body is written in, as a closure or an inner `fn`. Else ""."""
+    while name and name not in mutated:
+        name = name.rpartition("::")[0]
+    return name
