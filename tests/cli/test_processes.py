@@ -65,7 +65,7 @@ def test_watch_proves_only_what_changed_and_survives_code_that_does_not_compile(
         assert "rustc rejects" in process.stderr.readline()
         while "watching" not in process.stderr.readline():
             assert process.poll() is None
-        cli.write("part.rs", "pub fn changes(x: &mut u8) { *x = 2 }\n")
+        cli.write("part.rs", "pub fn changes(x: &mut (u8, u8)) { x.0 = 2 }\n")
         assert report() == {"part::changes": ("verified", False), "stays": ("verified", True)}
     finally:
         process.send_signal(signal.SIGINT)

@@ -29,7 +29,10 @@ def rvalues(body, kind):
 )
 def test_every_case_parses(folder):
     for case in folder.glob("*.rs"):
-        with load(case, Options(despite_borrow_errors="reject" in case.parts)) as crate:
+        options = Options(
+            despite_borrow_errors="reject" in case.parts, polonius="polonius" in case.parts
+        )
+        with load(case, options) as crate:
             assert crate.functions
             for function in crate.functions:
                 body = pickle.loads(pickle.dumps(function)).body()
@@ -181,6 +184,7 @@ def test_what_a_drop_keeps_live(bodies):
     live = {
         body.variables[body.statement(drop).place.local].name: len(regions)
         for drop, regions in body.regions.live_at_drop.items()
+        if drop.block in body.blocks
     }
     assert (live["d"], live["v"]) == (1, 0)
 
