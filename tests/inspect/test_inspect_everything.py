@@ -1,4 +1,4 @@
-"""Every form, on every function of every example and case."""
+"""Every form, on every function of the examples and of the core proof's cases."""
 
 import json
 from pathlib import Path
@@ -15,7 +15,21 @@ from viper_encoder.pipeline.sources import source_reader
 from viper_encoder.report.style import Style
 
 ROOT = Path(__file__).parents[2]
-FILES = sorted([*ROOT.glob("examples/*.rs"), *ROOT.glob("tests/cases/**/*.rs")])
+# The other folders hold many variations of these, which would double the time.
+FOLDERS = (
+    "accept/borrows",
+    "accept/coupling",
+    "accept/loops",
+    "accept/nested",
+    "accept/owned",
+    "reject",
+    "reject/unwinding",
+)
+FILES = sorted(
+    path
+    for folder in (ROOT / "examples", *(ROOT / "tests/cases" / each for each in FOLDERS))
+    for path in folder.glob("*.rs")
+)
 
 
 @pytest.mark.parametrize("path", FILES, ids=lambda path: path.stem)

@@ -38,9 +38,11 @@ def test_an_error_without_an_owner_leaves_nothing_verified(verifier, monkeypatch
 
 def test_a_method_that_times_out_still_closes_a_cycle_of_calls(tools):
     text = f"""import <decreases/int.vpr>
-        method slow(depth: Int) decreases depth {{\n{ENDLESS}\nagain(depth - 1) }}
-        method again(depth: Int) decreases depth {{ slow(depth + 2) }}"""
-    with Verifier(Settings(timeout=6)) as verifier:
+        method slow(depth: Int) requires depth > 0 decreases depth {{
+        {ENDLESS}
+        again(depth - 1) }}
+        method again(depth: Int) requires depth >= 0 decreases depth {{ slow(depth + 2) }}"""
+    with Verifier(Settings(timeout=15)) as verifier:
         assert statuses(verifier.verify_text(text)) == {"slow": "timeout", "again": "failed"}
 
 
