@@ -12,6 +12,7 @@ from pathlib import Path
 from attrs import asdict
 
 from pcg import Function, InputError, Slice, UnsupportedError, analyse
+from pcg.slicing.slices import contains
 from viper_encoder.cli import inputs
 from viper_encoder.cli.main import TOOL_FAULT
 from viper_encoder.cli.output import print_error
@@ -75,7 +76,7 @@ def _around(functions: Sequence[Function], line: int, column: int | None) -> lis
         span = function.span
         if column is None:
             return span.line < line < span.end_line
-        return (span.line, span.column) <= (line, column) < (span.end_line, span.end_column)
+        return contains(span, line, column)
 
     def rank(function: Function) -> tuple[bool, int, int]:
         span, inwards = function.span, -1 if holds(function) else 1
