@@ -1,7 +1,7 @@
 """From one rustc command to the functions of its crate.
 
-Two lines of work run side by side. One checks the crate and dumps its bodies. The other expands
-its macros, outlines the result, and has rustc resolve the definitions.
+Once the macros are expanded, two lines of work run side by side. One checks the crate and dumps its
+bodies. The other outlines the expansion, and has rustc resolve the definitions.
 """
 
 from __future__ import annotations
@@ -22,6 +22,8 @@ from pcg.rustc.dumps.inventory import list_bodies
 from pcg.rustc.options import Options
 from pcg.rustc.tools import prusti
 from pcg.rustc.tools.compiler import compile_crate, unusable
+from pcg.rustc.tools.dump_filter import wanted_paths
+from pcg.rustc.tools.expansion import expanded_source
 from pcg.rustc.tools.process import Invocation
 
 
@@ -43,9 +45,12 @@ def load_crate(
 ) -> Loaded:
     """`specified` has the name and the facts of each dependency with specifications."""
     folder = Path(mkdtemp(dir=scratch))
-    with ThreadPoolExecutor(1) as pool:
-        surveying = pool.submit(survey_crate, invocation, folder, constants=options.values)
-        compiled = compile_crate(invocation, folder, options)
+    with ThreadPoolExecutor(2) as pool:
+        expanded = pool.submit(expanded_source, invocation, folder).result
+        surveying = pool.submit(
+            survey_crate, invocation, expanded, folder, constants=options.values
+        )
+        compiled = compile_crate(invocation, folder, options, wanted_paths(expanded() or ""))
     if (survey := surveying.result()) is None:
         raise unusable(compiled.compiler, "It cannot expand the crate's macros.")
     is_elsewhere = invocation.folder != Path()

@@ -1,8 +1,11 @@
 """Every body is listed once, under a name that a Rust programmer would write."""
 
+from textwrap import dedent
+
 import pytest
 
 from pcg.errors import InputError, UnsupportedError
+from pcg.rustc.crate import dump_of
 
 pytestmark = pytest.mark.quick
 
@@ -115,3 +118,17 @@ def test_a_body_without_a_dump_is_still_listed(crate_of, source):
 
 def test_a_carriage_return_does_not_end_a_comment(crate_of):
     assert names(crate_of(b"// x\rpub fn f() {}\npub fn g() {}").functions) == ["g"]
+
+
+def test_large_tables_are_not_dumped_but_every_function_is(crate_of):
+    table = "pub const TABLE: &[(char, &str)] = &[" + "(';', \"{|\"), " * 5000 + "];"
+    others = """
+        pub fn at_root() { const INNER: fn() = || {}; }
+        pub static HOOK: fn() = || {};
+        pub mod m { pub const unsafe fn r#try() {} pub fn größe() {} }
+        pub trait Tr { fn provided(&self) { || (); } }
+    """
+    plain, large = (crate_of(dedent(others) + text).functions for text in ("", table))
+    assert [(f.name, f.span) for f in large] == [(f.name, f.span) for f in plain]
+    assert len([function.body() for function in large]) == 7
+    assert not list(dump_of(large[0]).parent.glob("*TABLE*"))

@@ -17,6 +17,7 @@ from __future__ import annotations
 import re
 from collections import Counter
 from collections.abc import Iterator
+from functools import cached_property
 from itertools import takewhile
 
 from attrs import frozen
@@ -35,6 +36,8 @@ _KEPT_ATTRIBUTE = re.compile(
     rb"|macro_export|recursion_limit|fundamental|non_exhaustive)\b"
 )
 _IMPL_TRAIT = re.compile(r"\bimpl\b")
+_WORD = re.compile(r"\w+")
+_SHORTEST_TABLE = 200
 _LONGEST_CONSTANT = 8000
 _DIVERGES = "loop {}"
 _FAILS = "[][0]"
@@ -108,8 +111,22 @@ class _Writer:
             self.copy(start, end, item.children)
         if item.keyword in ("struct", "enum", "union"):
             self.add(_adt_probe(self._outline, item, self._probe(item)))
-        elif item.keyword == "const" and self._constants and code and item.name != "_":
+        elif item.keyword == "const" and code and self._is_wanted(item, code):
             self.add(self._constant_probe(item, code))
+
+    def _is_wanted(self, constant: Item, code: Node) -> bool:
+        """A table takes long to print, and many are only parts of other tables."""
+        if not self._constants or constant.name == "_":
+            return False
+        is_long = code.end_byte - code.start_byte > _SHORTEST_TABLE
+        return not is_long or constant.name in self._words_in_code
+
+    @cached_property
+    def _words_in_code(self) -> frozenset[str]:
+        users = (each for each in self._outline.crate.walk() if each.keyword in ("fn", "use"))
+        return frozenset(
+            word for each in users for word in _WORD.findall(self._outline.text(each.node))
+        )
 
     def _probe(self, item: Item) -> str:
         self.probes[item] = len(self.probes)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Collection, Mapping
+from collections.abc import Callable, Collection, Mapping
 from pathlib import Path
 
 from attrs import frozen
@@ -14,7 +14,7 @@ from pcg.rustc.definitions.recording import record_items, record_names
 from pcg.rustc.definitions.records import Records
 from pcg.rustc.definitions.skeleton import write_skeleton
 from pcg.rustc.tools.compiler import Compilation
-from pcg.rustc.tools.expansion import expand_crate
+from pcg.rustc.tools.expansion import listed_items
 from pcg.rustc.tools.process import Invocation
 
 
@@ -33,11 +33,14 @@ class Survey:
         return record_items(self.outline, names, self.answers, functions, derived)
 
 
-def survey_crate(invocation: Invocation, scratch: Path, *, constants: bool) -> Survey | None:
-    """None if the crate's macros do not expand."""
-    if (expansion := expand_crate(invocation, scratch)) is None:
+def survey_crate(
+    invocation: Invocation, expanded: Callable[[], str | None], scratch: Path, *, constants: bool
+) -> Survey | None:
+    """`expanded` waits for the expanded source. None if the crate's macros do not expand."""
+    def_paths, source = listed_items(invocation, scratch), expanded()
+    if def_paths is None or source is None:
         return None
-    outline = read_outline(expansion.source, expansion.def_paths)
+    outline = read_outline(source, def_paths)
     skeleton = write_skeleton(outline, constants=constants)
     prober = Prober(invocation, scratch / "skeleton.rs", skeleton.prefix)
     prober.skeleton.write_bytes(skeleton.source)

@@ -6,6 +6,7 @@ import json
 import os
 import re
 import subprocess
+from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import Any
@@ -15,6 +16,7 @@ from attrs import evolve, frozen
 from pcg.errors import InputError
 from pcg.rustc.options import Options
 from pcg.rustc.source import read_source
+from pcg.rustc.tools.dump_filter import dump_flag
 from pcg.rustc.tools.process import Invocation
 
 TESTED_COMPILERS = "1.95, 1.96 and the 1.97 nightly"
@@ -55,17 +57,20 @@ def without_lints(invocation: Invocation) -> Invocation:
     return evolve(invocation, arguments=(*invocation.arguments, "--cap-lints=allow"))
 
 
-def compile_crate(invocation: Invocation, scratch: Path, options: Options) -> Compilation:
+def compile_crate(
+    invocation: Invocation, scratch: Path, options: Options, paths: Sequence[str]
+) -> Compilation:
+    """`paths` are the `wanted_paths`."""
     dumps = scratch / "mir"
     invocation = without_lints(invocation)
     checking = ("--emit=metadata", f"--out-dir={scratch}", *["-Zpolonius"] * options.polonius)
     # `-O` would remove the checks whose success `--check all` is to prove.
     with_values = (
-        "-Zdump-mir=nll | PromoteTemps",
+        dump_flag(("nll", "PromoteTemps"), paths),
         "-Zmir-include-spans=on",
         "-Coverflow-checks=on",
     )
-    without_values = ("-Zdump-mir=nll", "-Zdump-mir-exclude-alloc-bytes")
+    without_values = (dump_flag(("nll",), paths), "-Zdump-mir-exclude-alloc-bytes")
     with ThreadPoolExecutor(1) as pool:
         about = pool.submit(_about, invocation)
         checked = invocation.run(

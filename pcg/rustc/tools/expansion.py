@@ -1,12 +1,12 @@
-"""Runs rustc on one crate for its macro-expanded source, and for its list of items."""
+"""Runs rustc on one crate for its macro-expanded source, and for its list of items.
+
+Each is None if rustc fails. The run that checks the crate says why.
+"""
 
 from __future__ import annotations
 
 import re
-from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
-
-from attrs import frozen
 
 from pcg.rustc.tools.compiler import without_lints
 from pcg.rustc.tools.process import Invocation
@@ -14,20 +14,17 @@ from pcg.rustc.tools.process import Invocation
 _ITEM = re.compile(r"~ \w+\[\w+\]::([^ ()]*)\)\.0\)")
 
 
-@frozen
-class Expansion:
-    source: str
-    def_paths: tuple[tuple[str, ...], ...]
-    """Of every item, with those of one module in source order: `("m", "{impl#3}", "f")`."""
+def expanded_source(invocation: Invocation, scratch: Path) -> str | None:
+    return _printed(invocation, "expanded", scratch)
 
 
-def expand_crate(invocation: Invocation, scratch: Path) -> Expansion | None:
-    """None if that fails. The run that checks the crate says why."""
-    invocation = without_lints(invocation)
-    with ThreadPoolExecutor(1) as pool:
-        listing = pool.submit(invocation.run, "-Zunpretty=hir,identified", f"--out-dir={scratch}")
-        expanded = invocation.run("-Zunpretty=expanded", f"--out-dir={scratch}")
-    if expanded.returncode != 0 or listing.result().returncode != 0:
+def listed_items(invocation: Invocation, scratch: Path) -> list[tuple[str, ...]] | None:
+    """The def paths, with those of one module in source order: `("m", "{impl#3}", "f")`."""
+    if (listing := _printed(invocation, "hir,identified", scratch)) is None:
         return None
-    paths = _ITEM.findall(listing.result().stdout)
-    return Expansion(expanded.stdout, tuple(tuple(p.replace("r#", "").split("::")) for p in paths))
+    return [tuple(path.replace("r#", "").split("::")) for path in _ITEM.findall(listing)]
+
+
+def _printed(invocation: Invocation, form: str, scratch: Path) -> str | None:
+    done = without_lints(invocation).run(f"-Zunpretty={form}", f"--out-dir={scratch}")
+    return done.stdout if done.returncode == 0 else None
