@@ -7,6 +7,7 @@ from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from enum import Enum
 from typing import NamedTuple
 
+from pcg.analysis.callers_borrows import gaining
 from pcg.analysis.editor import Editor
 from pcg.analysis.repack import NodeOnPaths, loan_of, readable, split_by_path
 from pcg.borrowck.subsets import callers_data
@@ -19,6 +20,7 @@ from pcg.graph.nodes import (
     RemoteNode,
     memory_type,
 )
+from pcg.mir.statements import Call
 from pcg.mir.types import Region
 
 
@@ -100,7 +102,7 @@ def distribute(editor: Editor, flows: Mapping[Node, Sequence[Inflow]]) -> None:
 
 
 def stores(
-    editor: Editor, inflows: Iterable[Inflow], excluded: Collection[Node] = ()
+    editor: Editor, inflows: Sequence[Inflow], excluded: Collection[Node] = ()
 ) -> dict[Node, list[Inflow]]:
     """All that may come to hold the statement's borrows, but for the `excluded` nodes.
 
@@ -116,9 +118,20 @@ def stores(
     for inflow in inflows:
         holders = [node for node in _holders(editor, inflow) if node not in excluded]
         if holders and not holds_nothing(editor, inflow.node):
+            if not holds_loan(editor, inflow.node):
+                holders = gaining(editor, inflow.node, _beside(editor, inflow, inflows), holders)
             for holder in holders:
                 found.setdefault(holder, {})[inflow] = None
     return {holder: list(stored) for holder, stored in found.items()}
+
+
+def _beside(editor: Editor, stored: Inflow, inflows: Sequence[Inflow]) -> list[Node] | None:
+    """For a call, the arguments' sets that the callee may add the inflow to."""
+    context, location = editor.context, editor.location
+    if not isinstance(context.body.statement(location), Call):
+        return None
+    reach = context.flows.at(location).of(stored.region)
+    return [each.node for each in inflows if each.region in reach]
 
 
 def _holders(editor: Editor, inflow: Inflow) -> Iterator[Node]:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Mapping
 from functools import cached_property
 
@@ -20,6 +21,7 @@ from pcg.graph.nodes import (
     Node,
     PlaceNode,
     ProjectionNode,
+    RemoteNode,
     StepKind,
     is_current,
 )
@@ -98,6 +100,20 @@ class BodyContext:
             for region, node in self.projections(local)
             if node.index or not (variable.type.is_reference and local in self.registers)
         }
+
+    @cached_property
+    def lent_sets(self) -> dict[Region, RemoteNode]:
+        """For a universal region, the borrows in the data that the caller lent and keeps.
+
+        If two arguments have such data, borrows can pass between them, and there is no entry.
+        """
+        found: defaultdict[Region, list[RemoteNode]] = defaultdict(list)
+        for local in self.body.arguments:
+            type_ = self.body.variables[local].type
+            for index, region in enumerate(type_.regions):
+                if index and type_.is_reference:
+                    found[self.flows.universal(region)].append(RemoteNode(local, index, None))
+        return {region: nodes[0] for region, nodes in found.items() if len(nodes) == 1}
 
     def is_live(self, node: Node, live: Live) -> bool:
         """Whether the program may still use the node by its name."""

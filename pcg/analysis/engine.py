@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 
 from attrs import frozen
 
@@ -38,6 +39,9 @@ from pcg.mir.uses import cleanup_of, destinations_of, is_owned
 
 # Each join that a state's conditions mention may double the paths that a proof must follow.
 _MOST_JOINS = 3
+_MOST_JOINS_IF_LARGE = 1
+_LARGE = 100
+"""Blocks."""
 _MOST_LOOP_PASSES = 24
 _MOST_RETRIES = 3
 
@@ -87,8 +91,14 @@ def analyse(body: Body) -> Analysis:
 
     The next pass gives the target a node of its own, which the loop treats as a cursor. A fault
     that outlasts these passes is the program's.
+
+    A large body first gets a pass that is coarser still, and sums up its joins sooner.
     """
     context = context_of(body)
+    if len(context.cfg.order) > _LARGE:
+        with suppress(UnsupportedError):
+            if not (analysis := _Pass(context, Learned(), _MOST_JOINS_IF_LARGE).run()).faults:
+                return analysis
     learned = Learned()
     analysis = _Pass(context, learned).run()
     for _ in range(_MOST_RETRIES):
@@ -105,8 +115,11 @@ def analyse(body: Body) -> Analysis:
 
 
 class _Pass:
-    def __init__(self, context: BodyContext, learned: Learned) -> None:
+    def __init__(
+        self, context: BodyContext, learned: Learned, most_joins: int = _MOST_JOINS
+    ) -> None:
         self.context = context
+        self.most_joins = most_joins
         self.learned = learned
         self.cfg = context.cfg
         self.block_states: dict[BlockId, State] = {}
@@ -198,7 +211,7 @@ class _Pass:
             align(editors)
         states = {b: editor.graph.state for b, editor in zip(sources, editors, strict=True)}
         state = superimpose(block, self.cfg.rank[block], states)
-        crowded = tidies and len(joins_in(state)) > _MOST_JOINS
+        crowded = tidies and len(joins_in(state)) > self.most_joins
         if crowded and all(_is_unconditional_storage(s, state) for s in states.values()):
             plain = {edge for edge, paths in state.edges.items() if edge.expands or paths == ALWAYS}
             state = unify(editors, EdgeKind.JOIN, Moment.JOIN.of(block), plain.__contains__)

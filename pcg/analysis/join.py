@@ -9,6 +9,7 @@ from pcg.analysis.editor import Editor
 from pcg.analysis.obtain import obtain_write, release
 from pcg.analysis.repack import expand, expandable, pack
 from pcg.graph.conditions import ALWAYS, NEVER, Condition, any_of, choose, joins_of, unless
+from pcg.graph.edges import EdgeKind
 from pcg.graph.faults import Need
 from pcg.graph.graph import Graph, State
 from pcg.graph.nodes import Node, PlaceNode, StepKind, node_order
@@ -24,6 +25,7 @@ def align(editors: Sequence[Editor]) -> None:
         for editor in editors:
             if isinstance(root, PlaceNode) and not root.path and not _lends(editor.graph, root):
                 release(editor, root, Need.FREE)
+    _empty_dead_locals(editors)
     for node in _expanded_differently(graphs):
         for editor in editors:
             pack(editor, node)
@@ -68,6 +70,31 @@ def _lends(graph: Graph, node: PlaceNode) -> bool:
         if all(step.kind is not StepKind.DEREF for step in part.path[len(node.path) :])
         for edge in graph.outgoing(part)
     )
+
+
+def _empty_dead_locals(editors: Sequence[Editor]) -> None:
+    """One that only awaits its drop goes whole, so that no side takes it apart to match another.
+
+    match tag { Tag::Link(url) => keep(url), Tag::Image(url) => keep(url), Tag::Rule => {} }
+    """
+    context, graphs = editors[0].context, [editor.graph for editor in editors]
+    differing = _differing(graphs, lambda graph: graph.uninitialised)
+    moved_from = (node.local for node in differing if isinstance(node, PlaceNode) and node.path)
+    for local in dict.fromkeys(moved_from):
+        root = context.storage(local)
+        if editors[0].live.local(local) or not all(_is_only_unpacked(g, root) for g in graphs):
+            continue
+        for editor in editors:
+            if local in context.registers:
+                release(editor, root, Need.DROP)
+            else:
+                obtain_write(editor, root, Need.DROP)
+
+
+def _is_only_unpacked(graph: Graph, root: PlaceNode) -> bool:
+    """If a `&mut` in it has been followed, a destructor must still be shown to have the target."""
+    edges = (edge for part in graph.below(root) for edge in graph.outgoing(part))
+    return graph.exists(root) == ALWAYS and all(edge.kind is EdgeKind.UNPACK for edge in edges)
 
 
 def _weaken_alike(editors: Sequence[Editor]) -> None:

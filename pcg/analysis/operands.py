@@ -134,8 +134,10 @@ def _read(editor: Editor, position: int, node: PlaceNode) -> None:
 
 
 def read_tag(editor: Editor, place: Place) -> None:
+    """A packed enum stays packed: many arms of a `match` never reach into it."""
     route = route_to(editor, place)
-    if route.exact and nodes_on(editor, route) and editor.context.layout.has_tag(place.type):
+    is_unpacked = route.exact and any(map(editor.graph.expansions, nodes_on(editor, route)))
+    if is_unpacked and editor.context.layout.has_tag(place.type):
         _read(editor, 0, route.nodes[0].child(TAG))
     else:
         require_read(editor, place, route)

@@ -93,4 +93,5 @@ def _simplified(
     code = pass_borrows_to_callees(code, encoding.assertions, may_go)
     code = list(trees.map_statements(code, encoding.rules.with_method))
     code = simplify.merge_conditionals(code)
-    return simplify.remove_idle_statements(code, [each.name for each in results])
+    code = simplify.remove_idle_statements(code, [each.name for each in results])
+    return simplify.merge_exhales(code)

@@ -18,6 +18,7 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
+from itertools import zip_longest
 
 from attrs import evolve
 
@@ -60,7 +61,28 @@ def pass_borrows_to_callees(
             statements[at] = changed[at]
         for root in roots:
             mentions[root].update(changed)
-    return [statement for statement in statements if statement is not None]
+    kept = [statement for statement in statements if statement is not None]
+    pairs = zip_longest(kept, kept[1:])
+    return [each for each, following in pairs if not _is_asked_again(each, following, assertions)]
+
+
+def _is_asked_again(
+    statement: v.Statement, following: v.Statement | None, assertions: Assertions
+) -> bool:
+    """Whether it asserts only a part of what the next call takes whole, as a reservation does."""
+    if not (isinstance(statement, v.Assert) and isinstance(following, CalleeCall)):
+        return False
+    lent = zip(following.lent, following.arguments[len(following.operands) :], strict=True)
+    whole = [_location(assertions.at_address(s, at)) for (_, s), at in lent if s.amount == 1]
+    return all(_location(each) in whole for each in v.conjuncts(statement.assertion))
+
+
+def _location(resource: v.Expression) -> v.Expression:
+    """The predicate or the field, without an amount."""
+    match resource:
+        case v.Operation(Operator.ACCESS | Operator.PARTIAL_ACCESS, (location, *_)):
+            return location
+    return resource
 
 
 class _Bypass:
@@ -185,9 +207,7 @@ def _needs(statement: v.Statement) -> Iterator[tuple[v.Expression, bool]]:
 
 
 def _address(resource: v.Expression) -> v.Expression:
-    match resource:
-        case v.Operation(Operator.ACCESS | Operator.PARTIAL_ACCESS, (location, *_)):
-            return _address(location)
+    match _location(resource):
         case v.FieldAccess(address) | v.Application(_, (address,)):
             return address
     raise _NeededError

@@ -10,6 +10,8 @@ from attrs import evolve
 from viper_encoder import silver as v
 from viper_encoder.silver import trees
 
+_MOST_EXHALED = 4
+
 
 def inline_temporaries(
     body: Sequence[v.Statement],
@@ -111,6 +113,26 @@ def merge_conditionals(body: Sequence[v.Statement]) -> list[v.Statement]:
             case _:
                 merged.append(statement)
     return merged
+
+
+def merge_exhales(body: Sequence[v.Statement]) -> list[v.Statement]:
+    """`exhale A; exhale B` becomes `exhale A && B`, where both come from one statement."""
+    merged: list[v.Statement] = []
+    for statement in body:
+        match merged[-1:], statement:
+            case [v.Exhale(first) as previous], v.Exhale(second) if (
+                previous.origin is statement.origin
+                and len(parts := v.conjuncts(first)) < _MOST_EXHALED
+                and not any(map(_is_conditional, (*parts, second)))
+            ):
+                merged[-1] = evolve(previous, assertion=v.conjoin([first, second]))
+            case _:
+                merged.append(statement)
+    return merged
+
+
+def _is_conditional(assertion: v.Expression) -> bool:
+    return isinstance(assertion, v.Operation) and assertion.operator is v.Operator.IMPLIES
 
 
 def _assigned(statement: v.Statement) -> list[str]:
