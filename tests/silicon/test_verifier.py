@@ -6,6 +6,7 @@ from attrs import evolve
 from tests.silicon.samples import good, make, statuses, unit, verdicts
 from viper_encoder import silver as v
 from viper_encoder.silicon import Settings, Verifier, launch
+from viper_encoder.silicon.families import divide
 from viper_encoder.silicon.standalone import InvalidSilverError
 from viper_encoder.silicon.worker import Worker
 from viper_encoder.silver.unit import Unit
@@ -132,3 +133,51 @@ def test_an_invalid_file_says_where(verifier):
     with pytest.raises(InvalidSilverError) as caught:
         verifier.verify_text("method a() {\n  y := 1\n}")
     assert caught.value.failures[0].line == 1
+
+
+def _with_names(predicate: str, variable: str, statement: str):
+    return make(
+        f"predicate {predicate}(x: Ref) "
+        f"method f({variable}: Ref) requires {predicate}({variable}) "
+        f"{{ exhale {predicate}({variable}); {statement} }}"
+    )
+
+
+def test_proofs_that_differ_only_in_names_share_a_success_but_not_a_failure(verifier, monkeypatch):
+    def record(worker, text, profile):
+        sent.append(text)
+        submit(worker, text, profile)
+
+    sent, submit = [], Worker.submit_text
+    monkeypatch.setattr(Worker, "submit_text", record)
+    good_ones = [_with_names(*names, "assert 1 < 7") for names in (("A", "a"), ("B", "b"))]
+    assert statuses(verifier, good_ones) == ["verified"] * 2
+    assert sum(text.count("1 < 7") for text in sent) == 1
+
+    bad_ones = [_with_names(p, x, f"assert {p}({x})") for p, x in (("A", "a"), ("B", "b"))]
+    first, second = verdicts(verifier, bad_ones)
+    assert "A(a)" in first.failures[0].message and "B(b)" in second.failures[0].message
+
+
+def _many_sets(ending: str):
+    sets = [f"s{number}" for number in range(40)]
+    return make(
+        "predicate Borrows(set: Ref) "
+        "method split(set: Ref) returns (part: Ref) requires Borrows(set) "
+        "ensures Borrows(part) && (Borrows(part) --* Borrows(set)) "
+        "method f(x: Ref, y: Ref) requires Borrows(x) && x == y ensures Borrows(y) { var z: Ref; "
+        + "".join(
+            f"var {s}: Ref; {s} := split(x); apply Borrows({s}) --* Borrows(x); " for s in sets
+        )
+        + f"z := x; {ending} }}"
+    )
+
+
+def test_families_keep_equal_sets_together_and_are_not_named_in_messages(verifier):
+    units = [_many_sets("assert Borrows(z)"), _many_sets("s0 := split(s1)")]
+    divided, _ = divide(units[0], "Borrows")
+    assert len([each for each in divided.declarations if isinstance(each, v.Predicate)]) > 10
+    proved, failed = verdicts(verifier, units)
+    assert (proved.status, failed.status) == ("verified", "failed")
+    assert "method split " in failed.failures[0].message
+    assert "Borrows(s1)" in failed.failures[0].message

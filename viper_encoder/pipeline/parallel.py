@@ -129,6 +129,8 @@ def serve() -> None:
     """The child's main loop. It ends with the parent's pipe."""
     answers = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)
+    if hasattr(os, "nice"):
+        os.nice(3)  # Silicon is the narrower stage, and its time limit runs by the clock.
     # The stages make a great many small values and next to no cycles.
     gc.freeze()
     gc.set_threshold(50_000, 20, 20)

@@ -7,7 +7,6 @@ import time
 from collections import deque
 
 from viper_encoder.silicon.canonical import Stripped
-from viper_encoder.silver.unit import Unit
 
 # Sizes are characters of Silver. A larger batch shares more declarations, but reports later.
 _BATCH = 100_000
@@ -20,7 +19,7 @@ _LINGER_SECONDS = 0.2
 class Backlog:
     def __init__(self, slots: int) -> None:
         self._slots = slots
-        self._waiting: deque[tuple[str, Unit, int]] = deque()
+        self._waiting: deque[Stripped] = deque()
         self._size = 0
         self._ended = False
         self._changed = threading.Condition()
@@ -30,7 +29,7 @@ class Backlog:
         with self._changed:
             self._changed.wait_for(lambda: self._size < _LIMIT or self._ended)
             if not self._ended:
-                self._waiting.append((stripped.key, stripped.unit, stripped.size))
+                self._waiting.append(stripped)
                 self._size += stripped.size
                 self._changed.notify_all()
 
@@ -49,7 +48,7 @@ class Backlog:
             self._changed.wait_for(lambda: self._size >= enough or self._ended)
             return self._size >= enough
 
-    def take(self) -> dict[str, Unit]:
+    def take(self) -> list[Stripped]:
         """Empty at the end."""
         with self._changed:
             while not self._waiting and not self._ended:
@@ -62,10 +61,10 @@ class Backlog:
             # Towards the end, leave the other workers their share.
             share = self._size // self._slots if self._ended else _BATCH
             room = min(_BATCH, max(share, _BATCH // 6))
-            batch = {}
+            batch = []
             while self._waiting and room > 0:
-                key, batch[key], weight = self._waiting.popleft()
-                self._size -= weight
-                room -= weight
+                batch.append(self._waiting.popleft())
+                self._size -= batch[-1].size
+                room -= batch[-1].size
             self._changed.notify_all()
             return batch

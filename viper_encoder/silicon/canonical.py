@@ -1,19 +1,20 @@
 """Strips a unit of all that cannot affect its verdict: comments, macros and its own name.
 
 The stripped unit is what Silicon sees and what the cache is keyed on, so a function that has
-moved, or that has a twin, is proved once.
+moved is not proved again. Nor is its *twin*, whose core proof differs only in its names.
 """
 
 from __future__ import annotations
 
 import hashlib
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from functools import lru_cache
 
 from attrs import evolve, frozen
 
 from viper_encoder import silver as v
+from viper_encoder.silicon.families import divide
 from viper_encoder.silicon.verdict import Failure, Verdict
 from viper_encoder.silver import trees
 from viper_encoder.silver.printer import Listing, print_declaration
@@ -22,6 +23,8 @@ from viper_encoder.silver.unit import Unit, shared_listing
 METHOD_STEM = "method$"
 """No other name may start so. The linker would cope, but not the search for these methods."""
 
+_MOST_NUMEROUS = "Borrows"
+"""Of the core proof's predicates."""
 _IMPLIES = v.Operator.IMPLIES
 _WORD = re.compile(r"[A-Za-z_$][\w$']*", re.ASCII)
 
@@ -30,6 +33,8 @@ _WORD = re.compile(r"[A-Za-z_$][\w$']*", re.ASCII)
 class Stripped:
     unit: Unit
     key: str
+    twin_key: str
+    """A failure quotes names, so only `verified` is shared by this key."""
     size: int
     """In characters."""
 
@@ -61,7 +66,8 @@ def rename_in_message(message: str, names: Mapping[str, str]) -> str:
 
 def strip(unit: Unit) -> tuple[Stripped, Restorer]:
     """The comments in methods stay in the tree, but are not printed for Silicon."""
-    unit = _without_macros(unit)
+    is_core = unit.profile == "core"
+    unit, originals = divide(unit, _MOST_NUMEROUS) if is_core else (_without_macros(unit), {})
     own = (method.name for method in unit.methods if isinstance(method, v.Method))
     names = {name: f"{METHOD_STEM}{index}" for index, name in enumerate(own)}
     methods = tuple(_renamed(method, names) for method in unit.methods)
@@ -70,12 +76,31 @@ def strip(unit: Unit) -> tuple[Stripped, Restorer]:
     listings = list(map(print_declaration, methods))
     parts = [unit.profile, *map(_declaration_code, declarations), "", *map(_code, listings)]
     text = "\0".join(parts)
-    key = hashlib.sha256(text.encode(errors="replace")).hexdigest()
+    key = _digest(text)
+    twin_key = _digest(_without_names(text, declarations, listings)) if is_core else key
     lines = (tuple(i for i, line in enumerate(each.lines) if line.has_code) for each in listings)
     return (
-        Stripped(evolve(unit, declarations=declarations, methods=methods), key, len(text)),
-        Restorer(tuple(lines), {new: old for old, new in names.items()}),
+        Stripped(
+            evolve(unit, declarations=declarations, methods=methods), key, twin_key, len(text)
+        ),
+        Restorer(tuple(lines), originals | {new: old for old, new in names.items()}),
     )
+
+
+def _digest(text: str) -> str:
+    return hashlib.sha256(text.encode(errors="replace")).hexdigest()
+
+
+def _without_names(
+    text: str, declarations: Iterable[v.Declaration], methods: Iterable[Listing]
+) -> str:
+    """Each name that the unit declares becomes a number, in the order of their first uses."""
+    own = {name for each in declarations for name in trees.names_declared(each)}
+    own.update(name for each in methods for name in each.local_names)
+    numbers = {
+        word: f"#{at}" for at, word in enumerate(dict.fromkeys(_WORD.findall(text))) if word in own
+    }
+    return rename_in_message(text, numbers)
 
 
 def _code(listing: Listing) -> str:

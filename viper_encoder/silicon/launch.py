@@ -32,7 +32,13 @@ stuck, which is over twice as fast; it may miss a proof, so an unexpected failur
 _THOROUGH = ("--disableDefaultPlugins",)
 # With one verifier no branches run in parallel, but the option has Silicon keep its symbols in a
 # hash set. Its usual list makes each loop head cost the square of their number.
-_QUICK = ("--stateConsolidationMode=6", "--proverSaturationTimeout=0", "--parallelizeBranches")
+# The conditions of a core proof are total, so `&&` need not branch.
+_QUICK = (
+    "--stateConsolidationMode=6",
+    "--proverSaturationTimeout=0",
+    "--parallelizeBranches",
+    "--disableShortCircuitingEvaluations",
+)
 # The contracts of rules and callees are generated, and an ill-formed one fails at its call anyway.
 _QUICK_METHODS = f"--includeMethods={METHOD_STEM}*"
 # A value proof's terms are total, so `&&` need not branch. A check that is too hard fails, after an
@@ -63,6 +69,7 @@ JAVA_OPTIONS = (
     "-Xmn100m",
     "-XX:+UseSerialGC",
     "-XX:TieredStopAtLevel=1",
+    "-XX:-DontCompileHugeMethods",  # Silicon's evaluator is one.
     "-XX:-UsePerfData",
     "-XX:+ExitOnOutOfMemoryError",
     "-Dfile.encoding=UTF-8",

@@ -12,7 +12,7 @@ import threading
 from collections.abc import Callable, Iterable, Iterator
 from functools import cached_property, partial
 from pathlib import Path
-from typing import Self
+from typing import NamedTuple, Self
 
 from attrs import evolve
 
@@ -91,6 +91,12 @@ class Verifier:
             return self.verify_file(path)
 
 
+class _Asker(NamedTuple):
+    position: int
+    stripped: canonical.Stripped
+    restorer: canonical.Restorer
+
+
 class _Run:
     def __init__(self, pool: Pool, cache: Cache | None, timeout: float) -> None:
         self._pool = pool
@@ -100,7 +106,8 @@ class _Run:
         self._abandoned = False
         self._lock = threading.Lock()
         self._known: dict[str, Verdict] = {}
-        self._askers: dict[str, list[tuple[int, canonical.Restorer]]] = {}
+        self._askers: dict[str, list[_Asker]] = {}
+        """By the twin key. Only the first of a list is with a worker."""
         self._outbox: queue.SimpleQueue[tuple[int, Verdict] | BaseException | None]
         self._outbox = queue.SimpleQueue()
 
@@ -137,17 +144,17 @@ class _Run:
             if self._abandoned:
                 return
             stripped, restorer = canonical.strip(unit)
-            key = stripped.key
+            keys = dict.fromkeys((stripped.twin_key, stripped.key))
             with self._lock:
-                if key in self._known:
-                    twin = evolve(self._known[key], seconds=0.0)
-                    self._outbox.put((index, restorer.restore(twin)))
+                if known := next(filter(None, map(self._known.get, keys)), None):
+                    self._outbox.put((index, restorer.restore(evolve(known, seconds=0.0))))
                     continue
-                self._askers.setdefault(key, []).append((index, restorer))
-                if len(self._askers[key]) > 1:
+                askers = self._askers.setdefault(stripped.twin_key, [])
+                askers.append(_Asker(index, stripped, restorer))
+                if len(askers) > 1:
                     continue
-            if self._cache and (verdict := self._cache.get(key)):
-                self._settle(key, verdict)
+            if self._cache and (verdict := next(filter(None, map(self._cache.get, keys)), None)):
+                self._settle(stripped, verdict)
             else:
                 self._backlog.add(stripped)
         self._backlog.end()
@@ -158,15 +165,26 @@ class _Run:
         worker = partial(self._pool.ready, slot)
         # The backlog grows while the JVM starts, which makes for a better first batch.
         worker()
-        while batch := self._backlog.take():
-            keys = list(batch)
-            for index, verdict in verify_batch(list(batch.values()), worker, self._timeout):
+        twins: list[canonical.Stripped] = []
+        while batch := twins or self._backlog.take():
+            twins = []
+            for at, verdict in verify_batch([each.unit for each in batch], worker, self._timeout):
                 if self._cache:
-                    self._cache.put(keys[index], verdict)
-                self._settle(keys[index], verdict)
+                    self._cache.put(_key_of(batch[at], verdict), verdict)
+                twins += self._settle(batch[at], verdict)
 
-    def _settle(self, key: str, verdict: Verdict) -> None:
+    def _settle(self, stripped: canonical.Stripped, verdict: Verdict) -> list[canonical.Stripped]:
+        """Gives the next twin that the verdict does not answer for, if there is one."""
+        key = _key_of(stripped, verdict)
         with self._lock:
             self._known[key] = verdict
-            for index, restorer in self._askers.pop(key):
-                self._outbox.put((index, restorer.restore(verdict)))
+            for asker in self._askers.pop(stripped.twin_key):
+                if _key_of(asker.stripped, verdict) == key:
+                    self._outbox.put((asker.position, asker.restorer.restore(verdict)))
+                else:
+                    self._askers.setdefault(stripped.twin_key, []).append(asker)
+            return [each.stripped for each in self._askers.get(stripped.twin_key, [])[:1]]
+
+
+def _key_of(stripped: canonical.Stripped, verdict: Verdict) -> str:
+    return stripped.twin_key if verdict.status == "verified" else stripped.key
