@@ -160,15 +160,13 @@ def test_proofs_that_differ_only_in_names_share_a_success_but_not_a_failure(veri
 
 
 def _many_sets(ending: str):
-    sets = [f"s{number}" for number in range(40)]
+    step = "var {0}: Ref; {0} := split(x); apply Borrows({0}) --* Borrows(x); "
     return make(
         "predicate Borrows(set: Ref) "
         "method split(set: Ref) returns (part: Ref) requires Borrows(set) "
         "ensures Borrows(part) && (Borrows(part) --* Borrows(set)) "
         "method f(x: Ref, y: Ref) requires Borrows(x) && x == y ensures Borrows(y) { var z: Ref; "
-        + "".join(
-            f"var {s}: Ref; {s} := split(x); apply Borrows({s}) --* Borrows(x); " for s in sets
-        )
+        + "".join(step.format(f"s{number}") for number in range(40))
         + f"z := x; {ending} }}"
     )
 
