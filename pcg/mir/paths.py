@@ -26,6 +26,9 @@ class ItemPath:
     def name(self) -> str:
         return self.segments[-1]
 
+    def sibling(self, name: str) -> ItemPath:
+        return ItemPath(self.crate, (*self.segments[:-1], name))
+
     def child(self, name: str) -> ItemPath:
         return ItemPath(self.crate, (*self.segments, name))
 

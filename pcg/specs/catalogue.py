@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from copy import copy
 from functools import cache, cached_property
 from typing import Protocol
 
@@ -20,6 +21,7 @@ from pcg.specs.clauses import read_branches, read_closure, read_definition, sign
 from pcg.specs.contracts import Clause, Marker, Signature, WrittenContract, signature
 from pcg.specs.instances import Instance, match_arguments, match_item
 from pcg.specs.markers import HOLDER_PREFIX, final_marker
+from pcg.specs.refinements import Refinement, refine, refined_name
 
 # An impl inherits each of these kinds that it says nothing of.
 _INHERITED = (Marker.REQUIRES, Marker.ENSURES, Marker.PLEDGE, Marker.PURE, Marker.TERMINATES)
@@ -47,15 +49,25 @@ class Bodies(Protocol):
     def implemented(self, function: str) -> ItemUse | None:
         """The trait's method, if the function is in an impl of a trait."""
 
+    def meets_bounds(self, refinement: Refinement, asker: str) -> bool:
+        """In the scope of the function `asker`. Raises `UnsupportedError` if it is not known."""
+
 
 class Catalogue:
     """Each method raises `UnsupportedError` if a clause that it needs is not checked or wrong."""
 
     def __init__(self, bodies: Bodies) -> None:
         self._bodies = bodies
+        self._asker = ""
         self.body = cache(bodies.body)
         self.written = cache(self._written)
         self.invariants = cache(self._invariants)
+
+    def seen_from(self, function: str) -> Catalogue:
+        """With calls in that function's types, whose own bounds may meet a refinement's."""
+        seen = copy(self)
+        seen._asker = function
+        return seen
 
     def _written(self, function: str) -> WrittenContract:
         """What the function's own attributes say."""
@@ -72,7 +84,7 @@ class Catalogue:
         """What the trait demands of a function in one of its impls, in that function's types."""
         if (method := self._bodies.implemented(function)) is None:
             return None
-        return self._declared(method, signature(self.body(function))) or WrittenContract()
+        return self._declared(method, signature(self.body(function)), function) or WrittenContract()
 
     def of_function(self, function: str) -> WrittenContract:
         """What its body is checked against."""
@@ -85,15 +97,19 @@ class Catalogue:
     def of_call(self, callee: Callee, types: Signature) -> WrittenContract:
         """In the types of the call. An impl that is not certain is known by its trait's contract,
         which every impl keeps."""
-        declared = self._declared(callee.item, types)
+        declared = self._declared(callee.item, types, self._asker)
         if (target := callee.target) is None:
             if declared is None:
                 self._refuse_namesakes(callee.item)
             return declared or WrittenContract()
         own = self._instance(self.written(target.function), dict(target.substitution), types)
-        if declared and declared.is_external and own.clauses:
+        if callee.item.trait is None:
+            own = self._refined(own, self._beside(callee.item), types, self._asker)
+        if declared and declared.vouched_by and own.clauses:
             # What is proved of the body may rest on its own precondition, so both contracts hold.
-            return evolve(own, clauses=own.clauses + declared.clauses, is_external=True)
+            return evolve(
+                own, clauses=own.clauses + declared.clauses, vouched_by=declared.vouched_by
+            )
         return _inherit(own, declared)
 
     def definition(self, target: CallTarget, types: Signature) -> t.Term:
@@ -137,16 +153,42 @@ class Catalogue:
                 holders.setdefault(type_.path, []).append((function, type_))
         return holders
 
-    def _declared(self, use: ItemUse, types: Signature) -> WrittenContract | None:
+    def _declared(self, use: ItemUse, types: Signature, asker: str) -> WrittenContract | None:
         """What is said of an item elsewhere than at the body that runs."""
         if external := self._external(use, types):
-            return external
+            return self._refined(external, self._external_refinements(use), types, asker)
         if use.trait is None:
             return None
-        holder = evolve(use, path=use.trait.path.child(HOLDER_PREFIX + _last_name(use.path.name)))
+        holder = _sibling(use, HOLDER_PREFIX + _last_name(use.path.name))
         if (found := self._bodies.provided(use) or self._bodies.provided(holder)) is None:
             return None
-        return self._instance(self.written(found.function), dict(found.substitution), types)
+        own = self._instance(self.written(found.function), dict(found.substitution), types)
+        return self._refined(own, self._beside(use), types, asker)
+
+    def _refined(
+        self, base: WrittenContract, offered: Iterable[Refinement], types: Signature, asker: str
+    ) -> WrittenContract:
+        met = [each for each in offered if self._bodies.meets_bounds(each, asker)]
+        own = [self._instance(self.written(each.holder), each.names, types) for each in met]
+        return refine(base, own) if own else base
+
+    def _beside(self, use: ItemUse) -> Iterator[Refinement]:
+        """The refinements that are written at the function, or at its trait's method."""
+        find = self._bodies.provided if use.trait else self._bodies.target
+        for name in dict.fromkeys(map(_last_name, self._refining(use))):
+            if found := find(holder := _sibling(use, name)):
+                yield Refinement(found.function, dict(found.substitution), holder)
+
+    def _external_refinements(self, use: ItemUse) -> Iterator[Refinement]:
+        for holder in self._refining(use):
+            pattern = self._subject(holder)
+            names = match_item(pattern, use) if pattern else None
+            if names is not None and self.written(holder).clauses[1:]:
+                yield Refinement(holder, names, None)
+
+    def _refining(self, use: ItemUse) -> list[str]:
+        name = _last_name(use.path.name)
+        return [each for each in self._bodies.closures if refined_name(_last_name(each)) == name]
 
     def _external(self, use: ItemUse, types: Signature) -> WrittenContract | None:
         matches = [
@@ -162,8 +204,8 @@ class Catalogue:
         ):
             written = self.written(holder)
             kept = tuple(each for each in written.clauses if each.marker is not Marker.SUBJECT)
-            own = self._instance(evolve(written, clauses=kept, is_external=True), names, types)
-            contract = _inherit(own, contract)
+            own = evolve(written, clauses=kept, vouched_by="`#[extern_spec]`")
+            contract = _inherit(self._instance(own, names, types), contract)
         return contract
 
     def _holders_named(self, name: str) -> list[str]:
@@ -190,13 +232,18 @@ class Catalogue:
         """A body may rely on its precondition only if no call can miss it."""
         name = _last_name(use.path.name)
         for function in self._bodies.closures:
-            is_namesake = _last_name(function).removeprefix(HOLDER_PREFIX) == name
+            own = _last_name(function)
+            is_namesake = name in (own.removeprefix(HOLDER_PREFIX), refined_name(own))
             is_candidate = is_namesake and self._bodies.may_name(use.path, function)
             # An impl asks no more of its callers than its trait does.
             if use.trait and use.path.crate and is_candidate:
                 is_candidate = function.split("::")[-2:-1] == [use.trait.path.name]
             if is_candidate and self.written(function).demands_anything:
                 raise UnsupportedError(f"a call that may be to `{function}`, which has a contract")
+
+
+def _sibling(use: ItemUse, name: str) -> ItemUse:
+    return evolve(use, path=use.path.sibling(name))
 
 
 def _last_name(function: str) -> str:
@@ -216,5 +263,5 @@ def _inherit(own: WrittenContract, declared: WrittenContract | None) -> WrittenC
         for clause in declared.of(*omitted)
         if clause not in own.clauses
     )
-    is_external = own.is_external or (declared.is_external and bool(inherited))
-    return evolve(own, clauses=own.clauses + inherited, is_external=is_external)
+    vouched_by = own.vouched_by or (declared.vouched_by if inherited else "")
+    return evolve(own, clauses=own.clauses + inherited, vouched_by=vouched_by)

@@ -61,8 +61,8 @@ class WrittenContract:
     parameters: tuple[Type, ...] = ()
     result: Type | None = None
     """None if no clause needs it."""
-    is_external: bool = False
-    """Whether some of it comes from an `#[extern_spec]`, and so is taken on trust."""
+    vouched_by: str = ""
+    """`#[extern_spec]` or `#[refine_spec]`, if some of it is taken on trust from there."""
 
     def of(self, *markers: Marker) -> tuple[Clause, ...]:
         return tuple(clause for clause in self.clauses if clause.marker in markers)

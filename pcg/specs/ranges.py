@@ -56,7 +56,7 @@ class _Judge:
         contract = self._own.contract
         if self._own.definition is not None:
             return self._of(self._own.definition)
-        if contract.is_trusted or contract.is_external:
+        if contract.is_trusted or contract.vouched_by:
             return Range.TYPE
         # A trait's postcondition may equate the result with a sum that an impl lets overflow.
         terms = (each for clause in contract.of(Marker.ENSURES) for each in t.walk(clause.term))

@@ -44,6 +44,8 @@ struct Resets<'a>(&'a mut u8);
 impl Drop for Resets<'_> { fn drop(&mut self) { *self.0 = 0 } } //~ verified
 #[pure]
 fn guarded() -> u8 { let mut a = 1; { let _guard = Resets(&mut a); } a } //~ unsupported: destructor
-#[terminates]
-fn ends() {} //~ unsupported: termination
+#[trusted]
+#[refine_spec(where T: Copy, [ensures(result)])]
+fn copies<T>(_: T) -> bool { true } //~ conditional: `#[trusted]`
+fn copied() { assert!(copies(1)) } //~ conditional: `#[refine_spec]`
 fn haunted() { ghost! { 1 }; } //~ unsupported: `ghost!`

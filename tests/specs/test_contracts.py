@@ -16,6 +16,7 @@ from viper_encoder.values.goal import Goal, Level
 HERE = Path(__file__).parent
 ROOT = HERE.parent.parent
 CASES = sorted(ROOT.glob("tests/cases/values/contracts/*.rs"))
+CASES += [HERE / "refined.rs", HERE / "ending.rs"]
 EXAMPLES = [ROOT / "examples" / name for name in ("sort.rs", "linked_list.rs", "shop.rs")]
 VALUES = Options(values=True)
 

@@ -44,8 +44,8 @@ FUEL = 2
 
 def state(applications: Applications, function: PureFunction) -> None:
     run, functions = applications.run, applications.functions
-    if function.contract.is_external:
-        run.assume(f"that the `#[extern_spec]` of `{function.name}` is true")
+    if function.contract.vouched_by:
+        run.assume(f"that the {function.contract.vouched_by} of `{function.name}` is true")
     if not is_known_to_end(functions, function):
         ends = f"that the pure function `{function.name}` terminates"
         run.assumptions[Assumption(ends, function.span)] = None
@@ -70,7 +70,7 @@ def is_known_to_end(functions: PureFunctions, function: PureFunction) -> bool:
 def _may_lead_back(function: PureFunction) -> bool:
     """A trait's method whose impl is not known, though the type is no parameter: `dyn`, say."""
     callee = function.callee
-    if callee is None or callee.target or function.contract.is_external:
+    if callee is None or callee.target or function.contract.vouched_by:
         return False
     owner = callee.item.self_type
     return owner is not None and owner.kind not in (Kind.PARAMETER, Kind.ASSOCIATED)

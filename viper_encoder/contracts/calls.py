@@ -62,8 +62,8 @@ def call(
         raise SpecificationError(
             f"the predicate `{name}` can be used in specifications only", position.span
         )
-    if contract.is_external:
-        run.assume(f"that the `#[extern_spec]` of `{name}` is true")
+    if contract.vouched_by:
+        run.assume(f"that the {contract.vouched_by} of `{name}` is true")
     scope = TermBindings([algebra.settle(each) for each in site.arguments])
     for clause in contract.of(Marker.REQUIRES):
         run.check(checks.of_precondition(clause, name, position), context.read(clause, scope).holds)

@@ -19,6 +19,11 @@ _KINDS = {
     Marker.ASSUME: CheckKind.ASSERTION,
     Marker.TERMINATES: CheckKind.ASSERTION,
 }
+_CURES = {
+    "loop": "give it a `body_variant!(..)`",
+    "call": "the callee needs `#[terminates]`, with a measure that falls if it may lead back here",
+}
+_FALLS = ("does not fall", "might not fall")
 
 
 def _worded(kind: CheckKind, subject: str, span: Span, rest: str = "", *notes: Note) -> Check:
@@ -85,9 +90,18 @@ def of_refutation(clause: Clause) -> Check:
 
 
 def of_measure(clause: Clause) -> Check:
-    words = ("does not fall", "might not fall")
-    said = (f"this measure {each} at each recursive call, or is negative" for each in words)
+    said = (f"this measure {each} at each recursive call, or is negative" for each in _FALLS)
     return Check(CheckKind.ASSERTION, clause.span, next(said), next(said))
+
+
+def of_variant(clause: Clause) -> Check:
+    said = (f"this variant {each} in each round, or is negative" for each in _FALLS)
+    return Check(CheckKind.INVARIANT, clause.span, next(said), next(said))
+
+
+def of_termination(subject: str, position: CodePosition) -> Check:
+    words, advice = f"this {subject} might not terminate", _CURES[subject]
+    return Check(CheckKind.ASSERTION, position.span, words, words, position.location, advice=advice)
 
 
 def first_line(span: Span) -> Span:

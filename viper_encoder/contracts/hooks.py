@@ -8,13 +8,14 @@ from functools import partial
 from pcg.mir.places import Local
 from pcg.mir.statements import BlockId
 from pcg.specs import terms as t
-from pcg.specs.contracts import Clause, Marker
+from pcg.specs.contracts import Marker
 from viper_encoder import silver as v
 from viper_encoder.contracts import calls, definition, loops
 from viper_encoder.contracts.context import Context
 from viper_encoder.contracts.expiry import Debts
 from viper_encoder.contracts.reader import TermBindings
 from viper_encoder.contracts.specification import Specification
+from viper_encoder.contracts.termination import Termination
 from viper_encoder.values import calls as plain_calls
 from viper_encoder.values.hooks import Hooks
 from viper_encoder.values.memory import Address
@@ -33,6 +34,7 @@ class Contracts(Hooks):
         self._context: Context | None = None
         self._debts: Debts | None = None
         self._arguments: Sequence[Value] = ()
+        self._termination: Termination | None = None
         self._passed_on: Site | None = None
 
     def _begin(self, run: Run, frame: CallFrame) -> tuple[Context, Debts]:
@@ -64,13 +66,15 @@ class Contracts(Hooks):
         if own.trusted:
             with context.at(own.trusted):
                 run.assume("that this function keeps its contract, since it is `#[trusted]`")
-        if own.contract.is_external and own.contract.of(Marker.REQUIRES):
-            run.assume("that every caller keeps the precondition in its `#[extern_spec]`")
+        if own.contract.vouched_by and own.contract.of(Marker.REQUIRES):
+            run.assume(f"that every caller keeps the precondition in its {own.contract.vouched_by}")
         if own.trait is not None:
             definition.show_refinement(
                 context, own.catalogue.written(self._name), own.trait, arguments
             )
         definition.assume_preconditions(context, own.contract, TermBindings(arguments))
+        if own.contract.of(Marker.TERMINATES) and not own.pure and run.rounds is None:
+            self._termination = Termination(context, own.contract, arguments)
         if own.pure and own.pure.definition is not None:
             definition.show_by_induction(context, own.pure, arguments)
 
@@ -95,9 +99,9 @@ class Contracts(Hooks):
         own, (context, debts) = self._specification, self._begin(run, frame)
         debts.collect(block)
         clause = own.branches.get(block)
-        if clause is None or (
-            run.rounds is None and any(block in c.blocks for c in own.cuts.values())
-        ):
+        if clause is None or clause.marker is Marker.BODY_VARIANT:
+            return
+        if run.rounds is None and any(block in cut.blocks for cut in own.cuts.values()):
             return
         if clause.marker is Marker.ASSUME:
             with context.at(clause):
@@ -115,21 +119,17 @@ class Contracts(Hooks):
 
     def loop(self, run: Run, frame: CallFrame, head: BlockId) -> list[Edge] | None:
         own, (context, _) = self._specification, self._begin(run, frame)
-        if len(run.frames) > 1 or run.rounds is not None or head not in own.cuts:
+        if len(run.frames) > 1 or run.rounds is not None:
             return None
-        clauses: list[Clause] = [own.branches[block] for block in own.cuts[head].blocks]
-        scope = self._scope(run, frame)
+        cut = own.cuts.get(head)
+        clauses = [own.branches[block] for block in cut.blocks] if cut else []
+        if self._termination and all(each.marker is not Marker.BODY_VARIANT for each in clauses):
+            self._termination.require("loop", v.FALSE)
+        return cut and loops.run_loop(context, head, cut, clauses, self._scope(run, frame))
 
-        def show() -> None:
-            for clause in clauses:
-                context.show(clause, scope)
-
-        def assume() -> None:
-            for clause in clauses:
-                with context.at(clause):
-                    context.grant(context.read(clause, scope).holds, "invariant")
-
-        return loops.run_loop(run, frame, head, own.cuts[head], show, assume)
+    def doubt(self, run: Run) -> None:
+        if self._termination and self._context and not self._context.reader.is_active:
+            self._termination.require("call", v.FALSE)
 
     def call(self, run: Run, site: Site) -> Value | None:
         context, debts = self._begin(run, run.frames[0] if run.frames else self._frame())
@@ -141,6 +141,8 @@ class Contracts(Hooks):
         if not contract.clauses:
             return None
         self._passed_on = site
+        if self._termination and not all(clause.is_implicit for clause in contract.clauses):
+            self._termination.call(typed, contract)
         return calls.call(context, debts, typed, contract, partial(plain_calls.call, run, site))
 
     def _frame(self) -> CallFrame:

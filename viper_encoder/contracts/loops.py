@@ -8,27 +8,34 @@
         BODY
         GUARD; assert I             the next arrival
 
-The loop is left from the first `GUARD`, from `BODY`, or from the last `GUARD`.
+The loop is left from the first `GUARD`, from `BODY`, or from the last `GUARD`. A `body_variant!`
+must have fallen from the one arrival of a round to the next.
 """
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 
 from attrs import frozen
 
 from pcg.mir import statements as mir
 from pcg.specs.contracts import Clause, Marker, SpecificationError
+from viper_encoder import silver as v
+from viper_encoder.contracts import checks
+from viper_encoder.contracts.context import Context
+from viper_encoder.contracts.reader import TermBindings
+from viper_encoder.contracts.termination import falls
 from viper_encoder.values import loops, walk
 from viper_encoder.values.memory import PathState
 from viper_encoder.values.routine import Routine
-from viper_encoder.values.run import CallFrame, Run
+
+_OF_LOOPS = (Marker.BODY_INVARIANT, Marker.BODY_VARIANT)
 
 
 @frozen
 class Cut:
     blocks: tuple[mir.BlockId, ...]
-    """Those of the loop's invariants, which follow each other. All hold at the first."""
+    """Those of the loop's invariants and variants, which stand in a row. All hold at the first."""
     guard: frozenset[mir.BlockId]
     """The loop's blocks before that."""
 
@@ -36,7 +43,7 @@ class Cut:
 def find_cuts(routine: Routine, clauses: Mapping[mir.BlockId, Clause]) -> dict[mir.BlockId, Cut]:
     """By the loop's head. Any invariant that is part of no cut is checked as an assertion."""
     cfg, cuts = routine.cfg, {}
-    marked = [b for b in cfg.order if b in clauses and clauses[b].marker is Marker.BODY_INVARIANT]
+    marked = [b for b in cfg.order if b in clauses and clauses[b].marker in _OF_LOOPS]
     for head, blocks in cfg.loops.items():
         inner = [each for other, each in cfg.loops.items() if other != head and other in blocks]
         own = [b for b in marked if b in blocks and not any(b in each for each in inner)]
@@ -80,13 +87,27 @@ def _in_a_row(
 
 
 def run_loop(
-    run: Run,
-    frame: CallFrame,
-    head: mir.BlockId,
-    cut: Cut,
-    show: Callable[[], None],
-    assume: Callable[[], None],
+    context: Context, head: mir.BlockId, cut: Cut, clauses: Sequence[Clause], scope: TermBindings
 ) -> list[walk.Edge]:
+    """`clauses` are those of the cut's blocks."""
+    run, frame = context.run, context.frame
+    invariants = [each for each in clauses if each.marker is Marker.BODY_INVARIANT]
+    variants: dict[Clause, v.Expression] = {}
+    """What each was at the start of the round."""
+
+    def show() -> None:
+        for clause in invariants:
+            context.show(clause, scope)
+
+    def assume() -> None:
+        for clause in clauses:
+            with context.at(clause):
+                term = context.read(clause, scope).holds
+                if clause in invariants:
+                    context.grant(term, "invariant")
+                else:
+                    variants[clause] = term
+
     memory, start = run.memory, cut.blocks[0]
 
     def to_invariant(state: PathState) -> tuple[list[walk.Edge], bool]:
@@ -115,4 +136,8 @@ def run_loop(
     from_guard, arrives = to_invariant(back) if back else ([], False)
     if arrives:
         show()
+        for clause, before in variants.items():
+            with context.at(clause), context.supposing("ending"):
+                after = context.read(clause, scope).holds
+                run.check(checks.of_variant(clause), falls(before, after))
     return [*exits, *from_body, *from_guard]

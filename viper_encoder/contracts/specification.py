@@ -13,7 +13,14 @@ from pcg.mir.callees import Callee
 from pcg.mir.types import UNIT
 from pcg.mir.uses import operands_of, statements_of, type_of
 from pcg.specs.catalogue import Catalogue
-from pcg.specs.contracts import Clause, Marker, Signature, WrittenContract, signature
+from pcg.specs.contracts import (
+    Clause,
+    Marker,
+    Signature,
+    SpecificationError,
+    WrittenContract,
+    signature,
+)
 from pcg.specs.pure import PureFunction, PureFunctions
 from pcg.specs.reads import check_reads
 from viper_encoder.contracts.loops import Cut, find_cuts
@@ -37,6 +44,7 @@ class Specification:
 
 def specify(catalogue: Catalogue, body: Body) -> Specification:
     """Raises `UnsupportedError`, or if a clause is wrong, `SpecificationError`."""
+    catalogue = catalogue.seen_from(body.name)
     name, functions = body.name, PureFunctions(catalogue, body.definitions)
     contract, owner = catalogue.of_function(name), name.partition("::{closure")[0]
     trusted = next(iter(catalogue.written(owner).of(Marker.TRUSTED)), None)
@@ -47,15 +55,16 @@ def specify(catalogue: Catalogue, body: Body) -> Specification:
         # No call shows the invariants for a closure or a destructor.
         contract = functions.with_invariants(contract, name, signature(body), body.span)
     branches = {} if trusted else catalogue.branches(name)
-    for clause in (*contract.of(Marker.TERMINATES), *branches.values()):
-        if clause.marker is Marker.BODY_VARIANT or (
-            clause.marker is Marker.TERMINATES and not pure
-        ):
-            raise UnsupportedError("the termination of a function that is not pure", clause.span)
     if not trusted:
         check_reads(body, contract, branches)
         _refuse_unchecked_calls(catalogue, functions, body)
     cuts = find_cuts(routine_of(body), branches)
+    for block, clause in branches.items():
+        if clause.marker is Marker.BODY_VARIANT and all(
+            block not in c.blocks for c in cuts.values()
+        ):
+            message = "a `body_variant!` must stand in a loop, beside that loop's invariants"
+            raise SpecificationError(message, clause.span)
     return Specification(
         catalogue, functions, contract, catalogue.of_trait(name), pure, branches, cuts, trusted
     )

@@ -202,7 +202,7 @@ def _unknown(
     if may_panic and run.goal.level.covers(CheckKind.PANIC):
         run.assume(f"that the call to {name} does not panic")
     if not returns:
-        run.trace.doubt(run.guard)
+        run.doubt()
     if not returns or (site.callee and site.callee.is_unsafe):
         run.forget_exposed()
     advice = ": say so with `#[ensures(..)]`" if is_own else ""

@@ -24,6 +24,8 @@ class Check:
     notes: tuple[Note, ...] = field(default=(), eq=False)
     must_fail: bool = False
     """For `prusti_refute!`, which holds if Silicon cannot prove its claim."""
+    advice: str = field(default="", eq=False)
+    """What would help, if that does not depend on the claim."""
 
 
 @frozen

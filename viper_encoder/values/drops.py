@@ -80,5 +80,5 @@ def _destructor(run: Run, type_: Type) -> Callee | None:
 
 def _unfollowed(run: Run, type_: Type) -> None:
     if run.shapes.may_drop_by_code(type_):
-        run.trace.doubt(run.guard)
+        run.doubt()
         run.forget_exposed()

@@ -107,4 +107,4 @@ def _advice(run: Run) -> Iterator[tuple[Check, str]]:
             sources = slice_.sources(step.claim) or slice_.sources(step.guard)
             causes = [symbols[chain[0]] for chain in sources if symbols[chain[0]].cause]
             latest = max(causes, key=lambda each: each.order, default=None)
-            yield step.check, latest.cause if latest else _ARGUMENTS
+            yield step.check, step.check.advice or (latest.cause if latest else _ARGUMENTS)

@@ -44,6 +44,9 @@ class Hooks:
         """The result, if the callee has a contract. It is asked before anything else is tried."""
         return None
 
+    def doubt(self, run: Run) -> None:
+        """Where code runs that is not followed."""
+
     def declarations(self) -> Sequence[v.Declaration]:
         """What its terms refer to."""
         return ()

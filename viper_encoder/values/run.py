@@ -176,6 +176,11 @@ class Run:
             self.trace.oblige(self.guard, v.FALSE, None)
         self.memory.state.path.close()
 
+    def doubt(self) -> None:
+        """Code that is not followed runs here, and may never return."""
+        self.trace.doubt(self.guard)
+        self.hooks.doubt(self)
+
     def assume(self, operation: str) -> None:
         """Lists an assumption. `operation` reads on from "assumes"."""
         if not self.is_assumed:

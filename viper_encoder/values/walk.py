@@ -171,7 +171,7 @@ def terminate(run: Run, frame: CallFrame, instruction: Instruction) -> Iterator[
 
 
 def _unfollowed(run: Run, frame: CallFrame, outputs: Sequence[Place]) -> None:
-    run.trace.doubt(run.guard)
+    run.doubt()
     run.forget_exposed()
     for place in outputs:
         _store(run, frame, place, run.algebra.unknown(frame.shape(place.type)))

@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Sequence
 
 from pcg.mir.callees import ItemUse
 from pcg.mir.paths import LOCAL, STD, ItemPath
-from pcg.mir.types import ConstParameter, Kind, Type
+from pcg.mir.types import Argument, ConstParameter, Kind, Type
 from pcg.rustc.definitions.namespace import PROBE_SCOPE, Namespace
 from pcg.rustc.definitions.prober import Prober
 
@@ -18,6 +19,7 @@ trait {0}Lacks {{ fn answer(&self) -> bool {{ false }} }}
 impl<T: ?Sized> {0}Lacks for {0}Has<T> {{}}
 """
 _DESTRUCTOR = re.compile(r"^fn .*, _2: (.*), _3: \(\)\)(?s:.*?)let _4: (u8|bool);", re.MULTILINE)
+_GIVEN = re.compile(r"^fn .*, _2: (.*), _3: \(\)\)", re.MULTILINE)
 _SCALAR = re.compile(r"V<ValTree\(Leaf\(0x(\w+)\).*?let _2: (\w+);.*?_2 = const (.*?); ", re.DOTALL)
 
 
@@ -34,10 +36,7 @@ def has_destructor(prober: Prober, scope: int | None, type_: Type, names: Namesp
 
 def foreign_scalar(prober: Prober, use: ItemUse, names: Namespace) -> tuple[int, Type] | None:
     """The bits and the type of another crate's constant, if a cast makes it an integer."""
-    path = _spell_path(use.path, names)
-    if use.self_type:
-        trait = f" as {_spell_path(use.trait.path, names)}" if use.trait else ""
-        path = f"<{spell(use.self_type, names)}{trait}>::{use.path.name}"
+    path = spell_item(use, names)
     dump = prober.dump_apart(
         f"#![no_std] extern crate {names.std_crate}; struct V<const X: u128>;"
         f"fn probe(_: V<{{ {path} as u128 }}>) {{ let x = {path}; }}"
@@ -49,12 +48,45 @@ def foreign_scalar(prober: Prober, use: ItemUse, names: Namespace) -> tuple[int,
     return None
 
 
+def compiles(
+    prober: Prober, scope: int, item: str, types: Sequence[Type], names: Namespace
+) -> bool:
+    """Whether a function can be named so, which it can only if its bounds hold. `types` are those
+    that the name spells. False too if one of them means something else in that scope."""
+    given = "".join(f"*const ({spell(each, names)})," for each in types)
+    found = _GIVEN.search(prober.dump_closure(scope, f"({given})", f"let y = {item};"))
+    if found is None:
+        return False
+    meant = {part.path for part in names.type(found[1], PROBE_SCOPE).walk()}
+    return all(
+        part.path in meant for each in types for part in each.walk() if part.kind is Kind.ADT
+    )
+
+
+def spell_item(use: ItemUse, names: Namespace) -> str:
+    path = _spell_path(use.path, names)
+    if use.self_type and use.trait:
+        trait = _spell_path(use.trait.path, names) + spell_arguments(use.trait.arguments, names)
+        path = f"<{spell(use.self_type, names)} as {trait}>::{use.path.name}"
+    elif use.self_type:
+        path = f"<{spell(use.self_type, names)}>::{use.path.name}"
+    return path + spell_arguments(use.arguments, names)
+
+
+def spell_arguments(arguments: Sequence[Argument], names: Namespace) -> str:
+    return f"::<{', '.join(_spell_argument(each, names) for each in arguments)}>" * bool(arguments)
+
+
+def _spell_argument(argument: Argument, names: Namespace) -> str:
+    if isinstance(argument, Type):
+        return spell(argument, names)
+    return argument.name if isinstance(argument, ConstParameter) else str(argument)
+
+
 def spell(type_: Type, names: Namespace) -> str:
     """The type as source text. It may fail to compile, or mean another: check the answer."""
     parts = [spell(part, names) for part in type_.parts]
-    sizes = [
-        each.name if isinstance(each, ConstParameter) else str(each) for each in type_.constants
-    ]
+    sizes = [_spell_argument(each, names) for each in type_.constants]
     match type_.kind:
         case Kind.ADT | Kind.BOX if type_.path:
             return f"{_spell_path(type_.path, names)}<{', '.join(parts + sizes)}>"

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from pathlib import Path
 
 from attrs import evolve
@@ -16,10 +16,12 @@ from pcg.mir.types import Kind, Type
 from pcg.rustc.definitions.survey import Survey
 from pcg.rustc.definitions.table import Table
 from pcg.rustc.dumps.bodies import read_body
+from pcg.rustc.dumps.bounds import meets_bounds
 from pcg.rustc.dumps.dump import read_text
 from pcg.rustc.dumps.facts import Entry, SpecificationIndex, Specified
 from pcg.rustc.dumps.reading import CrateReader
 from pcg.specs.markers import HOLDER_PREFIX
+from pcg.specs.refinements import Refinement
 
 _CLAUSE = re.compile(r"^fn .*, _2: [\w:]*prusti_contracts::spec::PrustiClause, ", re.MULTILINE)
 _PREDICATE = "prusti_contracts::spec::predicate}"
@@ -61,6 +63,7 @@ class SpecifiedBodies:
     def __init__(self, crate: CrateReader) -> None:
         self.crate = crate
         self.closures = dict(_closures(crate))
+        self._answers: dict[Hashable, bool] = {}
         self._foreign = {}
         for dependency, reader in crate.dependencies:
             qualified = dependency.qualified
@@ -90,6 +93,12 @@ class SpecifiedBodies:
     def may_name(self, path: ItemPath, function: str) -> bool:
         home = self._foreign[function][0].name if function in self._foreign else LOCAL
         return path.crate in (home, None)
+
+    def meets_bounds(self, refinement: Refinement, asker: str) -> bool:
+        key = refinement.holder, tuple(refinement.names.items()), asker
+        if key not in self._answers:
+            self._answers[key] = meets_bounds(self.crate, refinement, asker)
+        return self._answers[key]
 
     def implemented(self, function: str) -> ItemUse | None:
         if (found := self.crate.table.impls.of_function(function)) is None:

@@ -37,7 +37,7 @@ impl Clause {
         Clause { name: name.to_string(), arguments, span: Span::call_site() }
     }
 
-    fn from_attribute(attribute: &TokenTree) -> Option<Clause> {
+    pub fn from_attribute(attribute: &TokenTree) -> Option<Clause> {
         let tokens = inside(attribute, Delimiter::Bracket)?;
         let start = tokens.iter().position(|each| is_word(each, "prusti_contracts"));
         let (name, rest) = tokens.get(start.map_or(0, |at| at + 3)..)?.split_first()?;
@@ -60,7 +60,9 @@ impl Clause {
         let (span, arguments) = (self.span, &self.arguments[..]);
         let name = word(&self.name, span);
         Ok(match &*self.name {
-            "refine_spec" => return Err("`#[refine_spec]`"),
+            "refine_spec" => {
+                return Err("`#[refine_spec]` in an impl of a trait, or on a body that is not trusted")
+            }
             "ghost" => return Err("`ghost!`"),
             "closure" => return Err("a specification in `closure!`"),
             "async" => return Err("a specification of an `async fn`"),

@@ -2,6 +2,7 @@
 //! method, another crate's function, or a type. A `subject` clause calls what they are about.
 
 use crate::clauses::{closures, take_clauses, Clause};
+use crate::refinements::take_refinements;
 use crate::signatures::{split_where, Generics, Parameter, Signature};
 use crate::tokens::*;
 use proc_macro::{Delimiter, Span, TokenTree};
@@ -56,6 +57,36 @@ pub fn method_holder(signature: &Signature, clauses: &[Clause]) -> Tokens {
     holder(signature, &generics, &[], clauses)
 }
 
+/// Those of a function of the crate, which stand beside it. Nothing proves a refinement.
+pub fn refinement_holders(signature: &Signature, clauses: &mut Vec<Clause>) -> Tokens {
+    if signature.body.is_some() && !clauses.iter().any(|each| each.name == "trusted") {
+        return Vec::new();
+    }
+    let mut generics = signature.generics.clone();
+    let names_self = |word| find_word(&signature.header, word).is_some();
+    if signature.body.is_none() || names_self("self") || names_self("Self") {
+        generics.predicates.push(quote(signature.name.span(), "Self: Sized", &[]));
+    }
+    let mut holders = Vec::new();
+    for each in take_refinements(signature, &generics, clauses) {
+        holders.extend_from_slice(signature.visibility());
+        holders.extend(holder(&each.signature, &each.generics, &[], &each.clauses));
+    }
+    holders
+}
+
+/// The holder of an `#[extern_spec]`, and those of its refinements.
+fn extern_holder(
+    signature: &Signature,
+    generics: &Generics,
+    callee: &[TokenTree],
+    mut clauses: Vec<Clause>,
+) -> Tokens {
+    let refinements = take_refinements(signature, generics, &mut clauses);
+    let refined = refinements.iter().flat_map(|r| holder(&r.signature, &r.generics, callee, &r.clauses));
+    holder(signature, generics, callee, &clauses).into_iter().chain(refined).collect()
+}
+
 /// For a struct or an enum, given without its attributes.
 pub fn invariant_holder(item: &[TokenTree], clauses: &[Clause]) -> Option<Tokens> {
     let keyword = item.iter().position(|each| is_word(each, "struct") || is_word(each, "enum"))?;
@@ -89,7 +120,7 @@ pub fn extern_holders(path: &[TokenTree], item: &[TokenTree]) -> Tokens {
     match (bare[at].to_string().as_str(), Signature::new(bare)) {
         ("fn", Some(signature)) => {
             let callee = [path, &[signature.name.clone()]].concat();
-            scoped(&holder(&signature, &signature.generics, &callee, &clauses))
+            scoped(&extern_holder(&signature, &signature.generics, &callee, clauses))
         }
         ("mod", _) => {
             let path = quote(span, "@ @::", &[path, header]);
@@ -141,7 +172,7 @@ fn member_holders(
             generics.predicates.push(quote(span, "Self: Sized", &[]));
         }
         let callee = quote(span, "@::@", &[&owner, &[signature.name.clone()]]);
-        let holder = holder(&signature, &generics, &callee, &clauses);
+        let holder = extern_holder(&signature, &generics, &callee, clauses);
         holders.extend(scoped(&replace_word(&holder, "Self", &spell_self)));
     }
     holders

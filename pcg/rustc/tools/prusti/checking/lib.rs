@@ -6,6 +6,7 @@ extern crate proc_macro;
 mod clauses;
 mod expressions;
 mod holders;
+mod refinements;
 mod signatures;
 mod tokens;
 
@@ -48,7 +49,7 @@ attributes! {
     requires ensures after_expiry assert_on_expiry pure trusted invariant terminates refine_spec
 }
 
-keep_item! { verified refine_trait_spec print_counterexample }
+keep_item! { verified print_counterexample }
 
 statements! {
     body_invariant body_variant ghost prusti_assert prusti_assert_eq prusti_assert_ne
@@ -72,16 +73,25 @@ fn specify(first: Clause, item: &[TokenTree]) -> Tokens {
             clauses.retain(|each| each.name == "invariant");
             holders::invariant_holder(bare, &clauses).map(|holder| [bare, &holder].concat())
         }
-        Some(signature) => Some(match &signature.body {
-            Some(body) => with_clauses(&signature, body, &clauses),
-            None => [bare, &holders::method_holder(&signature, &clauses)].concat(),
-        }),
+        Some(signature) => {
+            let refinements = holders::refinement_holders(&signature, &mut clauses);
+            let function = match &signature.body {
+                Some(body) => with_clauses(&signature, body, &clauses),
+                None => [bare, &holders::method_holder(&signature, &clauses)].concat(),
+            };
+            Some([function, refinements].concat())
+        }
         None => None,
     };
     let message =
         "`#[invariant]` belongs on a struct or an enum, and other specifications on a function";
     let misplaced = || [bare, &error(Span::call_site(), message)].concat();
     [attributes, specified.unwrap_or_else(misplaced)].concat()
+}
+
+#[proc_macro_attribute]
+pub fn refine_trait_spec(_arguments: TokenStream, item: TokenStream) -> TokenStream {
+    refinements::without_refinements(&list(item)).into_iter().collect()
 }
 
 #[proc_macro_attribute]

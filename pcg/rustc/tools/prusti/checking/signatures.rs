@@ -77,6 +77,7 @@ impl Parameter {
     }
 }
 
+#[derive(Clone)]
 pub struct Signature {
     /// All from the visibility up to the body or the `;`.
     pub header: Tokens,
@@ -105,6 +106,12 @@ impl Signature {
             result: result.get(2..).map_or(quote(last.span(), "()", &[]), Vec::from),
             body: (!is_sign(last, ';')).then(|| last.clone()),
         })
+    }
+
+    pub fn visibility(&self) -> &[TokenTree] {
+        let is_public = is_word(&self.header[0], "pub");
+        let is_limited = is_public && inside(&self.header[1], Delimiter::Parenthesis).is_some();
+        &self.header[..is_public as usize + is_limited as usize]
     }
 }
 
