@@ -2,8 +2,8 @@
 
     python -m benchmarks.checks [--no-memory] [crate...]
 
-Each crate is verified twice in one process, with `--check memory` and with `--check all`, and the
-verdict cache is off. Cargo's time is included.
+Each crate is verified twice, with `--check memory` and with `--check all`, and the verdict cache is
+off. The time of each includes cargo's, and starting Silicon.
 """
 
 from __future__ import annotations
@@ -15,7 +15,6 @@ import time
 from collections import Counter
 from collections.abc import Sequence
 
-import psutil
 from attrs import frozen
 
 from benchmarks.crates import CORPUS, Release, load_release
@@ -31,7 +30,7 @@ _CRATES = ("semver", "httparse", "base64", "regex-syntax", "itoa", "smallvec", "
 _KINDS = ("overflow", "bounds", "division", "panic")
 _COLUMNS = (
     *("Crate", "Functions", *_KINDS, "All checks", "LLVM"),
-    *("`timeout` or `unsupported`", "`error`", "CPU s, `memory`", "CPU s, `all`"),
+    *("`timeout` or `unsupported`", "`error`", "Seconds, `memory`", "Seconds, `all`"),
 )
 # A `Location` is the file's name, its length, and then the line and the column.
 _FILE = re.compile(r'^(@\S+) = .* c"([^"]*\.rs)(?:\\00)?"', re.MULTILINE)
@@ -64,23 +63,18 @@ def panic_locations(release: Release, level: int) -> set[tuple[str, str]]:
     return {(own[name], place) for name, place in _LOCATION.findall(text) if name in own}
 
 
-def _cpu_seconds() -> float:
-    """Of this process and all that it has started. The machine's other work does not count."""
-    processes = [psutil.Process(), *psutil.Process().children(recursive=True)]
-    return sum(sum(each.cpu_times()[:4]) for each in processes)
+def _timed(release: Release, settings: Settings, goal: Goal) -> tuple[list[Row], float]:
+    started = time.perf_counter()
+    with Verifier(settings) as verifier:
+        verifier.warm_up()
+        with load_release(release, values=goal.has_values) as crate:
+            rows = verify(crate.functions, verifier, goal=goal)
+    return rows, time.perf_counter() - started
 
 
-def _timed(release: Release, verifier: Verifier, goal: Goal) -> tuple[list[Row], float]:
-    started = _cpu_seconds()
-    with load_release(release, values=goal.has_values) as crate:
-        rows = verify(crate.functions, verifier, goal=goal)
-    time.sleep(0.2)  # The translating processes are still ending.
-    return rows, _cpu_seconds() - started
-
-
-def measure(release: Release, verifier: Verifier, *, with_memory: bool) -> Result:
-    _, before = _timed(release, verifier, MEMORY_SAFETY) if with_memory else ([], 0.0)
-    rows, after = _timed(release, verifier, Goal(Level.ALL))
+def measure(release: Release, settings: Settings, *, with_memory: bool) -> Result:
+    _, before = _timed(release, settings, MEMORY_SAFETY) if with_memory else ([], 0.0)
+    rows, after = _timed(release, settings, Goal(Level.ALL))
     everything, left = panic_locations(release, 0), panic_locations(release, 3)
     locations = len(everything - left), len(everything)
     return Result(f"{release.name} {release.version}", tuple(rows), locations, (before, after))
@@ -142,10 +136,10 @@ def main(argv: Sequence[str] | None = None) -> int:
     print("|---" + "|--:" * (len(_COLUMNS) - 1) + "|", flush=True)
     results = []
     try:
-        with Verifier(Settings(jobs=args.jobs, timeout=args.timeout, cache=False)) as verifier:
-            for name in args.crates or _CRATES:
-                results.append(measure(libraries[name], verifier, with_memory=not args.no_memory))
-                print(table_row(results[-1]), flush=True)
+        settings = Settings(jobs=args.jobs, timeout=args.timeout, cache=False)
+        for name in args.crates or _CRATES:
+            results.append(measure(libraries[name], settings, with_memory=not args.no_memory))
+            print(table_row(results[-1]), flush=True)
     except InputError as error:
         print(f"error: {error}", file=sys.stderr)
         return 2

@@ -71,3 +71,21 @@ def test_watch_proves_only_what_changed_and_survives_code_that_does_not_compile(
         process.send_signal(signal.SIGINT)
         process.communicate()
     assert process.returncode == 130
+
+
+def test_watch_proves_a_caller_again_when_what_it_sees_through_changes(cli):
+    def report():
+        rows = json.loads(process.stdout.readline())["functions"]
+        assert "watching" in process.stderr.readline()
+        return [row["status"] for row in rows]
+
+    text = "fn limit() -> u8 {{ {} }}\npub fn next() -> u8 {{ limit() + 1 }}\n"
+    cli.write("a.rs", text.format(254))
+    process = cli.start("verify", "a.rs", "--watch", "--json", "--check", "all")
+    try:
+        assert report() == ["verified", "verified"]
+        cli.write("a.rs", text.format(255))
+        assert report() == ["verified", "failed"]
+    finally:
+        process.send_signal(signal.SIGINT)
+        process.communicate()

@@ -77,6 +77,33 @@ def test_a_wrong_inferred_invariant_proves_nothing(rows_of, monkeypatch):
     assert [(each.proved, each.total) for each in rows["f"].checks] == [(0, 1)]
 
 
+def test_a_generic_callee_may_have_types_that_stay_opaque(rows_of):
+    text = """
+    fn first<I: IntoIterator<Item = u8>>(items: I) -> Option<u8> { items.into_iter().next() }
+    pub fn f(v: Vec<u8>) -> u8 { first(v).unwrap() }
+    """
+    (rows,) = rows_of(text)
+    assert rows["f"].status == "failed"
+
+
+def test_a_long_proof_keeps_just_the_facts_that_it_needs(rows_of):
+    reads = "".join(f"byte(s, at[{n}]); " for n in range(40))
+    text = f"""
+    fn byte(s: &[u8], at: usize) -> u8 {{ s[at] }}
+    pub fn f(s: &[u8], at: &[usize; 40]) -> u8 {{ {reads} s[at[7]] ^ s[99] }}
+    """
+    (rows,) = rows_of(text)
+    assert [(each.proved, each.total) for each in rows["f"].checks] == [(42, 43)]
+    assert rows["f"].diagnostics[0].silver.number < 100
+
+
+def test_the_page_shows_a_failed_check(tmp_path):
+    path, page = tmp_path / "input.rs", tmp_path / "page.html"
+    path.write_text(FAILURES)
+    assert main(["inspect", str(path), "midpoint", "--check", "all", "--html", str(page)]) == 1
+    assert "Or this addition overflows" in page.read_text()
+
+
 @pytest.mark.parametrize("command", [["encode"], ["inspect"], ["inspect", "--json"]])
 def test_the_value_proof_is_shown(tmp_path, capsys, command):
     path = tmp_path / "input.rs"

@@ -101,6 +101,7 @@ def _record(tools: Tools, output: Path) -> bool:
     try:
         worker.rehearse()
         worker.wait_until_ready()
+        worker.submit(launch.VALUES_REHEARSAL, "integers")
         worker.submit(launch.REHEARSAL, "stock")
         return worker.finish(_BUILD_SECONDS) and output.is_file()
     except StartError:
@@ -113,7 +114,8 @@ def _stem(tools: Tools) -> str:
     """Java refuses an archive when its own build or anything on the class path has changed."""
     jpype = find_spec("jpype")
     bridge = [Path(jpype.origin)] if jpype and jpype.origin else []
-    options = zlib.crc32(" ".join(launch.JAVA_OPTIONS).encode() + launch.REHEARSAL.read_bytes())
+    samples = launch.REHEARSAL.read_bytes() + launch.VALUES_REHEARSAL.read_bytes()
+    options = zlib.crc32(" ".join(launch.JAVA_OPTIONS).encode() + samples)
     return f"startup-{stamp(tools.java.library, tools.jar, *bridge)}{options:08x}"
 
 

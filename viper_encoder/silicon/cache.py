@@ -20,7 +20,8 @@ from viper_encoder.silicon.verdict import Failure, Verdict
 
 _FORMAT = 1
 _FOLDERS = 256
-_LARGEST_ENTRY = 4096
+_LARGEST_ENTRY = 1 << 16
+"""Characters: some hundred failures. A longer verdict is not kept."""
 
 
 class Cache:

@@ -16,6 +16,7 @@ from viper_encoder.silicon.canonical import METHOD_STEM
 from viper_encoder.silicon.tools import Tools
 
 REHEARSAL = Path(__file__).with_name("rehearsal.vpr")
+VALUES_REHEARSAL = Path(__file__).with_name("rehearsal_values.vpr")
 _NO_COLLECTIONS = Path(__file__).with_name("no_collections.vpr")
 
 Profile = Literal["quick", "thorough", "stock", "values", "integers"]

@@ -50,7 +50,8 @@ def call(run: Run, site: Site) -> Value | None:
             arguments = tuple(run.algebra.field(packed, 0, at) for at in range(len(types)))
             inner = Site(None, arguments, types, site.result, site.name)
             return call_value(run, site.arguments[0], site.types[0], inner)
-    if found := library().contract(item, site.result, run.shapes.usize):
+    found = library().contract(item, site.result, run.shapes.usize)
+    if found and not (item.trait and _has_unresolved_result(site)):
         return interpreter.apply(run, site, *found)
     conduct = library().conduct(item)
     if conduct is Conduct.PANICS:
@@ -62,6 +63,12 @@ def call(run: Run, site: Site) -> Value | None:
         conduct is Conduct.DELEGATES and library().is_tame(item)
     )
     return _unknown(run, site, name, may_panic=not is_total, returns=conduct is Conduct.RETURNS)
+
+
+def _has_unresolved_result(site: Site) -> bool:
+    """A generic callee's `I::IntoIter` stays opaque, even where `I` is known to be a `Vec`."""
+    given = {part.text for each in site.types if each for part in each.walk()}
+    return any(p.kind is Kind.ASSOCIATED and p.text not in given for p in site.result.walk())
 
 
 def call_in_constant(run: Run, site: Site) -> Value:

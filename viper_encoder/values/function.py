@@ -24,8 +24,11 @@ from viper_encoder.values.shapes import NOW
 from viper_encoder.values.slicing import NeededSteps
 from viper_encoder.values.symbolic import Built, Prophecy, Value
 from viper_encoder.values.trace import CodePosition, LoopPoint, Obligation
+from viper_encoder.values.trimming import trimmed
 
 _ARGUMENTS = "it depends on the arguments: test them first, or state a `#[requires(..)]`"
+_MOST_UNROLLED = 600
+"""Statements of callees. With more, several rounds take long, and seldom end in an example."""
 
 
 def encode_values(subject: ProofSubject, goal: Goal) -> ValueProof:
@@ -42,15 +45,18 @@ def encode_values(subject: ProofSubject, goal: Goal) -> ValueProof:
     has_loops = any(isinstance(step, LoopPoint) for step in run.trace.steps)
     is_forecast = goal.counterexamples or (has_loops and goal.infer)
     steps, doubtful = with_invariants(run, doubtful_obligations(run) if is_forecast else [])
-    unit = write_unit(run, steps, [each for each in checks if each not in reached])
+    run.trace.steps = steps
+    # A refutation and a smoke check hold if Silicon fails, so they need all the facts.
+    kept = steps if goal.smoke or run.hooks.needs_run else trimmed(run, steps)
+    unit = write_unit(run, kept, [each for each in checks if each not in reached])
     if not goal.counterexamples:
         return ValueProof(Proof(unit), checks, assumptions)
     examples = {}
     if failing := {step.check: None for step in doubtful if step.check}:
-        exact = (
-            run_function(subject, goal, ROUNDS, failing) if has_loops or run.has_met_loop else run
-        )
-        examples = find_counterexamples(exact, failing)
+        if not (has_loops or run.has_met_loop):
+            examples = find_counterexamples(run, failing)
+        elif run.spent <= _MOST_UNROLLED:
+            examples = find_counterexamples(run_function(subject, goal, ROUNDS, failing), failing)
     return ValueProof(Proof(unit), checks, assumptions, examples, dict(_advice(run)))
 
 

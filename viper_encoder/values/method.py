@@ -28,11 +28,12 @@ from viper_encoder.values.trace import CodePosition, Fact, Landmark, Obligation,
 
 
 def write_unit(run: Run, steps: Sequence[TraceStep], unreached: Iterable[Check]) -> Unit:
-    """`steps` are those of the run's trace, with the invariants in place."""
-    run.trace.steps = list(steps)
+    """`steps` are those of the run's trace, or some of them."""
     # What a smoke check is to expose may have no bearing on any check.
     goals = [each for each in steps if isinstance(each, Obligation)]
-    needed = NeededSteps(run.trace, goals if run.goal.smoke else checked(steps))
+    needed = NeededSteps(
+        evolve(run.trace, steps=list(steps)), goals if run.goal.smoke else checked(steps)
+    )
     for step in steps if run.goal.smoke else ():
         if isinstance(step, Landmark):
             needed.steps.add(step)

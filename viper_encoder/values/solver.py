@@ -116,6 +116,11 @@ class Solver:
         return "sat" if said == "sat" else "unsat" if said == "unsat" else "unknown"
 
     @property
+    def has_given_up(self) -> bool:
+        """Whether any query has reached its limit."""
+        return self._hard > 0
+
+    @property
     def is_spent(self) -> bool:
         """Whether so many queries have reached their limit that more are not worth asking."""
         return self._hard >= _MOST_HARD_QUERIES
