@@ -1,6 +1,8 @@
 """What each level and flag proves, and how a value proof reaches the reports."""
 
+import base64
 import json
+import zlib
 
 import pytest
 
@@ -101,7 +103,10 @@ def test_the_page_shows_a_failed_check(tmp_path):
     path, page = tmp_path / "input.rs", tmp_path / "page.html"
     path.write_text(FAILURES)
     assert main(["inspect", str(path), "midpoint", "--check", "all", "--html", str(page)]) == 1
-    assert "Or this addition overflows" in page.read_text()
+    start = page.read_text().index('{"functions"')
+    (shown,) = json.JSONDecoder().raw_decode(page.read_text(), start)[0]["functions"]
+    silver = json.loads(zlib.decompress(base64.b64decode(shown["content"])))["silver"]
+    assert "Or this addition overflows" in str(silver[shown["failures"][0]["silver"] - 1])
 
 
 @pytest.mark.parametrize("command", [["encode"], ["inspect"], ["inspect", "--json"]])
