@@ -48,4 +48,9 @@ fn guarded() -> u8 { let mut a = 1; { let _guard = Resets(&mut a); } a } //~ uns
 #[refine_spec(where T: Copy, [ensures(result)])]
 fn copies<T>(_: T) -> bool { true } //~ conditional: `#[trusted]`
 fn copied() { assert!(copies(1)) } //~ conditional: `#[refine_spec]`
+trait Shrinks { #[terminates(Int::new(n))] fn step(n: i64); }
+impl Shrinks for u8 {
+    #[terminates(Int::new(n) + Int::new(9))]
+    fn step(n: i64) {} //~ unsupported: own measure
+}
 fn haunted() { ghost! { 1 }; } //~ unsupported: `ghost!`

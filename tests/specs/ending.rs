@@ -45,6 +45,8 @@ struct Stuck;
 impl Drop for Stuck { fn drop(&mut self) { spins() } }
 #[terminates]
 fn drops(_stuck: Stuck) {} //~ FAILS
+#[terminates]
+fn clears(all: &mut Vec<Stuck>) { all.clear() } //~ FAILS
 
 #[terminates(Int::new(n))]
 fn even(n: i64) -> bool { n <= 0 || odd(n - 1) }

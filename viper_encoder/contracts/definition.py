@@ -53,6 +53,9 @@ def show_refinement(
     if any(clause.terms[0] != t.TRUE for clause in own.of(Marker.PLEDGE)):
         span = own.of(Marker.PLEDGE)[0].span
         raise UnsupportedError("`assert_on_expiry` in an impl of a trait", span)
+    if (measures := own.of(Marker.TERMINATES)) and trait.of(Marker.TERMINATES):
+        # A generic caller shows that the trait's measure falls, and knows no other.
+        raise UnsupportedError("an impl's own measure in place of its trait's", measures[0].span)
     replaced = [
         (own.of(kind)[0], each) for kind in promises if own.of(kind) for each in trait.of(kind)
     ]

@@ -138,11 +138,11 @@ class Contracts(Hooks):
         if site is self._passed_on:
             return None
         typed, contract = calls.contract_of(context, site)
+        if self._termination:
+            self._termination.call(typed, contract)
         if not contract.clauses:
             return None
         self._passed_on = site
-        if self._termination and not all(clause.is_implicit for clause in contract.clauses):
-            self._termination.call(typed, contract)
         return calls.call(context, debts, typed, contract, partial(plain_calls.call, run, site))
 
     def _frame(self) -> CallFrame:

@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
+from pcg.mir.types import Kind
 from pcg.specs import terms as t
 from pcg.specs.contracts import Marker, WrittenContract
 from pcg.specs.recursion import may_reach
@@ -41,11 +42,14 @@ class Termination:
         return None
 
     def call(self, site: Site, contract: WrittenContract) -> None:
-        """Of a callee that is known by its contract. A pure one can call nothing but pure ones."""
+        """A pure callee can call nothing but pure ones."""
         context = self._context
         if contract.is_pure or not site.callee:
             return
-        if not contract.of(Marker.TERMINATES):
+        if all(clause.is_implicit for clause in contract.clauses):
+            if not site.callee.target and self._may_drop(site):
+                self.require("call", v.FALSE)
+        elif not contract.of(Marker.TERMINATES):
             self.require("call", v.FALSE)
         elif contract.vouched_by and not site.callee.target:
             pass
@@ -54,6 +58,11 @@ class Termination:
             self.require(
                 "call", falls(self._measure, after) if self._measure and after else v.FALSE
             )
+
+    def _may_drop(self, site: Site) -> bool:
+        """The contracts of std do not say which elements a call such as `clear` drops."""
+        owned = (x.target if x.kind is Kind.MUT_REF else x for x in site.types if x)
+        return any(map(self._context.run.shapes.may_drop_by_code, owned))
 
     def require(self, subject: str, claim: v.Expression) -> None:
         """On a side branch, so that the checks after it keep their own verdicts."""

@@ -25,6 +25,9 @@ const ATTRIBUTES: &[&str] = &[
     "invariant",
 ];
 
+const UNCHECKED_REFINEMENT: &str =
+    "`#[refine_spec]` on a body that is not trusted, in an impl of a trait, or about a lifetime";
+
 #[derive(Clone)]
 pub struct Clause {
     pub name: String,
@@ -60,9 +63,7 @@ impl Clause {
         let (span, arguments) = (self.span, &self.arguments[..]);
         let name = word(&self.name, span);
         Ok(match &*self.name {
-            "refine_spec" => {
-                return Err("`#[refine_spec]` in an impl of a trait, or on a body that is not trusted")
-            }
+            "refine_spec" => return Err(UNCHECKED_REFINEMENT),
             "ghost" => return Err("`ghost!`"),
             "closure" => return Err("a specification in `closure!`"),
             "async" => return Err("a specification of an `async fn`"),

@@ -44,6 +44,10 @@ fn read(clause: &Clause) -> Option<(Vec<Tokens>, Vec<Clause>)> {
     }
     let mut bounds = split_list(rest);
     let listed = inside(bounds.pop()?.first()?, Delimiter::Bracket)?;
+    // The dumps do not say which lifetimes a call has.
+    if bounds.iter().flatten().any(|each| is_sign(each, '\'')) {
+        return None;
+    }
     let as_clause = |tokens: Tokens| {
         let span = tokens.last()?.span();
         let mut attribute = Group::new(Delimiter::Bracket, tokens.into_iter().collect());
