@@ -62,13 +62,20 @@ def test_a_proof_that_the_quick_profile_misses_is_still_found(verifier):
     assert statuses(verifier, [unit(body, cell="true")]) == ["verified"]
 
 
-def test_twins_are_proved_once_and_answered_in_their_own_terms(verifier, monkeypatch):
+@pytest.fixture
+def sent(monkeypatch):
+    """The programs that Silicon is given."""
+
     def record(worker, text, profile):
-        sent.append(text)
+        texts.append(text)
         submit(worker, text, profile)
 
-    sent, submit = [], Worker.submit_text
+    texts, submit = [], Worker.submit_text
     monkeypatch.setattr(Worker, "submit_text", record)
+    return texts
+
+
+def test_twins_are_proved_once_and_answered_in_their_own_terms(verifier, sent):
     twins = [unit("unfold Cell(x)", "a"), unit("unfold Cell(x)", "b", notes=["moved"])]
     first, second = verdicts(verifier, twins)
     assert "of a " in first.failures[0].message and "of b " in second.failures[0].message
@@ -143,13 +150,7 @@ def _with_names(predicate: str, variable: str, statement: str):
     )
 
 
-def test_proofs_that_differ_only_in_names_share_a_success_but_not_a_failure(verifier, monkeypatch):
-    def record(worker, text, profile):
-        sent.append(text)
-        submit(worker, text, profile)
-
-    sent, submit = [], Worker.submit_text
-    monkeypatch.setattr(Worker, "submit_text", record)
+def test_proofs_that_differ_only_in_names_share_a_success_but_not_a_failure(verifier, sent):
     good_ones = [_with_names(*names, "assert 1 < 7") for names in (("A", "a"), ("B", "b"))]
     assert statuses(verifier, good_ones) == ["verified"] * 2
     assert sum(text.count("1 < 7") for text in sent) == 1

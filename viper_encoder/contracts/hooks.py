@@ -125,7 +125,9 @@ class Contracts(Hooks):
         clauses = [own.branches[block] for block in cut.blocks] if cut else []
         if self._termination and all(each.marker is not Marker.BODY_VARIANT for each in clauses):
             self._termination.require("loop", v.FALSE)
-        return cut and loops.run_loop(context, head, cut, clauses, self._scope(run, frame))
+        if cut is None:
+            return None
+        return loops.run_loop(context, head, cut, clauses, self._scope(run, frame))
 
     def doubt(self, run: Run) -> None:
         if self._termination and self._context and not self._context.reader.is_active:
