@@ -9,7 +9,7 @@
 
 from __future__ import annotations
 
-from attrs import frozen
+from attrs import evolve, frozen
 
 from pcg.mir.definitions import Impl, TraitRef
 from pcg.mir.paths import ItemPath
@@ -25,6 +25,9 @@ class ItemUse:
     trait: TraitRef | None = None
     arguments: tuple[Argument, ...] = ()
     """The item's own, without those of its impl or trait."""
+
+    def sibling(self, name: str) -> ItemUse:
+        return evolve(self, path=self.path.sibling(name))
 
 
 @frozen(cache_hash=True)

@@ -159,7 +159,7 @@ class Catalogue:
             return self._refined(external, self._external_refinements(use), types, asker)
         if use.trait is None:
             return None
-        holder = _sibling(use, HOLDER_PREFIX + _last_name(use.path.name))
+        holder = use.sibling(HOLDER_PREFIX + _last_name(use.path.name))
         if (found := self._bodies.provided(use) or self._bodies.provided(holder)) is None:
             return None
         own = self._instance(self.written(found.function), dict(found.substitution), types)
@@ -176,7 +176,7 @@ class Catalogue:
         """The refinements that are written at the function, or at its trait's method."""
         find = self._bodies.provided if use.trait else self._bodies.target
         for name in dict.fromkeys(map(_last_name, self._refining(use))):
-            if found := find(holder := _sibling(use, name)):
+            if found := find(holder := use.sibling(name)):
                 yield Refinement(found.function, dict(found.substitution), holder)
 
     def _external_refinements(self, use: ItemUse) -> Iterator[Refinement]:
@@ -240,10 +240,6 @@ class Catalogue:
                 is_candidate = function.split("::")[-2:-1] == [use.trait.path.name]
             if is_candidate and self.written(function).demands_anything:
                 raise UnsupportedError(f"a call that may be to `{function}`, which has a contract")
-
-
-def _sibling(use: ItemUse, name: str) -> ItemUse:
-    return evolve(use, path=use.path.sibling(name))
 
 
 def _last_name(function: str) -> str:

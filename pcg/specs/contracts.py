@@ -10,7 +10,7 @@ from attrs import frozen
 from pcg.errors import UnsupportedError
 from pcg.mir.body import Body, Span
 from pcg.mir.types import Type
-from pcg.specs.terms import TRUE, Term
+from pcg.specs.terms import TRUE, Term, plain
 
 
 class SpecificationError(UnsupportedError):
@@ -74,6 +74,12 @@ class WrittenContract:
     @property
     def is_trusted(self) -> bool:
         return bool(self.of(Marker.TRUSTED))
+
+    @property
+    def measure(self) -> Clause | None:
+        """The `#[terminates]` that gives an integer, which each recursive call must lessen."""
+        clauses = self.of(Marker.TERMINATES)
+        return next((each for each in clauses if plain(each.term.type).integer), None)
 
     @property
     def demands_anything(self) -> bool:

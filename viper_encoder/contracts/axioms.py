@@ -77,8 +77,8 @@ def _may_lead_back(function: PureFunction) -> bool:
 
 
 def measure_of(function: PureFunction) -> t.Term | None:
-    measures = (clause.term for clause in function.contract.of(Marker.TERMINATES))
-    return next((each for each in measures if t.plain(each.type).integer), None)
+    clause = function.contract.measure
+    return clause.term if clause else None
 
 
 def is_measured(functions: PureFunctions, cycle: list[PureFunction]) -> bool:

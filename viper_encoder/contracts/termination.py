@@ -9,7 +9,6 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from pcg.mir.types import Kind
-from pcg.specs import terms as t
 from pcg.specs.contracts import Marker, WrittenContract
 from pcg.specs.recursion import may_reach
 from viper_encoder import silver as v
@@ -36,10 +35,8 @@ class Termination:
         self, contract: WrittenContract, arguments: Sequence[Value]
     ) -> v.Expression | None:
         scope = TermBindings([self._context.run.algebra.settle(each) for each in arguments])
-        for clause in contract.of(Marker.TERMINATES):
-            if t.plain(clause.term.type).integer:
-                return self._context.read(clause, scope).holds
-        return None
+        clause = contract.measure
+        return self._context.read(clause, scope).holds if clause else None
 
     def call(self, site: Site, contract: WrittenContract) -> None:
         """A pure callee can call nothing but pure ones."""

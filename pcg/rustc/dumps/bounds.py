@@ -4,8 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Callable
 
-from attrs import evolve
-
 from pcg.errors import UnsupportedError
 from pcg.mir.types import Kind, Type
 from pcg.rustc.definitions import questions
@@ -37,4 +35,4 @@ def _spelling(crate: CrateReader, refinement: Refinement) -> Callable[[str], str
         parameters = crate.facts.entries[refinement.holder].parameters
         arguments = questions.spell_arguments(list(map(refinement.names.get, parameters)), names)
         return lambda holder: holder + arguments
-    return lambda holder: questions.spell_item(evolve(use, path=use.path.sibling(holder)), names)
+    return lambda holder: questions.spell_item(use.sibling(holder), names)
