@@ -59,7 +59,7 @@ class Declarations:
         self._names = names
         self._layout = layout
         self._declared = list(_FIXED)
-        self._recursive: dict[Type, bool] = {}
+        self._held: dict[Type, set[Type]] = {}
 
     def needed_by(self, methods: Iterable[v.Method]) -> tuple[v.Declaration, ...]:
         return needed_by((name for each in methods for name in names_used(each)), self._declared)
@@ -143,9 +143,10 @@ class Declarations:
             struct List { next: Option<Box<List>> }    // ends where the tag is not `Some`
             struct Tree { children: Box<[Tree]> }      // ends where the slice is empty
 
-        Other types get no such conditions, since each costs Silicon a branch.
+        Other parts get no such conditions, since each costs Silicon a branch.
         """
-        if not (step.variant or step.kind is StepKind.ELEMENTS) or not self._is_recursive(type_):
+        may_be_absent = step.variant or step.kind is StepKind.ELEMENTS
+        if not may_be_absent or type_.identity not in self._types_held(step.type.identity):
             return v.TRUE
         if step.kind is StepKind.ELEMENTS:
             length = self._names.claim(
@@ -170,15 +171,14 @@ class Declarations:
             return numbers
         return {variant: number for number, variant in enumerate(known, 1)}
 
-    def _is_recursive(self, type_: Type) -> bool:
-        """Whether the type's predicate, as far as this function unfolds it, holds itself."""
-        if type_.identity not in self._recursive:
-            reached: set[Type] = set()
+    def _types_held(self, type_: Type) -> set[Type]:
+        """Itself, and all that its predicate holds, as far as this function unfolds it."""
+        if type_ not in self._held:
+            reached = self._held[type_] = {type_}
             pending = [type_]
             while pending:
                 if self._layout.is_unpacked(outer := pending.pop()):
                     inner = {step.type.identity for step in self._layout.parts(outer)}
                     pending += inner - reached
                     reached |= inner
-            self._recursive[type_.identity] = type_.identity in reached
-        return self._recursive[type_.identity]
+        return self._held[type_]

@@ -96,7 +96,7 @@ class _Call:
         if profile == "values":
             for awaited in self._awaited:
                 awaited.add(_END)
-        worker.submit_text(self._program.text, profile)
+        worker.submit_program(self._program, profile)
         for event in follow(worker, timeout, self._owner):
             for unit, verdict in self._handle(event, timeout):
                 if unit not in self.settled:

@@ -1,7 +1,9 @@
 """The worker process: Silicon inside a JVM. No other module imports JPype.
 
 Standard input has a line of JSON for the `launch.Plan`, then one for each file to verify, or `null`
-to exit. Each line of standard output is an event: `ready` once; then for each file `members`, a
+to exit. A file may come with the steps that build its tree; see `syntax.py`.
+
+Each line of standard output is an event: `ready` once; then for each file `members`, a
 `member` for each of those, and `done`, which also has each member's errors as plugins rewrite them.
 `invalid` says that the file is not Silver, and `fault` that this process is of no more use.
 """
@@ -14,7 +16,7 @@ import queue
 import signal
 import sys
 import threading
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from functools import cache
 from pathlib import Path
@@ -47,7 +49,9 @@ class Silicon:
             raise RuntimeError("Silicon refused its options")
         self._frontend.init(self._frontend.verifier())
 
-    def verify(self, path: str, skip: list[str], profile: str) -> None:
+    def verify(
+        self, path: str, profile: str, skip: Sequence[str] = (), tree: list[list[Any]] | None = None
+    ) -> None:
         frontend = self._frontend
         # Silicon's rules read their options from one static field, which each instance sets only
         # when it is made. Instances take turns, so each can put its own back.
@@ -55,12 +59,7 @@ class Silicon:
         getattr(rules, "config_$eq")(frontend.config())
         if profile == "stock":
             getattr(frontend, "_loader_$eq")(jpype.JProxy(_LOADER, {"loadContent": _load}))
-        frontend.reset(JClass("java.io.File")(path).toPath())
-        frontend.resetPlugins()
-        if profile in ("stock", "values") or not self._parse_without_macros(path):
-            frontend.parsing()
-        frontend.semanticAnalysis()
-        frontend.translation()
+        self.read(path, profile, tree)
         frontend.consistencyCheck()
         if not frontend.errors().isEmpty():
             self.send("invalid", errors=self._errors(frontend.errors()))
@@ -88,6 +87,21 @@ class Silicon:
         reports, self._reports = self._reports, []
         rewritten = list(map(self._rewritten, reports)) if profile == "stock" else []
         self.send("done", errors=self._result(frontend.result()), rewritten=rewritten)
+
+    def read(self, path: str, profile: str, tree: list[list[Any]] | None) -> Any:
+        """Gives the program, as an option. It is yet to be checked for consistency."""
+        frontend, file = self._frontend, JClass("java.io.File")(path).toPath()
+        frontend.reset(file)
+        frontend.resetPlugins()
+        if tree:
+            getattr(frontend, "_program_$eq")(JClass("scala.Some")(_build(tree, file)))
+            frontend.setState(JClass("viper.silver.frontend.DefaultStates").Translation())
+        else:
+            if profile in ("stock", "values") or not self._parse_without_macros(path):
+                frontend.parsing()
+            frontend.semanticAnalysis()
+            frontend.translation()
+        return frontend.program()
 
     def send(self, event: str, **details: object) -> None:
         with self._sending:
@@ -134,7 +148,9 @@ class Silicon:
         refuted = isinstance(error, JClass("viper.silver.verifier.VerificationError"))
         message = error.readableMessage(False, False) if refuted else error.readableMessage()
         details = {"id": str(error.fullId()), "message": str(message), "refuted": refuted}
-        return {**details, **self._position(error.pos())}
+        # In a tree that was built, only statements and clauses have positions.
+        is_located = isinstance(error.pos(), self._located) or not refuted
+        return details | self._position((error if is_located else error.offendingNode()).pos())
 
     def _position(self, position: Any) -> dict[str, object]:
         if not isinstance(position, self._located):
@@ -142,7 +158,7 @@ class Silicon:
         line, column = int(position.line()), int(position.column())
         return {"file": str(position.file()), "line": line, "column": column}
 
-    def _skipping(self, program: Any, names: list[str]) -> Any:
+    def _skipping(self, program: Any, names: Sequence[str]) -> Any:
         """Starts these methods with `inhale false`, and the caller ignores their verdicts.
 
         Their bodies stay, because the termination plugin finds mutual recursion through them.
@@ -195,6 +211,23 @@ def _set_cores(cores: set[int]) -> None:
                 os.sched_setaffinity(number, cores)
 
 
+def _build(steps: list[list[Any]], file: Any) -> Any:
+    made: list[Any] = []
+    for name, *arguments in steps:
+        values = (
+            made[each] if type(each) is int else each[0] if type(each) is list else each
+            for each in arguments
+        )
+        if arguments:
+            made.append(_class(name)(*values))
+        else:
+            made.append(getattr(_class(name), "MODULE$") if name.endswith("$") else file)
+    return made[-1]
+
+
+_class = cache(JClass)
+
+
 def _load(path: Any) -> Any:
     """Reads a file or its import for Silver's parser, which stops at a byte order mark."""
     loaded = getattr(JClass("viper.silver.ast.utility.DiskLoader$"), "MODULE$").loadContent(path)
@@ -231,7 +264,7 @@ def _serve(plan: dict[str, Any], jobs: queue.SimpleQueue[dict[str, Any]], events
 
         silicon("quick").send("ready")
         while job := jobs.get():
-            silicon(job["profile"]).verify(job["path"], job["skip"], job["profile"])
+            silicon(job["profile"]).verify(**job)
         JClass("java.lang.System").exit(0)
     except BaseException as error:
         _send(events, "fault", reason=f"{type(error).__name__}: {error}")

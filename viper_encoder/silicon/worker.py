@@ -20,6 +20,8 @@ from attrs import asdict
 from pcg.errors import InputError
 from viper_encoder.silicon import launch
 from viper_encoder.silicon.launch import REHEARSAL, LaunchPlan, Profile
+from viper_encoder.silicon.syntax import steps_to_build
+from viper_encoder.silver.link import Program
 
 Event = dict[str, Any]
 """See `jvm.py`. A `fault` also stands for the death of the process."""
@@ -68,15 +70,17 @@ class Worker:
                 raise StartError(event["reason"] if event else "it did not answer")
             self._awaited -= event["event"] in ("ready", "done", "invalid")
 
-    def submit_text(self, text: str, profile: Profile) -> None:
-        self.served += len(text)
+    def submit_program(self, program: Program, profile: Profile) -> None:
+        """It must have been linked without comments."""
+        self.served += len(program.text)
         path = Path(self._folder.name, "batch.vpr")
         with suppress(FileNotFoundError):
-            path.write_bytes(text.encode(errors="replace"))
-        self.submit(path, profile)
+            path.write_bytes(program.text.encode(errors="replace"))
+        tree = steps_to_build(program) if profile in ("quick", "thorough") else None
+        self._send({"path": str(path), "profile": profile, "tree": tree})
 
     def submit(self, path: Path, profile: Profile, skip: Collection[str] = ()) -> None:
-        self._send({"path": str(path), "skip": list(skip), "profile": profile})
+        self._send({"path": str(path), "profile": profile, "skip": list(skip)})
 
     def rehearse(self) -> None:
         """Has Silicon verify a sample, for the sake of the classes that this loads and compiles."""

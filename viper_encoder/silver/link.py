@@ -26,12 +26,15 @@ class Position(NamedTuple):
     line: int
 
 
-class _Section(NamedTuple):
+class Section(NamedTuple):
     """The lines of one declaration or method."""
 
     start: int
     units: Sequence[int]
     method: int | None
+    declaration: v.Declaration
+    names: Renaming
+    listing: Listing
 
 
 @frozen
@@ -39,7 +42,7 @@ class Program:
     text: str
     names: tuple[Mapping[str, str], ...]
     """For each unit, what each of its global names is called in `text`."""
-    _sections: tuple[_Section, ...]
+    sections: tuple[Section, ...]
 
     def position(self, line: int) -> Position | None:
         """Where a line of `text`, counted from 1, comes from. None for a declaration's line."""
@@ -51,18 +54,16 @@ class Program:
     def line(self, position: Position) -> int:
         """The inverse of `position`."""
         unit, method, line = position
-        return line + next(
-            s.start for s in self._sections if s.method == method and unit in s.units
-        )
+        return line + next(s.start for s in self.sections if s.method == method and unit in s.units)
 
     def users(self, line: int) -> Sequence[int]:
         """The units that a line belongs to."""
         section = self._section(line)
         return section.units if section else ()
 
-    def _section(self, line: int) -> _Section | None:
-        index = bisect_right(self._sections, line, key=lambda section: section.start)
-        return self._sections[index - 1] if index else None
+    def _section(self, line: int) -> Section | None:
+        index = bisect_right(self.sections, line, key=lambda section: section.start)
+        return self.sections[index - 1] if index else None
 
 
 def link(units: Iterable[Unit], *, comments: bool = True) -> Program:
@@ -73,10 +74,14 @@ def link(units: Iterable[Unit], *, comments: bool = True) -> Program:
     names = _choose_names(units, listings, classes)
 
     lines: list[str] = []
-    sections: list[_Section] = []
+    sections: list[Section] = []
 
-    def add(listing: Listing, users: Sequence[int], method: int | None) -> None:
-        sections.append(_Section(len(lines) + 1, users, method))
+    def add(
+        declaration: v.Declaration, listing: Listing, users: list[int], method: int | None
+    ) -> None:
+        renaming = names[users[0]]
+        listing = _renamed(declaration, listing, renaming)
+        sections.append(Section(len(lines) + 1, users, method, declaration, renaming, listing))
         if comments:
             lines.extend(line.text for line in listing.lines)
         else:
@@ -86,13 +91,12 @@ def link(units: Iterable[Unit], *, comments: bool = True) -> Program:
     users: dict[int, list[int]] = {}
     for u, unit in enumerate(units):
         for declaration, number in zip(unit.declarations, classes[u], strict=True):
-            if number not in users:
-                listing = _renamed(declaration, shared_listing(declaration), names[u])
-                add(listing, users.setdefault(number, []), None)
-            users[number].append(u)
+            users.setdefault(number, []).append(u)
+            if len(users[number]) == 1:
+                add(declaration, shared_listing(declaration), users[number], None)
     for u, unit in enumerate(units):
         for m, method in enumerate(unit.methods):
-            add(_renamed(method, listings[u][m], names[u]), (u,), m)
+            add(method, listings[u][m], [u], m)
     return Program("\n".join(lines), tuple(names), tuple(sections))
 
 
