@@ -19,8 +19,8 @@ fn same(x: &mut String) -> &mut String { x }
 fn size(_: &String) -> usize { 0 }
 fn eat<T>(_: T) -> usize { 0 }
 fn make() -> Option<(String, u8)> { None }
-mod a { pub fn get(_: &u8) {} }
-mod b { pub fn get(_: &u8) {} }
+mod a { pub fn get(x: &u8) -> &u8 { x } }
+mod b { pub fn get(x: &u8) -> &u8 { x } }
 """
 
 WITHOUT_WANDS = {
@@ -46,12 +46,32 @@ CONFLICTS = {
     "written_while_reserved": "p.a.push({ p.a.clear(); 'x' });",
     "borrow_never_used": "eat(p.a); &p.a;",
     "part_of_a_temporary": "if let all @ Some((s, _)) = make() { eat(all); eat(s); }",
+    "in_one_of_like_arms": (
+        "let r = &mut p.b; match eat(c) { 0 => p.a.clear(), 1 => p.b.clear(), _ => p.a.clear() } "
+        "r.clear();"
+    ),
+    "in_each_of_like_arms": "eat(p.a); match eat(c) { 0 => size(&p.a), _ => size(&p.a) };",
+    "arms_move_different_locals": (
+        "let (x, y) = (p.a, p.b); match eat(c) { 0 => eat(x), 1 => eat(y), _ => eat(x) }; eat(y);"
+    ),
+    "only_on_the_path_round_a_test": (
+        "let s: String; if c || size(&p.a) > 0 { s = String::new() } size(&s);"
+    ),
+    "in_the_second_test": "let r = &mut p.a; if c || size(&p.a) > 0 { return } r.clear();",
+    "read_again_after_a_move": "size(&p.a); if c { eat(p.a); } size(&p.a);",
+    "read_again_next_round": "size(&p.a); while c { size(&p.a); if c { eat(p.a); } }",
+    "whole_after_a_part": "eat(p.a); eat(p);",
+    "built_from_one_field": "let q: Pair; q.a = String::new(); eat(q);",
+    "rebuilt_from_one_field": "eat(p); p.a = String::new(); eat(p);",
     "range_moved_twice": "let r = 0..3; eat(r); eat(r);",
 }
 OTHERS = {
     "plain": "let mut n = 0; if let Some(m) = (c as u8).checked_add(1) { n = m; } let _ = (n, c);",
-    "namesakes": "a::get(&1); let n = 1; a::get(&n); b::get(&n);",
+    "namesakes": "let n = 1; eat((a::get(&1), a::get(&n), b::get(&n)));",
     "many_ifs": "if c { p.a.clear() } else { p.b.clear() }" * 30,
+    "like_arms": "match eat(c) { 0 => eat(make()), 1 => eat(make()), _ => eat(make()) };",
+    "tests": "if size(&p.a) > 0 && size(&p.b) > 0 && size(&p.a) > 1 { eat(make()); }",
+    "one_field": "p.a.clear();",
 }
 
 
@@ -84,7 +104,7 @@ def test_silicon_fails_each_conflict_and_nothing_else(units, verifier):
 @pytest.mark.parametrize("name", WITHOUT_WANDS)
 def test_a_borrow_that_goes_straight_into_a_call_has_no_wand(units, name):
     text = "\n".join(map(show, (*units[name].declarations, *units[name].methods)))
-    assert "call_" in text and "--*" not in text
+    assert ("call_" in text or "// for " in text) and "--*" not in text
 
 
 def test_plain_data_has_no_predicate_and_needs_no_branch(units):
@@ -96,6 +116,16 @@ def test_plain_data_has_no_predicate_and_needs_no_branch(units):
 def test_callees_are_named_for_their_modules(units):
     calls = {each.method for _, each in units["namesakes"].statements() if isinstance(each, v.Call)}
     assert {"call_a_get", "call_b_get"} <= calls
+
+
+@pytest.mark.parametrize("name", ["like_arms", "tests"])
+def test_arms_that_repeat_a_proof_need_no_branch(units, name):
+    assert not any(isinstance(each, v.If) for _, each in units[name].statements())
+
+
+def test_the_rest_of_a_struct_has_no_permission_unless_it_is_used(units):
+    names = {name: {each.name for each in units[name].declarations} for name in units}
+    assert "Rest" not in names["one_field"] and "Rest" in names["rebuilt_from_one_field"]
 
 
 def test_a_run_of_branches_is_cut_now_and_then(units):

@@ -66,12 +66,12 @@ def test_a_proof_that_the_quick_profile_misses_is_still_found(verifier):
 def sent(monkeypatch):
     """The programs that Silicon is given."""
 
-    def record(worker, text, profile):
-        texts.append(text)
-        submit(worker, text, profile)
+    def record(worker, program, profile):
+        texts.append(program.text)
+        submit(worker, program, profile)
 
-    texts, submit = [], Worker.submit_text
-    monkeypatch.setattr(Worker, "submit_text", record)
+    texts, submit = [], Worker.submit_program
+    monkeypatch.setattr(Worker, "submit_program", record)
     return texts
 
 

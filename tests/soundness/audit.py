@@ -140,13 +140,19 @@ class Audit:
             return self.stand_in(previous, **holes) if holes else self.may_stop(location)
         return False
 
-    def stand_in(self, previous, absent, parts):
+    def stand_in(self, previous, parts):
         """What the predicate that was just unfolded holds under the opposite condition."""
         if not isinstance(previous, v.Unfold):
             return False
         name, address, _ = resource(previous.assertion)
         body = trees.substitute(self.declared[name].body, {"self": address})
-        return v.implies(v.not_(v.conjoin(absent)), v.conjoin(parts)) in v.conjuncts(body)
+        absent = [
+            v.access(location, v.conditional(v.not_(amount.operands[0]), *amount.operands[1:]))
+            for each in v.conjuncts(body)
+            if resource(each)[2] != v.WRITE
+            for location, amount in [each.operands]
+        ]
+        return v.conjoin(parts) == v.conjoin(absent)
 
     def may_stop(self, location):
         """Nothing follows in the MIR, but for unwinding and blocks that are `unreachable`."""

@@ -30,8 +30,10 @@ def assign(target: v.Variable, value: v.Expression, origin: Origin) -> Code:
 
 def is_needed(encoding: Encoding, annotation: a.Annotation) -> bool:
     """False for a step on plain data in a register, whose nodes are never mixed with others."""
+    if isinstance(annotation, a.Release):
+        return encoding.has_resource(annotation.share.node)
     nodes = a.nodes_of(annotation)
-    return not nodes or encoding.has_resource(nodes[0])
+    return not (nodes and encoding.is_plain(nodes[0]))
 
 
 def guarded(
@@ -132,13 +134,10 @@ def _stand_ins(encoding: Encoding, node: Node, origin: Origin) -> list[v.Inhale]
     unfold Option_Box_List(next)
     inhale Option_Box_List_tag(next).int != 1 ==> Box_List(Option_Box_List_Some_0(next))
     """
-    optional = encoding.declarations.optional_parts(
-        _type_of(node), encoding.variables.address(node)
-    )
-    return [
-        evolve(inhale_instance("downcast", absent=v.not_(present), parts=parts), origin=origin)
-        for present, parts in optional
-    ]
+    parts = encoding.declarations.stand_ins(_type_of(node), encoding.variables.address(node))
+    if parts == v.TRUE:
+        return []
+    return [evolve(inhale_instance("downcast", parts=parts), origin=origin)]
 
 
 def _without_stand_ins(encoding: Encoding, node: Node, origin: Origin) -> Code:

@@ -53,6 +53,8 @@ class BlockEncoder:
         self._cfg = encoding.context.cfg
         self._pieces: dict[Location, Piece] = {}
         self.explainer = Explainer(encoding.analysis)
+        self.choices: set[str] = set()
+        """The variables that say which way to go."""
 
     def pieces(self) -> dict[Location, Piece]:
         """In reverse postorder, without those that a jump can skip."""
@@ -176,6 +178,7 @@ class BlockEncoder:
         if others:
             sort = v.BOOL if len(others) == 1 else v.INT
             choice = self._encoding.variables.scratch("branch" if sort == v.BOOL else "arm", sort)
+            self.choices.add(choice.name)
             yield self._encoding.rules.unknown(sort).statement(origin, choice)
             for number, other in enumerate(others):
                 test = choice if sort == v.BOOL else v.equal(choice, v.Integer(number))

@@ -15,6 +15,7 @@ from pcg.graph.nodes import Node
 from pcg.mir.callees import ItemUse
 from pcg.mir.types import Type
 from viper_encoder import silver as v
+from viper_encoder.encode.names import callee_name
 
 
 @frozen
@@ -39,6 +40,10 @@ class CalleeCall(v.Call):
     result: Type | None = field(kw_only=True)
     lent: tuple[tuple[Node, Share], ...] = field(kw_only=True)
     """Each share with the input of the contract that it stands in for."""
+
+    @property
+    def title(self) -> str:
+        return self.callee if isinstance(self.callee, str) else callee_name(self.callee)
 
     @property
     def is_idle(self) -> bool:

@@ -6,7 +6,7 @@ A predicate has a body only if the function reaches into the type.
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from functools import lru_cache
 
 from attrs import evolve
@@ -20,6 +20,7 @@ from pcg.mir.types import Kind, Type
 from pcg.mir.uses import places_of, statements_of
 from viper_encoder import silver as v
 from viper_encoder.encode.names import Names, identifier, type_name
+from viper_encoder.encode.parts import Part, is_filler
 from viper_encoder.silver.templates import Filling, method_instance
 from viper_encoder.silver.trees import names_used
 from viper_encoder.silver.unit import needed_by
@@ -54,7 +55,10 @@ def _instance(
 
 
 class Declarations:
-    def __init__(self, names: Names, body: Body, layout: TypeLayout) -> None:
+    def __init__(
+        self, names: Names, body: Body, layout: TypeLayout, used_fillers: Collection[Part]
+    ) -> None:
+        self._used_fillers = used_fillers
         self._body = body
         self._names = names
         self._layout = layout
@@ -97,13 +101,18 @@ class Declarations:
         return v.apply(function, address)
 
     def parts(self, type_: Type, address: v.Expression) -> list[v.Application]:
-        return [self.part(type_, step, address) for step in self._layout.parts(type_)]
+        return [self.part(type_, step, address) for step in self._steps(type_)]
 
-    def optional_parts(
-        self, type_: Type, address: v.Expression
-    ) -> list[tuple[v.Expression, v.Expression]]:
-        """The parts that a recursive type's predicate holds only under a condition, with that."""
-        return [each for each in self._owned_parts(type_, address) if each[0] != v.TRUE]
+    def is_left_out(self, type_: Type, step: PathStep) -> bool:
+        """A rest or a tag is, unless it is used, is the only part, or ends a recursion."""
+        if not is_filler(step) or (type_.identity, step) in self._used_fillers:
+            return False
+        return len(self._layout.parts(type_)) > 1 and not (step == TAG and self._recurring(type_))
+
+    def stand_ins(self, type_: Type, address: v.Expression) -> v.Expression:
+        """What is missing from a recursive type's predicate, where the recursion ends."""
+        steps, ends = self._recurring(type_), v.not_(self._goes_on(type_, address))
+        return v.conjoin(self._owns_part(type_, step, address, ends) for step in steps)
 
     def _predicate(self, type_: Type) -> str:
         if type_.is_reference:
@@ -113,8 +122,7 @@ class Declarations:
         name = self._names.claim(("type", type_.identity), type_name(type_))
         body = None
         if self._layout.is_unpacked(type_):
-            parts = self._owned_parts(type_, _SELF.variable)
-            body = v.conjoin(v.implies(present, owned) for present, owned in parts)
+            body = self._body_of(type_)
             self._declared.append(self._domain(type_, name))
         comment = "" if name == str(type_) else str(type_)[:200]
         self._declared.append(v.Predicate(name, (_SELF,), body, comment=comment))
@@ -128,33 +136,50 @@ class Declarations:
         name = self._names.claim(("parts", type_.identity), f"{predicate}_parts")
         return v.Domain(name, tuple(functions))
 
-    def _owned_parts(
-        self, type_: Type, address: v.Expression
-    ) -> list[tuple[v.Expression, v.Expression]]:
-        groups: dict[v.Expression, list[v.Expression]] = {}
-        for step in self._layout.parts(type_):
-            owned = self.owns(step.type, self.part(type_, step, address))
-            groups.setdefault(self._is_present(type_, step, address), []).append(owned)
-        return [(present, v.conjoin(owned)) for present, owned in groups.items()]
+    def _body_of(self, type_: Type) -> v.Expression:
+        place = _SELF.variable
+        recurring, goes_on = self._recurring(type_), self._goes_on(type_, place)
+        return v.conjoin(
+            self._owns_part(type_, step, place, goes_on if step in recurring else None)
+            for step in self._steps(type_)
+        )
 
-    def _is_present(self, type_: Type, step: PathStep, address: v.Expression) -> v.Expression:
+    def _owns_part(
+        self, type_: Type, step: PathStep, address: v.Expression, condition: v.Expression | None
+    ) -> v.Expression:
+        """The condition is in the amount, since an implication would cost Silicon a branch."""
+        amount = condition and v.conditional(condition, v.WRITE, v.NO_PERMISSION)
+        return self.owns(step.type, self.part(type_, step, address), amount)
+
+    def _steps(self, type_: Type) -> list[PathStep]:
+        return [step for step in self._layout.parts(type_) if not self.is_left_out(type_, step)]
+
+    def _recurring(self, type_: Type) -> list[PathStep]:
+        """The parts that may be absent, and lead back to the type."""
+        return [
+            step
+            for step in self._layout.parts(type_)
+            if step.variant or step.kind is StepKind.ELEMENTS
+            if type_.identity in self._types_held(step.type.identity)
+        ]
+
+    def _goes_on(self, type_: Type, address: v.Expression) -> v.Expression:
         """A recursion must be able to end, or no finite heap satisfies the predicate.
 
-            struct List { next: Option<Box<List>> }    // ends where the tag is not `Some`
-            struct Tree { children: Box<[Tree]> }      // ends where the slice is empty
-
-        Other parts get no such conditions, since each costs Silicon a branch.
+        struct List { next: Option<Box<List>> }    // ends where the tag is not `Some`
+        struct Tree { children: Box<[Tree]> }      // ends where the slice is empty
         """
-        may_be_absent = step.variant or step.kind is StepKind.ELEMENTS
-        if not may_be_absent or type_.identity not in self._types_held(step.type.identity):
-            return v.TRUE
-        if step.kind is StepKind.ELEMENTS:
+        if not (steps := self._recurring(type_)):
+            return v.FALSE
+        if steps[0].kind is StepKind.ELEMENTS:
             length = self._names.claim(
                 ("length", type_.identity), f"{self._predicate(type_)}_length"
             )
             return v.unequal(v.apply(length, address), v.Integer(0))
         tag = v.FieldAccess(self.part(type_, TAG, address), "int")
-        return v.equal(tag, v.Integer(self._discriminants(type_)[step.variant]))
+        numbers = self._discriminants(type_)
+        variants = dict.fromkeys(step.variant for step in steps)
+        return v.disjoin(v.equal(tag, v.Integer(numbers[each])) for each in variants)
 
     def _discriminants(self, enum: Type) -> dict[str | None, int]:
         """The proof never sets a tag, so where Rust's numbers are unknown, any distinct ones do."""

@@ -18,6 +18,7 @@ from pcg.mir.types import Type
 from viper_encoder.encode.assertions import Assertions
 from viper_encoder.encode.declarations import FIXED_NAMES, Declarations
 from viper_encoder.encode.names import Names
+from viper_encoder.encode.parts import part_of, used_fillers
 from viper_encoder.encode.plain import owning_types
 from viper_encoder.encode.rules import Rules
 from viper_encoder.encode.variables import Variables
@@ -48,13 +49,18 @@ class Encoding:
         return type_.identity in self.owning
 
     def has_resource(self, node: Node) -> bool:
-        return not (isinstance(node, PlaceNode) and node.local in self.plain_registers)
+        part = part_of(self.context, node)
+        return not (self.is_plain(node) or (part and self.declarations.is_left_out(*part)))
+
+    def is_plain(self, node: Node) -> bool:
+        return isinstance(node, PlaceNode) and node.local in self.plain_registers
 
 
 def encoding_of(analysis: Analysis) -> Encoding:
     names = Names(FIXED_NAMES)
-    declarations = Declarations(names, analysis.body, analysis.context.layout)
     annotations = list(_annotations(analysis))
+    fillers = used_fillers(analysis, annotations)
+    declarations = Declarations(names, analysis.body, analysis.context.layout, fillers)
     fixed = _fixed_arguments(analysis, annotations)
     variables = Variables(analysis.context, names, declarations, fixed)
     assertions = Assertions(declarations, variables.address, variables.flag)

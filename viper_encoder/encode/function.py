@@ -9,6 +9,7 @@ from pcg.graph.nodes import Node, RemoteNode
 from pcg.mir.places import RETURN_PLACE
 from viper_encoder import silver as v
 from viper_encoder.encode.annotations import Code, translate_all
+from viper_encoder.encode.arms import without_repeats
 from viper_encoder.encode.blocks import BlockEncoder, point_name
 from viper_encoder.encode.calls import BorrowCall, returned_nodes
 from viper_encoder.encode.cuts import plan_cuts
@@ -50,6 +51,8 @@ def encode_function(analysis: Analysis, source: SourceLines) -> Proof:
     }
     code = remove_needless_jumps(code, {*cuts, blocks.label(None)})
     code = _simplified(encoding, code, own.parameters, results)
+    shared = {each.name for each in (*own.parameters, *results)}
+    code = without_repeats(code, cuts, shared, blocks.choices)
 
     methods = MethodBuilder(encoding, source, results, tuple(promised), origin).methods(
         own, code, cuts
@@ -94,4 +97,4 @@ def _simplified(
     code = list(trees.map_statements(code, encoding.rules.with_method))
     code = simplify.merge_conditionals(code)
     code = simplify.remove_idle_statements(code, [each.name for each in results])
-    return simplify.merge_exhales(code)
+    return simplify.merge_exhales(simplify.remove_repeated_assertions(code))

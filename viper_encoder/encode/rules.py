@@ -15,7 +15,6 @@ from viper_encoder import silver as v
 from viper_encoder.encode.assertions import Assertions, postcondition
 from viper_encoder.encode.calls import BorrowCall, CalleeCall, returned_nodes
 from viper_encoder.encode.declarations import Declarations, uninitialised
-from viper_encoder.encode.names import callee_name
 from viper_encoder.encode.proof import Origin
 
 _PLACE, _VALUE, _TARGET = map(v.Variable, ("place", "value", "target"))
@@ -102,6 +101,8 @@ class Rules:
                 name = self._borrow(statement.shares, statement.target).method
             case CalleeCall() if statement.is_idle:
                 return []
+            case CalleeCall(targets=(), operands=()):
+                return [self._lending(statement)]
             case CalleeCall():
                 name = self._callee(statement)
             case _:
@@ -151,6 +152,12 @@ class Rules:
         )
         return RuleCall(name, formals.arguments)
 
+    def _lending(self, call: CalleeCall) -> v.Assert:
+        """For a callee that gives back at once all that it gets, and nothing else."""
+        shares = (share for _, share in call.lent)
+        lent = v.conjoin(map(self.assertions.at_address, shares, call.arguments))
+        return v.Assert(lent, origin=call.origin, comment=f"for {call.title}")
+
     def _callee(self, call: CalleeCall) -> str:
         made = returned_nodes(call.contract)
         inputs = _references(f"in{position}" for position in range(len(call.lent)))
@@ -169,7 +176,7 @@ class Rules:
         owned = [self._declarations.owns(call.result, _VALUE)] if call.result else []
         return self._declarations.rule(
             "call",
-            f"call_{call.callee if isinstance(call.callee, str) else callee_name(call.callee)}",
+            f"call_{call.title}",
             "" if isinstance(call.callee, str) else str(call.callee.path),
             parameters=parameters + inputs,
             results=_references(["value"] if call.result else []) + outputs,

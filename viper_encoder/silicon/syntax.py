@@ -149,7 +149,9 @@ class _Member:
 
     def predicate(self, predicate: v.Predicate) -> Ref:
         builder, parameters = self._builder, self._declare(predicate.parameters)
-        body = builder.option(predicate.body and self._expression(predicate.body, self._start))
+        body = builder.option(
+            self._expression(predicate.body, self._start) if predicate.body else None
+        )
         name = self._names[predicate.name]
         return builder.node("Predicate", name, parameters, body, at=self._start)
 
@@ -163,7 +165,9 @@ class _Member:
     def _declare(self, bindings: Sequence[v.Binding]) -> Ref:
         builder = self._builder
         for each in bindings:
-            self._variables[each.name] = builder.node("LocalVar", each.name, builder.sort(each.sort))
+            self._variables[each.name] = builder.node(
+                "LocalVar", each.name, builder.sort(each.sort)
+            )
         return builder.sequence(map(builder.binding, bindings))
 
     def _clauses(self, clauses: Iterable[v.Clause]) -> Ref:
@@ -222,7 +226,7 @@ class _Member:
             case v.Application():
                 return self._access(expression, None, at)
             case v.Operation(Op.ACCESS | Op.PARTIAL_ACCESS, (location, *amount)):
-                return self._access(location, self._expression(*amount) if amount else None, at)
+                return self._access(location, self._expression(amount[0]) if amount else None, at)
             case v.Operation(Op.AND | Op.OR as operator, operands):
                 *others, chain = (self._expression(each, at) for each in operands)
                 for other in reversed(others):
@@ -245,7 +249,9 @@ class _Member:
         builder = self._builder
         if isinstance(location, v.FieldAccess):
             kind, resource = "FieldAccessPredicate", self._expression(location)
-        elif isinstance(location, v.Application) and self._names[location.name] in builder.predicates:
+        elif (
+            isinstance(location, v.Application) and self._names[location.name] in builder.predicates
+        ):
             operands, kind = self._all(location.arguments), "PredicateAccessPredicate"
             resource = builder.node("PredicateAccess", operands, self._names[location.name])
         else:

@@ -21,7 +21,8 @@ from pcg.errors import InputError
 from viper_encoder.silicon import launch
 from viper_encoder.silicon.launch import REHEARSAL, LaunchPlan, Profile
 from viper_encoder.silicon.syntax import steps_to_build
-from viper_encoder.silver.link import Program
+from viper_encoder.silver.link import Program, link
+from viper_encoder.silver.unit import Unit
 
 Event = dict[str, Any]
 """See `jvm.py`. A `fault` also stands for the death of the process."""
@@ -84,7 +85,10 @@ class Worker:
 
     def rehearse(self) -> None:
         """Has Silicon verify a sample, for the sake of the classes that this loads and compiles."""
-        self.submit(REHEARSAL, "quick")
+        from viper_encoder.silver.parser import parse_program  # lark is slow to import.
+
+        sample = Unit(parse_program(REHEARSAL.read_text(encoding="utf-8")), ())
+        self.submit_program(link([sample], comments=False), "quick")
         self._awaited += 1
 
     def finish(self, seconds: float) -> bool:

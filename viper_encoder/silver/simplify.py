@@ -66,21 +66,17 @@ def inline_temporaries(
 def remove_idle_statements(
     body: Sequence[v.Statement], results: Collection[str]
 ) -> list[v.Statement]:
-    """Assignments that nothing reads, assertions that were just made, and whatever says `true`."""
+    """Assignments that nothing reads, and whatever says `true`."""
     read = set(results)
     for statement in trees.walk(body):
         roots = trees.expressions_of(statement)
         read.update(trees.variables_in(roots[len(trees.assigned_by(statement)) :]))
 
     def without_idle(block: Sequence[v.Statement]) -> Iterator[v.Statement]:
-        asserted: list[v.Expression] = [v.TRUE]
         for statement in block:
             match statement:
-                case v.Assert(assertion):
-                    if assertion not in asserted:
-                        asserted.append(assertion)
-                        yield statement
-                    continue
+                case v.Assert(v.TRUE):
+                    pass
                 case v.Assign(v.Variable(name)) if name not in read:
                     pass
                 case v.If(_, inner, otherwise):
@@ -92,9 +88,34 @@ def remove_idle_statements(
                     yield evolve(statement, invariants=others or clauses[:1])
                 case _:
                     yield statement
-            del asserted[1:]
 
     return list(without_idle(body))
+
+
+def remove_repeated_assertions(body: Sequence[v.Statement]) -> list[v.Statement]:
+    """Drops an assertion that was made before, if nothing since then can have taken from it."""
+    ways_in = Counter(each.label for each in trees.walk(body) if isinstance(each, v.Goto))
+    at_jump: dict[str, list[Counter[v.Expression]]] = {}
+    known: list[Counter[v.Expression]] = []
+    kept: list[v.Statement] = []
+    for statement in body:
+        match statement:
+            case v.Assert(assertion):
+                parts = Counter(v.conjuncts(assertion))
+                if any(parts <= each for each in known):
+                    continue
+                known = [*known, parts]
+            case v.If(_, (v.Goto(label),), ()):
+                at_jump[label] = known
+            case v.Label(name, ()) if ways_in[name] == 1 and isinstance(kept[-1], v.Goto):
+                known = at_jump.get(name, [])
+            case v.Call(_, ()) | v.Assign(v.Variable()):
+                changed = set(trees.assigned_by(statement))
+                known = [each for each in known if changed.isdisjoint(trees.variables_in(each))]
+            case _:
+                known = []
+        kept.append(statement)
+    return kept
 
 
 def merge_conditionals(body: Sequence[v.Statement]) -> list[v.Statement]:
