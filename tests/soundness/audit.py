@@ -110,13 +110,14 @@ class Audit:
     def findings(self):
         found = [show(each) for each in self.proof.unit.declarations if not self.declaration(each)]
         found += [each.name for each in self.proof.unit.methods if not self.is_proved(each)]
-        previous = None
+        previous = []
         for point, statement in self.proof.unit.statements():
             origin = self.proof.origin(point.method, self.proof.line_of(point))
-            if not isinstance(statement, v.Inhale):
-                previous = statement
-            elif not self.inhale(statement, previous, origin.location):
+            if isinstance(statement, v.Inhale) and not self.inhale(
+                statement, previous, origin.location
+            ):
                 found.append(show(statement))
+            previous.append(statement)
         return found
 
     def is_proved(self, method):
@@ -141,18 +142,15 @@ class Audit:
         return False
 
     def stand_in(self, previous, parts):
-        """What the predicate that was just unfolded holds under the opposite condition."""
-        if not isinstance(previous, v.Unfold):
-            return False
-        name, address, _ = resource(previous.assertion)
-        body = trees.substitute(self.declared[name].body, {"self": address})
-        absent = [
-            v.access(location, v.conditional(v.not_(amount.operands[0]), *amount.operands[1:]))
-            for each in v.conjuncts(body)
-            if resource(each)[2] != v.WRITE
-            for location, amount in [each.operands]
-        ]
-        return v.conjoin(parts) == v.conjoin(absent)
+        """The parts that the predicate just unfolded may hold, once those have been given up."""
+        match previous[-2:]:
+            case [v.Unfold(unfolded), v.Exhale(exhaled)]:
+                name, address, _ = resource(unfolded)
+                body = trees.substitute(self.declared[name].body, {"self": address})
+                optional = [each for each in v.conjuncts(body) if not is_whole(each)]
+                wholes = v.conjoin(v.access(each.operands[0]) for each in optional)
+                return (exhaled, v.conjoin(parts)) == (v.conjoin(optional), wholes)
+        return False
 
     def may_stop(self, location):
         """Nothing follows in the MIR, but for unwinding and blocks that are `unreachable`."""

@@ -128,23 +128,30 @@ def _type_of(node: Node) -> Type:
     return type_
 
 
-def _stand_ins(encoding: Encoding, node: Node, origin: Origin) -> list[v.Inhale]:
-    """The graph has a node for each variant's payload, but a recursive predicate holds only one.
+def _stand_ins(encoding: Encoding, node: Node, origin: Origin) -> Code:
+    """The graph has a node for each payload, but a recursive predicate holds it for some tags only.
 
-    unfold Option_Box_List(next)
-    inhale Option_Box_List_tag(next).int != 1 ==> Box_List(Option_Box_List_Some_0(next))
+        unfold Option_Box_List(next)
+        exhale acc(Box_List(Option_Box_List_Some_0(next)), <the tag is 1> ? write : none)
+        inhale Box_List(Option_Box_List_Some_0(next))
+
+    To inhale just the difference would leave a sum, which grows with each borrow of the payload.
     """
-    parts = encoding.declarations.stand_ins(_type_of(node), encoding.variables.address(node))
-    if parts == v.TRUE:
+    parts = encoding.declarations.recurring_parts(_type_of(node), encoding.variables.address(node))
+    if parts is None:
         return []
-    return [evolve(inhale_instance("downcast", parts=parts), origin=origin)]
+    whole = evolve(inhale_instance("downcast", parts=parts.whole), origin=origin)
+    return [v.Exhale(parts.held, origin=origin), whole]
 
 
 def _without_stand_ins(encoding: Encoding, node: Node, origin: Origin) -> Code:
-    code: Code = [v.Exhale(e.assertion, origin=origin) for e in _stand_ins(encoding, node, origin)]
-    if code and encoding.context.layout.has_tag(type_ := _type_of(node)):
+    type_, address = _type_of(node), encoding.variables.address(node)
+    if (parts := encoding.declarations.recurring_parts(type_, address)) is None:
+        return []
+    code: Code = [v.Exhale(parts.stand_ins, origin=origin)]
+    if encoding.context.layout.has_tag(type_):
         # Inside a package, a field can be read only once something has asked for it.
-        tag = encoding.declarations.part(type_, TAG, encoding.variables.address(node))
+        tag = encoding.declarations.part(type_, TAG, address)
         code.insert(0, v.Assert(encoding.declarations.owns(TAG.type, tag), origin=origin))
     return code
 

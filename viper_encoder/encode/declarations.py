@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Collection, Iterable
 from functools import lru_cache
+from typing import NamedTuple
 
 from attrs import evolve
 
@@ -52,6 +53,16 @@ def _instance(
     rule: str, name: str, comment: str, fillings: tuple[tuple[str, Filling], ...]
 ) -> v.Method:
     return evolve(method_instance(rule, name, dict(fillings)), comment=comment)
+
+
+class RecurringParts(NamedTuple):
+    """Permissions to the parts of a place that lead back to its type."""
+
+    whole: v.Expression
+    held: v.Expression
+    """By the predicate, which has none where the recursion ends."""
+    stand_ins: v.Expression
+    """The difference."""
 
 
 class Declarations:
@@ -109,10 +120,16 @@ class Declarations:
             return False
         return len(self._layout.parts(type_)) > 1 and not (step == TAG and self._recurring(type_))
 
-    def stand_ins(self, type_: Type, address: v.Expression) -> v.Expression:
-        """What is missing from a recursive type's predicate, where the recursion ends."""
-        steps, ends = self._recurring(type_), v.not_(self._goes_on(type_, address))
-        return v.conjoin(self._owns_part(type_, step, address, ends) for step in steps)
+    def recurring_parts(self, type_: Type, address: v.Expression) -> RecurringParts | None:
+        if not (steps := self._recurring(type_)):
+            return None
+        goes_on = self._goes_on(type_, address)
+        return RecurringParts(
+            *(
+                v.conjoin(self._owns_part(type_, step, address, condition) for step in steps)
+                for condition in (None, goes_on, v.not_(goes_on))
+            )
+        )
 
     def _predicate(self, type_: Type) -> str:
         if type_.is_reference:
