@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from functools import cached_property
 
 from attrs import Factory, define, frozen
@@ -31,7 +31,7 @@ from pcg.mir.places import RETURN_PLACE, Local
 from pcg.mir.types import Kind, Region
 
 
-@frozen(eq=False)
+@frozen(eq=False, slots=False)  # Slots and cached properties together slow down every attribute.
 class BodyContext:
     body: Body
     cfg: ControlFlow
@@ -45,15 +45,20 @@ class BodyContext:
     checked_results: frozenset[Local]
     passed_on: frozenset[Local]
 
-    @property
+    @cached_property
     def lacks_result(self) -> bool:
         """Whether the result may be used before it is set. It is a register even so."""
         return self.liveness.before(Location(0, 0)).local(RETURN_PLACE)
 
     def has_node(self, local: Local) -> bool:
         """Whether the local itself has a place node. A register has one only if it owns memory."""
-        return local not in self.registers or (
-            is_compound(self.body.variables[local].type) and local not in self.checked_results
+        return local not in self._nodeless
+
+    @cached_property
+    def _nodeless(self) -> frozenset[Local]:
+        variables = self.body.variables
+        return self.checked_results.union(
+            local for local in self.registers if not is_compound(variables[local].type)
         )
 
     def is_register(self, node: PlaceNode) -> bool:
@@ -66,20 +71,38 @@ class BodyContext:
 
     def is_direct(self, local: Local) -> bool:
         """Whether the local is a `&mut` that is never stored, so that its target is a root."""
-        return local in self.registers and self.body.variables[local].type.kind is Kind.MUT_REF
+        return local in self._targets
+
+    @cached_property
+    def _targets(self) -> dict[Local, PlaceNode]:
+        """Those of the direct references."""
+        return {
+            node.local: node.child(deref_step(node.type))
+            for node in map(self.storage, self.registers)
+            if node.type.kind is Kind.MUT_REF
+        }
 
     def storage(self, local: Local) -> PlaceNode:
-        return PlaceNode(local, (), self.body.variables[local].type)
+        return self.layout.storage(local)
 
     def top(self, local: Local) -> PlaceNode:
         """The node that every other place node of the local lies below."""
-        storage = self.storage(local)
-        return storage.child(deref_step(storage.type)) if self.is_direct(local) else storage
+        return self._targets.get(local) or self.storage(local)
 
-    def projections(self, local: Local) -> list[tuple[Region, ProjectionNode]]:
-        regions = enumerate(self.body.variables[local].type.regions)
-        skipped = 0 if self.is_direct(local) else -1
-        return [(region, ProjectionNode(local, i)) for i, region in regions if i != skipped]
+    def projections(self, local: Local) -> Sequence[tuple[Region, ProjectionNode]]:
+        return self._projections.get(local, ())
+
+    @cached_property
+    def _projections(self) -> dict[Local, list[tuple[Region, ProjectionNode]]]:
+        return {
+            local: [
+                (region, ProjectionNode(local, index))
+                for index, region in enumerate(variable.type.regions)
+                if index or not self.is_direct(local)
+            ]
+            for local, variable in self.body.variables.items()
+            if variable.type.regions
+        }
 
     def lifetimes(self, local: Local) -> list[tuple[Region, Node]]:
         """The node for each lifetime in the local's type."""
@@ -120,8 +143,10 @@ class BodyContext:
         if isinstance(node, ProjectionNode):
             return node.label is None and live.lifetime(node.local, node.index)
         if isinstance(node, PlaceNode):
-            lasts = not (self.is_temporary(node.local) or node.passes(StepKind.DEREF))
-            return node.label is None and (live.local(node.local) or lasts)
+            return node.label is None and (
+                live.local(node.local)
+                or not (self.is_temporary(node.local) or node.passes(StepKind.DEREF))
+            )
         return isinstance(node, FutureNode) and is_current(node)
 
 

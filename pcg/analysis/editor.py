@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
 
-from attrs import evolve
+from attrs import evolve, frozen
 
 from pcg.analysis.context import BodyContext, Learned
 from pcg.analysis.diagnosis import diagnose
@@ -20,6 +20,13 @@ from pcg.mir.places import Place
 from pcg.mir.types import Type
 
 
+@frozen
+class Transition:
+    annotations: tuple[a.Annotation, ...]
+    state: State
+    """The state after the annotations."""
+
+
 class Editor:
     def __init__(
         self, context: BodyContext, learned: Learned, state: State, location: Location
@@ -32,12 +39,13 @@ class Editor:
         self.expired_state: State | None = None
         self.expired_live = 0
         self._annotations: list[a.Annotation] = []
+        self._idle: Transition | None = None
         self.move_to(location)
 
     def move_to(self, location: Location) -> None:
         self.location = location
         self.live = self.context.liveness.before(location)
-        self._next_label = Label(location, 0)
+        self._point, self._labels = location, 0
 
     def is_live(self, node: Node) -> bool:
         return self.context.is_live(node, self.live)
@@ -51,10 +59,18 @@ class Editor:
         taken, self._annotations = tuple(self._annotations), []
         return taken
 
+    def take_transition(self) -> Transition:
+        """Most phases do nothing, and share one."""
+        state = self.graph.state
+        if self._annotations:
+            return Transition(self.take_annotations(), state)
+        if self._idle is None or self._idle.state is not state:
+            self._idle = Transition((), state)
+        return self._idle
+
     def fresh_label(self) -> Label:
-        label = self._next_label
-        self._next_label = Label(label.location, label.serial + 1)
-        return label
+        self._labels += 1
+        return Label(self._point, self._labels - 1)
 
     def ghost(self, role: str, type_: Type | None = None) -> GhostNode:
         return GhostNode(role, self.fresh_label(), type_)

@@ -11,7 +11,7 @@ from pcg.analysis.abstraction import compact, unify
 from pcg.analysis.arrival import prepare_for_loop, shrink
 from pcg.analysis.assignment import clear
 from pcg.analysis.context import BodyContext, Learned, context_of
-from pcg.analysis.editor import Editor
+from pcg.analysis.editor import Editor, Transition
 from pcg.analysis.expiry import expire
 from pcg.analysis.join import align, joins_in, superimpose
 from pcg.analysis.signature import (
@@ -24,7 +24,7 @@ from pcg.analysis.signature import (
     leave,
     leave_without_result,
 )
-from pcg.analysis.statement_rules import Transition, apply_statement
+from pcg.analysis.statement_rules import apply_statement
 from pcg.errors import UnsupportedError
 from pcg.graph.annotations import Annotation, Contract
 from pcg.graph.conditions import ALWAYS
@@ -35,7 +35,7 @@ from pcg.graph.nodes import GhostNode, Label, Moment, PlaceNode
 from pcg.mir.body import Body, Location
 from pcg.mir.places import Place
 from pcg.mir.statements import BlockId, EndCleanup, Exit, Return
-from pcg.mir.uses import cleanup_of, destinations_of, is_owned
+from pcg.mir.uses import cleanup_of, is_owned, uses_by_block
 
 # Each join that a state's conditions mention may double the paths that a proof must follow.
 _MOST_JOINS = 3
@@ -122,6 +122,7 @@ class _Pass:
         self.most_joins = most_joins
         self.learned = learned
         self.cfg = context.cfg
+        self.uses = uses_by_block(context.body)
         self.block_states: dict[BlockId, State] = {}
         self.exit_states: dict[BlockId, State] = {}
         self.phases: dict[Location, tuple[Transition, ...]] = {}
@@ -162,16 +163,17 @@ class _Pass:
     def block(self, block: BlockId, state: State) -> None:
         self.block_states[block] = state
         editor = Editor(self.context, self.learned, state, Location(block, 0))
-        for index, statement in enumerate(self.context.body.blocks[block].statements):
-            editor.move_to(Location(block, index))
-            if block not in self.cfg.diverging:
+        may_return = block not in self.cfg.diverging
+        for uses in self.uses[block]:
+            editor.move_to(uses.location)
+            if may_return:
                 compact(editor)
-            self.phases[editor.location] = apply_statement(editor, statement)
+            self.phases[uses.location] = apply_statement(editor, uses)
         self.exit_states[block] = editor.graph.state
         self.faults[block] = editor.faults
 
     def terminator(self, block: BlockId) -> Location:
-        return Location(block, len(self.context.body.blocks[block].statements) - 1)
+        return self.uses[block][-1].location
 
     def arrive(self, source: BlockId, point: Location) -> Editor:
         """An editor for a CFG edge: its faults are the jump's, and its liveness the target's."""
@@ -183,9 +185,12 @@ class _Pass:
 
     def unwritten(self, source: BlockId, target: BlockId) -> list[Place]:
         """A call that panics may have done all that it can do, but write its result."""
-        terminator = self.context.body.statement(self.terminator(source))
-        places = destinations_of(terminator) if target == cleanup_of(terminator) else ()
-        return [place for place in places if is_owned(place)]
+        last = self.uses[source][-1]
+        return (
+            list(filter(is_owned, last.destinations))
+            if target == cleanup_of(last.statement)
+            else []
+        )
 
     def at_head(self, state: State, point: Location) -> Editor:
         editor = Editor(self.context, self.learned, state, point)

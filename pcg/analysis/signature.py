@@ -32,7 +32,6 @@ from pcg.mir import statements as s
 from pcg.mir.body import Location
 from pcg.mir.places import RETURN_PLACE
 from pcg.mir.types import Kind, Region
-from pcg.mir.uses import statements_of
 
 ENTRY = Moment.ARRIVAL.of(0)
 
@@ -72,7 +71,12 @@ def enter(editor: Editor) -> None:
             editor.add(Edge(EdgeKind.ENTRY, (Share(remote),), (node,)))
         else:
             connect(editor, [Inflow(region, remote, Hold.EXCLUSIVE)], node)
-    scoped = {x.local for _, x in statements_of(context.body) if isinstance(x, s.StorageLive)}
+    scoped = {
+        statement.local
+        for block in context.body.blocks.values()
+        for statement in block.statements
+        if isinstance(statement, s.StorageLive)
+    }
     for local in context.body.variables:
         if not (local in context.registers or local in scoped or local in context.body.arguments):
             editor.create(context.storage(local), initialised=False)

@@ -2,14 +2,12 @@
 
 from __future__ import annotations
 
-from attrs import frozen
-
 from pcg.analysis import operands
 from pcg.analysis.assignment import bind, clear, write
 from pcg.analysis.borrow_flow import Inflow, connect, renamed
 from pcg.analysis.borrowing import borrow, lend
 from pcg.analysis.calls import call
-from pcg.analysis.editor import Editor
+from pcg.analysis.editor import Editor, Transition
 from pcg.analysis.expiry import expire
 from pcg.analysis.obtain import obtain_overwrite, release, route_to
 from pcg.analysis.repack import pack
@@ -18,92 +16,86 @@ from pcg.graph import annotations as a
 from pcg.graph.conditions import ALWAYS, NEVER, unless
 from pcg.graph.edges import Share
 from pcg.graph.faults import Need
-from pcg.graph.graph import State
 from pcg.graph.layout import PointerKind
 from pcg.graph.nodes import PlaceNode, ProjectionNode
 from pcg.mir import statements as s
 from pcg.mir.places import Deref, Local, Place
 from pcg.mir.types import STATIC, Kind
-from pcg.mir.uses import destinations_of, operands_of, places_of, subject_of
+from pcg.mir.uses import Uses
 
 PHASES = ("pre_operands", "post_operands", "pre_main", "post_main")
+_EVALUATE = a.Evaluate()
 
 
-@frozen
-class Transition:
-    annotations: tuple[a.Annotation, ...]
-    state: State
-    """The state after the annotations."""
+def apply_statement(editor: Editor, uses: Uses) -> tuple[Transition, ...]:
+    _, statement, read, subject, destinations, _ = uses
+    _prepare(editor, uses)
+    pre_operands = editor.take_transition()
 
+    inflows: list[list[Inflow]] = []
+    if read:
+        inflows = [operands.evaluate(editor, *pair) for pair in enumerate(read)]
+    elif subject is not None:
+        inflows = _visit_subject(editor, statement, subject)
+    post_operands = editor.take_transition()
 
-def apply_statement(editor: Editor, statement: s.Statement) -> tuple[Transition, ...]:
-    phases = []
-
-    def end_phase() -> None:
-        phases.append(Transition(editor.take_annotations(), editor.graph.state))
-
-    _prepare(editor, statement)
-    end_phase()
-
-    inflows = [operands.evaluate(editor, *pair) for pair in enumerate(operands_of(statement))]
-    match statement:
-        case s.Assign(_, s.Borrow() as loan):
-            inflows = [borrow(editor, loan)]
-        case s.Assign(_, s.Discriminant(place)):
-            operands.read_tag(editor, place)
-        case s.FakeRead(_, place, True):
-            operands.require_read(editor, place, route_to(editor, place))
-    end_phase()
-
-    for place in destinations_of(statement):
+    for place in destinations:
         if names := clear(editor, place):
             inflows = [renamed(own, names) for own in inflows]
     if isinstance(statement, s.Drop):
         _drop(editor, statement.place)
-    end_phase()
+    pre_main = editor.take_transition()
 
-    match statement:
-        case s.Assign(place, rvalue) if destinations_of(statement):
-            _assign(editor, place, rvalue, inflows)
-        case s.Call() | s.Yield() | s.InlineAsm():
-            call(editor, statement, inflows)
-        case s.StorageLive(local) | s.StorageDead(local) if local in editor.context.body.variables:
-            _storage(editor, local, allocate=isinstance(statement, s.StorageLive))
-    end_phase()
-    return tuple(phases)
+    if isinstance(statement, (s.StorageLive, s.StorageDead)):
+        _storage(editor, statement.local, allocate=isinstance(statement, s.StorageLive))
+    elif isinstance(statement, s.Assign) and destinations:
+        _assign(editor, statement.place, statement.rvalue, inflows)
+    elif isinstance(statement, (s.Call, s.Yield, s.InlineAsm)):
+        call(editor, statement, inflows)
+    return pre_operands, post_operands, pre_main, editor.take_transition()
 
 
-def _prepare(editor: Editor, statement: s.Statement) -> None:
+def _visit_subject(editor: Editor, statement: s.Statement, subject: Place) -> list[list[Inflow]]:
+    """A statement with a subject has no operands, and only a borrow has inflows."""
+    if isinstance(statement, s.Assign):
+        if isinstance(statement.rvalue, s.Borrow):
+            return [borrow(editor, statement.rvalue)]
+        operands.read_tag(editor, subject)
+    elif isinstance(statement, s.FakeRead):
+        operands.require_read(editor, subject, route_to(editor, subject))
+    return []
+
+
+def _prepare(editor: Editor, uses: Uses) -> None:
     context = editor.context
     activated = context.activations.get(editor.location, ())
     if activated:
         editor.label(ProjectionNode(reservation.reference, 0) for reservation in activated)
     # On the way to a panic, giving back a borrow that nothing waits for proves nothing.
-    if (
-        editor.location.block not in context.cfg.diverging
-        or activated
-        or _meets_loan(editor, statement)
-    ):
+    if editor.location.block not in context.cfg.diverging or activated or _meets_loan(editor, uses):
         expire(editor)
     for reservation in activated:
         lent = lend(editor, reservation.place, STATIC, reservation.location)
         target = context.top(reservation.reference)
         connect(editor, lent, target)
-    for operand in operands_of(statement):
+    for operand in uses.operands:
         if not isinstance(operand, s.Constant) and operand.place.projections:
             operands.approach(editor, operand.place)
-    match statement:
-        case s.Assign(_, s.Borrow(s.BorrowKind.RAW_FAKE)) | s.Drop():
-            pass
-        case _ if (subject := subject_of(statement)) is not None:
-            operands.approach(editor, subject)
+    if uses.subject is not None and _reaches_subject(uses.statement):
+        operands.approach(editor, uses.subject)
 
 
-def _meets_loan(editor: Editor, statement: s.Statement) -> bool:
-    named = {place.local for place in places_of(statement)}
-    if isinstance(statement, s.StorageLive | s.StorageDead):
+def _reaches_subject(statement: s.Statement) -> bool:
+    if isinstance(statement, s.Assign) and isinstance(statement.rvalue, s.Borrow):
+        return statement.rvalue.kind is not s.BorrowKind.RAW_FAKE
+    return not isinstance(statement, s.Drop)
+
+
+def _meets_loan(editor: Editor, uses: Uses) -> bool:
+    named = {place.local for place in uses.places}
+    if isinstance(statement := uses.statement, (s.StorageLive, s.StorageDead)):
         named = {statement.local} - editor.context.registers
-    return any(
+    return bool(named) and any(
         isinstance(source, PlaceNode) and source.local in named and source.label is None
         for edge in editor.graph.edges
         if not edge.expands
@@ -112,7 +104,7 @@ def _meets_loan(editor: Editor, statement: s.Statement) -> bool:
 
 
 def _assign(editor: Editor, place: Place, rvalue: s.Rvalue, inflows: list[list[Inflow]]) -> None:
-    editor.emit(a.Evaluate())
+    editor.emit(_EVALUATE)
     write(editor, place)
     flat = [inflow for own in inflows for inflow in own]
     bind(editor, place, flat, moves_target=_moves_target(editor, rvalue))
@@ -120,20 +112,20 @@ def _assign(editor: Editor, place: Place, rvalue: s.Rvalue, inflows: list[list[I
 
 def _moves_target(editor: Editor, rvalue: s.Rvalue) -> bool:
     """A move of a `&mut`, or a reborrow of all that a dead temporary points to, adds no edge."""
-    match rvalue:
-        case s.Use():
-            return True
-        case s.Borrow(s.BorrowKind.MUTABLE, Place(local, _, (Deref(),))):
-            context = editor.context
-            is_last_use = not context.liveness.after(editor.location).local(local)
-            return (
-                is_last_use and context.is_direct(local) and not context.body.variables[local].name
-            )
-    return False
+    if not isinstance(rvalue, s.Borrow):
+        return isinstance(rvalue, s.Use)
+    context, local = editor.context, rvalue.place.local
+    return (
+        context.is_direct(local)
+        and rvalue.kind is s.BorrowKind.MUTABLE
+        and [type(step) for step in rvalue.place.projections] == [Deref]
+        and not context.liveness.after(editor.location).local(local)
+        and not context.body.variables[local].name
+    )
 
 
 def _storage(editor: Editor, local: Local, *, allocate: bool) -> None:
-    if editor.context.has_node(local):
+    if editor.context.has_node(local) and local in editor.context.body.variables:
         storage = editor.context.storage(local)
         release(editor, storage, Need.FREE)
         if allocate and local not in editor.context.registers:

@@ -29,19 +29,20 @@ from pcg.mir.uses import (
     operands_of,
     places_of,
     pointers_of,
-    statements_of,
+    uses_in,
 )
 
 
 def with_checked_fakes(body: Body, cfg: ControlFlow) -> Body:
     borrows: defaultdict[Place, dict[Location, s.Borrow]] = defaultdict(dict)
     reads: dict[Location, s.FakeRead] = {}
-    for location, statement in statements_of(body):
-        match statement:
-            case s.Assign(holder, s.Borrow(s.BorrowKind.FAKE) as borrow):
-                borrows[holder][location] = borrow
-            case s.FakeRead(cause) if cause in ("ForMatchGuard", "ForIndex", "ForMatchedPlace"):
+    for location, statement, _, _, destinations, _ in uses_in(body):
+        if isinstance(statement, s.FakeRead):
+            if statement.cause in ("ForMatchGuard", "ForIndex", "ForMatchedPlace"):
                 reads[location] = statement
+        elif not destinations and isinstance(statement, s.Assign):  # Only a fake borrow has none.
+            assert isinstance(statement.rvalue, s.Borrow)
+            borrows[statement.place][location] = statement.rvalue
 
     real: dict[Location, s.Statement] = {}
     for location, read in reads.items():
@@ -87,8 +88,8 @@ def _may_lack_value(body: Body, cfg: ControlFlow, location: Location, read: s.Fa
         return any(
             may_overlap(place, read.place)
             and any(isinstance(step, ConstantIndex | Subslice) for step in place.projections)
-            for _, statement in statements_of(body)
-            for place in _moved(statement)
+            for uses in uses_in(body)
+            for place in _moved(uses.statement)
         )
     # In `let never: Never; match never {}`, nothing else stands in the way of `unreachable`.
     local = read.place.local
@@ -117,9 +118,12 @@ def _before(
     pending, seen = [end], {end}
     while pending:
         block, index = pending.pop()
-        sources = (*cfg.entries[block], *cfg.latches.get(block, ()))
-        ends = [Location(source, len(body.blocks[source].statements) - 1) for source in sources]
-        for location in [Location(block, index - 1)] if index else ends:
+        if index:
+            previous = [Location(block, index - 1)]
+        else:
+            sources = (*cfg.entries[block], *cfg.latches.get(block, ()))
+            previous = [Location(each, len(body.blocks[each].statements) - 1) for each in sources]
+        for location in previous:
             if location not in seen:
                 seen.add(location)
                 yield location

@@ -16,9 +16,11 @@ from pcg.mir.body import Body, Location
 from pcg.mir.control_flow import ControlFlow
 from pcg.mir.places import RETURN_PLACE, Index, Local
 from pcg.mir.types import Kind, Type
-from pcg.mir.uses import destinations_of, places_of, statements_of
+from pcg.mir.uses import Uses, uses_by_block
 
 DropBits = Mapping[tuple[Local, int], int]
+
+_HIDING = (Kind.OPAQUE, Kind.ASSOCIATED, Kind.TRAIT_OBJECT)
 
 
 @frozen
@@ -28,30 +30,32 @@ class Live:
     inert: frozenset[tuple[Local, int]]
 
     def local(self, local: Local) -> bool:
-        return bool(self.bits >> local & 1)
+        return self.bits >> local & 1 == 1
 
     def lifetime(self, local: Local, index: int) -> bool:
         """Whether the borrows under the local's `index`th lifetime may still be used."""
-        if (local, index) in self.inert:
-            return False
-        return bool(self.bits >> local & 1 or self.bits & self.drop_bits.get((local, index), 0))
+        key = local, index
+        is_used = self.bits >> local & 1 or self.bits & self.drop_bits.get(key, 0)
+        return is_used != 0 and key not in self.inert
 
 
 @frozen
 class Liveness:
-    _sets: Mapping[s.BlockId, list[int]]
+    _sets: Mapping[s.BlockId, list[Live]]
     _drop_bits: DropBits
     _inert: frozenset[tuple[Local, int]]
 
+    def users(self, local: Local, index: int) -> int:
+        """The bits of the local, and of the drops that need its `index`th lifetime."""
+        key = local, index
+        return 1 << local | (0 if key in self._inert else self._drop_bits.get(key, 0))
+
     def before(self, location: Location) -> Live:
-        return Live(
-            self._sets[location.block][max(location.statement, 0)], self._drop_bits, self._inert
-        )
+        block, index = location
+        return self._sets[block][index if index > 0 else 0]
 
     def after(self, location: Location) -> Live:
-        return Live(
-            self._sets[location.block][location.statement + 1], self._drop_bits, self._inert
-        )
+        return self._sets[location.block][location.statement + 1]
 
 
 def needed_by_drop(body: Body, flows: Flows, location: Location, local: Local) -> list[int]:
@@ -69,9 +73,10 @@ def liveness(
 ) -> Liveness:
     drop_bits: dict[tuple[Local, int], int] = {}
     defines = {local: 1 << local for local in body.variables}
-    dropped: dict[Location, int] = {}
     first_free = max(body.variables) + 1
-    for location, statement in statements_of(body):
+    dropped: dict[Location, int] = {}
+    blocks = uses_by_block(body)
+    for location, statement, *_ in (block[-1] for block in blocks.values()):
         if isinstance(statement, s.Drop) and not statement.place.projections:
             local = statement.place.local
             dropped[location] = 0
@@ -80,14 +85,14 @@ def liveness(
                 defines[local] |= bit
                 dropped[location] |= bit
 
-    effects: dict[s.BlockId, list[tuple[int, int]]] = {block: [] for block in body.blocks}
-    for location, statement in statements_of(body):
-        used, defined = (
-            (dropped[location], 0) if location in dropped else _effect(statement, defines)
-        )
-        for reservation in activations.get(location, ()):
+    effects = {number: [_effect(uses, defines) for uses in blocks[number]] for number in blocks}
+    for (block, index), used in dropped.items():
+        effects[block][index] = used, 0
+    for (block, index), reservations in activations.items():
+        used, defined = effects[block][index]
+        for reservation in reservations:
             used |= 1 << reservation.place.local
-        effects[location.block].append((used, ~defined))
+        effects[block][index] = used, defined
 
     sets = {block: [0] for block in body.blocks}
     changed = True
@@ -98,12 +103,15 @@ def liveness(
             for target in cfg.successors[block]:
                 live |= sets[target][0]
             points = [live]
-            for used, kept in reversed(effects[block]):
-                live = live & kept | used
+            for used, defined in reversed(effects[block]):
+                live = live & ~defined | used
                 points.append(live)
             changed |= block in cfg.loops and live != sets[block][0]
             sets[block] = points[::-1]
-    return Liveness(sets, drop_bits, _inert_lifetimes(body, flows))
+    inert = _inert_lifetimes(body, flows)
+    shared = {bits: Live(bits, drop_bits, inert) for bits in set().union(*sets.values())}
+    lives = {block: [shared[bits] for bits in points] for block, points in sets.items()}
+    return Liveness(lives, drop_bits, inert)
 
 
 def _inert_lifetimes(body: Body, flows: Flows) -> frozenset[tuple[Local, int]]:
@@ -126,18 +134,18 @@ def _inert_lifetimes(body: Body, flows: Flows) -> frozenset[tuple[Local, int]]:
 
 
 def _hides_a_type(type_: Type) -> bool:
-    hiding = (Kind.OPAQUE, Kind.ASSOCIATED, Kind.TRAIT_OBJECT)
-    return any(part.kind in hiding for part in type_.walk())
+    return type_.kind in _HIDING or any(map(_hides_a_type, type_.parts))
 
 
-def _effect(statement: s.Statement, defines: Mapping[Local, int]) -> tuple[int, int]:
-    if isinstance(statement, s.StorageLive | s.StorageDead):
-        return 0, defines.get(statement.local, 0)
-    if isinstance(statement, s.Return):
-        return 1 << RETURN_PLACE, 0
+def _effect(uses: Uses, defines: Mapping[Local, int]) -> tuple[int, int]:
+    """What the statement uses, and what it defines."""
+    statement, places = uses.statement, uses.places
+    if not places:
+        if isinstance(statement, (s.StorageLive, s.StorageDead)):
+            return 0, defines.get(statement.local, 0)
+        return 1 << RETURN_PLACE if isinstance(statement, s.Return) else 0, 0
     used = defined = 0
-    places = places_of(statement)
-    first_destination = len(places) - len(destinations_of(statement))
+    first_destination = len(places) - len(uses.destinations)
     for position, place in enumerate(places):
         if position >= first_destination and not place.projections:
             defined |= defines[place.local]

@@ -45,7 +45,7 @@ class Flows:
         """The flows that one statement causes."""
         if (reach := self._at.get(location)) is None:
             constraints = self._facts.outlives_at.get(location, ())
-            if location.statement >= 0 and self._writes_result(location):
+            if self._hidden_type and location.statement >= 0 and self._writes_result(location):
                 constraints += self._hidden_type
             reach = self._at[location] = Reach(constraints)
         return reach

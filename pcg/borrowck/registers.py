@@ -8,13 +8,14 @@ that a use after a move, say, fails for want of a capability.
 from __future__ import annotations
 
 from collections import defaultdict
+from collections.abc import Iterator
 
 from pcg.borrowck.liveness import Liveness
 from pcg.mir import statements as s
 from pcg.mir.body import Body, Location
 from pcg.mir.places import RETURN_PLACE, Deref, Local, Place
 from pcg.mir.types import Kind, Type
-from pcg.mir.uses import destinations_of, is_owned, operands_of, places_of, statements_of
+from pcg.mir.uses import Uses, is_owned, rvalue_of, uses_in
 
 _SCALARS = (Kind.BOOL, Kind.INTEGER, Kind.FLOAT, Kind.RAW_POINTER, Kind.FUNCTION)
 
@@ -34,72 +35,79 @@ def is_compound(type_: Type) -> bool:
 
 def find_registers(body: Body, live: Liveness) -> frozenset[Local]:
     at_entry = live.before(Location(0, 0))
-    registers = {
-        local for local in body.variables if local in body.arguments or not at_entry.local(local)
-    }
-    for location, statement in statements_of(body):
-        match statement:
-            case s.Assign(_, s.Borrow(kind, place)) if kind is not s.BorrowKind.FAKE:
-                if is_owned(place):
-                    registers.discard(place.local)
-            case s.StorageLive(local) | s.StorageDead(local):
-                if live.after(location).local(local):
-                    registers.discard(local)
-            case _:
-                registers.difference_update(_used_after_move(body, live, location, statement))
+    arguments = body.arguments
+    registers = {each for each in body.variables if each in arguments or not at_entry.local(each)}
+    for uses in uses_in(body):
+        statement = uses.statement
+        if isinstance(statement, (s.StorageLive, s.StorageDead)):
+            if live.after(uses.location).local(statement.local):
+                registers.discard(statement.local)
+        elif uses.operands:
+            registers.difference_update(_used_after_move(body, live, uses))
+        elif uses.subject and isinstance(rvalue_of(statement), s.Borrow) and is_owned(uses.subject):
+            registers.discard(uses.subject.local)
     return frozenset(registers | {RETURN_PLACE})
 
 
-def _used_after_move(
-    body: Body, live: Liveness, location: Location, statement: s.Statement
-) -> list[Local]:
-    operands = [op for op in operands_of(statement) if not isinstance(op, s.Constant)]
-    return [
-        op.place.local
-        for position, op in enumerate(operands)
-        if isinstance(op, s.Move)
-        and not op.place.projections
-        and (
-            any(later.place.local == op.place.local for later in operands[position + 1 :])
-            or (
-                live.after(location).local(op.place.local)
-                and body.place(op.place.local) not in destinations_of(statement)
-            )
-        )
-    ]
+def _used_after_move(body: Body, live: Liveness, uses: Uses) -> Iterator[Local]:
+    named_later: set[Local] = set()
+    for operand in reversed(uses.operands):
+        if isinstance(operand, s.Constant):
+            continue
+        local = operand.place.local
+        if isinstance(operand, s.Move) and not operand.place.projections:
+            is_live = live.after(uses.location).local(local)
+            if local in named_later or (is_live and body.place(local) not in uses.destinations):
+                yield local
+        named_later.add(local)
 
 
 def find_checked_results(body: Body, registers: frozenset[Local]) -> frozenset[Local]:
     """The registers that hold a checked operation's result and flag, and are only taken apart."""
     results: set[Local] = set()
     others: set[Local] = set()
-    for _, statement in statements_of(body):
-        whole = [op.place for op in operands_of(statement) if not isinstance(op, s.Constant)]
-        match statement:
-            case s.Assign(Place(local, _, ()), s.Operation(operator)) if operator.is_checked:
-                results.add(local)
-            case _:
-                others.update(place.local for place in destinations_of(statement))
-        others.update(place.local for place in whole if not place.projections)
+    for _, statement, operands, _, destinations, _ in uses_in(body):
+        for place in destinations:
+            is_result = _is_checked(statement) and not place.projections
+            (results if is_result else others).add(place.local)
+        for operand in operands:
+            if not (isinstance(operand, s.Constant) or operand.place.projections):
+                others.add(operand.place.local)
     return registers & (results - others - {RETURN_PLACE, *body.arguments})
+
+
+def _is_checked(statement: s.Statement) -> bool:
+    rvalue = rvalue_of(statement)
+    return isinstance(rvalue, s.Operation) and rvalue.operator.is_checked
 
 
 def find_passed_on(body: Body) -> frozenset[Local]:
     """The temporaries whose target the body never reaches into: arguments of calls, mostly."""
     reached = {local for local, variable in body.variables.items() if variable.name}
     made_from: defaultdict[Local, list[Local]] = defaultdict(list)
-    for _, statement in statements_of(body):
-        match statement:
-            case s.Assign(
-                Place(new, _, ()),
-                s.Borrow(_, Place(old, _, (Deref(),))) | s.Use(s.Move(Place(old, _, ()))),
-            ):
-                made_from[new].append(old)
-            case _:
-                reached.update(place.local for place in places_of(statement) if place.projections)
+    for _, statement, _, _, _, places in uses_in(body):
+        if isinstance(statement, s.Assign) and (old := _passed_on_by(statement)):
+            made_from[statement.place.local].append(old.local)
+            continue
+        for place in places:
+            if place.projections:
+                reached.add(place.local)
     pending = list(reached)
     while pending:
         fresh = set(made_from[pending.pop()]) - reached
         reached |= fresh
         pending += fresh
     return frozenset(body.variables.keys() - reached)
+
+
+def _passed_on_by(assignment: s.Assign) -> Place | None:
+    """The source of `new = &*old` or `new = move old`."""
+    rvalue = assignment.rvalue
+    if assignment.place.projections:
+        return None
+    if isinstance(rvalue, s.Borrow):
+        steps = rvalue.place.projections
+        return rvalue.place if len(steps) == 1 and isinstance(steps[0], Deref) else None
+    if isinstance(rvalue, s.Use) and isinstance(rvalue.operand, s.Move):
+        return None if rvalue.operand.place.projections else rvalue.operand.place
+    return None

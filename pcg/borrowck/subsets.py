@@ -12,8 +12,7 @@ holds on *all* paths says where it has arrived already, and need not be sent aga
 
 from __future__ import annotations
 
-from collections import defaultdict
-from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping, Set
 from functools import cached_property
 from typing import NamedTuple
 
@@ -23,7 +22,7 @@ from pcg.mir.body import Body, Location, Outlives
 from pcg.mir.control_flow import ControlFlow
 from pcg.mir.statements import BlockId
 from pcg.mir.types import Region
-from pcg.mir.uses import destinations_of
+from pcg.mir.uses import uses_by_block
 
 Relation = Mapping[Region, frozenset[Region]]
 """Each region with all the others that it outlives."""
@@ -47,6 +46,14 @@ class UndeclaredFlow(NamedTuple):
     longer: Region
     shorter: Region
     location: Location
+
+
+class _Step(NamedTuple):
+    """A statement that has constraints, or gives a local new borrows."""
+
+    location: Location
+    stated: _Successors
+    replaced: Collection[Region]
 
 
 class Subsets:
@@ -73,14 +80,37 @@ class Subsets:
         return self.gained(location, region) | self._flows.at(location).of(region)
 
     def _gain(self, location: Location, region: Region) -> frozenset[Region]:
-        stated = _successors(self._body.regions.outlives_at.get(location, ()))
-        if region not in stated:
+        stated = self._stated.get(location)
+        if stated is None or region not in stated:
             return _NONE
         universal = self._body.regions.universal
         arrived = self._on_all_paths[location].get(region, _NONE)
         known = {region, *(each for each in arrived if each >= 0 and each not in universal)}
         graphs = (stated, self._everywhere, self._on_some_path[location])
         return frozenset(_reachable(stated[region], graphs, known))
+
+    @cached_property
+    def _stated(self) -> dict[Location, _Successors]:
+        return {at: _successors(edges) for at, edges in self._body.regions.outlives_at.items()}
+
+    @cached_property
+    def _steps(self) -> dict[BlockId, list[_Step]]:
+        steps: dict[BlockId, list[_Step]] = {block: [] for block in self._body.blocks}
+        for block, statements in uses_by_block(self._body).items():
+            for location, _, _, _, destinations, _ in statements:
+                stated = self._stated.get(location)
+                if not (stated or destinations):
+                    continue
+                whole = [
+                    each.type
+                    for each in destinations
+                    if each.local_type.regions and not each.projections
+                ]
+                if stated or whole:
+                    # In `r = &(*r).next`, the old `r` and the new share a region, and nothing else.
+                    replaced = [type_.regions[0] for type_ in whole if type_.is_reference]
+                    steps[block].append(_Step(location, stated or {}, replaced))
+        return steps
 
     @cached_property
     def _on_some_path(self) -> dict[Location, Relation]:
@@ -103,7 +133,7 @@ class Subsets:
             region: frozenset(_reachable(edges[region], [edges], {region})) for region in edges
         }
         lasting = {*self._body.regions.universal, *(data for _, data in ties)}
-        carrier = _Carrier(self._body, self._live, self._everywhere, lasting)
+        carrier = _Carrier(self._body, self._steps, self._live, self._everywhere, lasting)
         return carrier.solve(self._cfg, entry, join)
 
     @cached_property
@@ -121,10 +151,10 @@ class Subsets:
         everywhere = _successors(facts.outlives_everywhere)
         lasting = {*facts.universal, *facts.signature}
         entry = {r: frozenset(_reachable([r], [everywhere], set()) - {r}) for r in lasting}
-        carrier = _Carrier(self._body, self._live, everywhere, lasting)
+        carrier = _Carrier(self._body, self._steps, self._live, everywhere, lasting)
         found: dict[Outlives, Location] = {}
         for location, before in carrier.solve(self._cfg, entry, frozenset.union).items():
-            graphs = (_successors(facts.outlives_at.get(location, ())), everywhere, before)
+            graphs = (self._stated.get(location, {}), everywhere, before)
             for longer, shorter in suspects:
                 if shorter in _reachable([longer], graphs, set()):
                     found.setdefault((longer, shorter), location)
@@ -135,11 +165,17 @@ class _Carrier:
     """A forward analysis whose state is a transitive relation between live regions."""
 
     def __init__(
-        self, body: Body, live: Liveness, everywhere: _Successors, lasting: Collection[Region]
+        self,
+        body: Body,
+        steps: Mapping[BlockId, list[_Step]],
+        live: Liveness,
+        everywhere: _Successors,
+        lasting: set[Region],
     ) -> None:
-        self._body, self._live, self._everywhere, self._lasting = body, live, everywhere, lasting
-        self._owners = {
-            region: (local, index)
+        self._steps, self._live, self._everywhere, self._lasting = steps, live, everywhere, lasting
+        # A lifetime that can hold no borrow may still pass one from an argument to a result.
+        self._users = {
+            region: live.users(local, index)
             for local, variable in body.variables.items()
             for index, region in enumerate(variable.type.regions)
         }
@@ -167,45 +203,36 @@ class _Carrier:
     def _across(
         self, block: BlockId, relation: Relation, before: dict[Location, Relation]
     ) -> Relation:
-        for index, statement in enumerate(self._body.blocks[block].statements):
-            location = Location(block, index)
-            stated = self._body.regions.outlives_at.get(location)
-            whole = [each.type for each in destinations_of(statement) if not each.projections]
-            if not (stated or any(type_.regions for type_ in whole)):
-                continue
-            # In `r = &(*r).next`, the old `r` and the new have the same region, but nothing else.
-            replaced = [type_.regions[0] for type_ in whole if type_.is_reference]
+        for location, stated, replaced in self._steps[block]:
             relation = self._among_live(relation, self._live.before(location), replaced)
             before[location] = relation
             if stated:
                 relation = self._extended(relation, stated, self._live.after(location))
         return relation
 
-    def _extended(self, relation: Relation, stated: Iterable[Outlives], live: Live) -> Relation:
-        edges = _successors(stated)
-        graphs = (edges, self._everywhere, relation)
-        changed = [region for region, known in relation.items() if not known.isdisjoint(edges)]
+    def _extended(self, relation: Relation, stated: _Successors, live: Live) -> Relation:
+        graphs = (stated, self._everywhere, relation)
+        changed = {region for region, known in relation.items() if not known.isdisjoint(stated)}
         result = dict(relation)
-        for region in self._alive({*changed, *edges, *(r for _, r in stated)}, live):
-            reached = _reachable([region], graphs, set()) - {region}
-            result[region] = frozenset(self._alive(reached, live))
+        for region in self._alive(changed.union(stated, *stated.values()), live):
+            reached = _reachable([region], graphs, _NONE)
+            reached.remove(region)
+            result[region] = self._alive(reached, live)
         return result
 
     def _among_live(
         self, relation: Relation, live: Live, replaced: Collection[Region] = ()
     ) -> Relation:
-        kept = frozenset(self._alive(_NONE.union(relation, *relation.values()), live))
-        kept = kept.difference(region for region in replaced if region not in self._lasting)
+        if not relation:
+            return relation
+        kept = self._alive(_NONE.union(relation, *relation.values()), live)
+        if not kept.isdisjoint(replaced):
+            kept -= set(replaced) - self._lasting
         return {r: left for r in kept.intersection(relation) if (left := relation[r] & kept)}
 
-    def _alive(self, regions: Iterable[Region], live: Live) -> Iterator[Region]:
-        for region in regions:
-            owner = self._owners.get(region)
-            # A lifetime that can hold no borrow may still pass one from an argument to a result.
-            if region in self._lasting or (
-                owner and (live.local(owner[0]) or live.lifetime(*owner))
-            ):
-                yield region
+    def _alive(self, regions: Iterable[Region], live: Live) -> frozenset[Region]:
+        bits, users, lasting = live.bits, self._users, self._lasting
+        return frozenset([r for r in regions if r in lasting or bits & users.get(r, 0)])
 
 
 def _joined(one: Relation, other: Relation, join: _Join) -> Relation:
@@ -216,17 +243,18 @@ def _joined(one: Relation, other: Relation, join: _Join) -> Relation:
 
 
 def _successors(edges: Iterable[Outlives]) -> dict[Region, list[Region]]:
-    successors: defaultdict[Region, list[Region]] = defaultdict(list)
+    successors: dict[Region, list[Region]] = {}
     for longer, shorter in edges:
-        successors[longer].append(shorter)
-    return dict(successors)
+        successors.setdefault(longer, []).append(shorter)
+    return successors
 
 
 def _reachable(
-    start: Iterable[Region], graphs: Collection[_Successors], avoided: set[Region]
+    start: Iterable[Region], graphs: Collection[_Successors], avoided: Set[Region]
 ) -> set[Region]:
     """The start, and all that follows from it by any of the graphs without passing `avoided`."""
-    found = set(start) - avoided
+    found = set(start)
+    found -= avoided
     pending = list(found)
     while pending:
         region = pending.pop()

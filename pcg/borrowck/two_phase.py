@@ -17,7 +17,7 @@ from pcg.mir.body import Body, Location
 from pcg.mir.control_flow import ControlFlow
 from pcg.mir.places import Local, Place
 from pcg.mir.types import Kind
-from pcg.mir.uses import destinations_of, may_overlap, places_of, pointers_of, statements_of
+from pcg.mir.uses import destinations_of, may_overlap, places_of, pointers_of, uses_in
 
 
 @frozen
@@ -35,16 +35,19 @@ def two_phase_borrows(
     mentions: defaultdict[Local, list[Location]] = defaultdict(list)
     shared: defaultdict[Local, list[Place]] = defaultdict(list)
     candidates = []
-    for location, statement in statements_of(body):
-        for place in places_of(statement):
+    for location, statement, _, subject, _, places in uses_in(body):
+        for place in places:
             mentions[place.local].append(location)
-        match statement:
-            case s.Assign(_, s.Borrow(s.BorrowKind.SHARED, place)):
-                shared[place.local].append(place)
-            case s.Assign(Place(local, _, ()), s.Borrow(s.BorrowKind.MUTABLE, place)):
-                exclusive = all(base.kind is Kind.MUT_REF for _, base in pointers_of(place))
-                if exclusive and body.variables[local].name is None:
-                    candidates.append(Reservation(location, local, place))
+        if subject is None or not isinstance(statement, s.Assign):
+            continue
+        kind = statement.rvalue.kind if isinstance(statement.rvalue, s.Borrow) else None
+        if kind is s.BorrowKind.SHARED:
+            shared[subject.local].append(subject)
+        elif kind is s.BorrowKind.MUTABLE and not statement.place.projections:
+            local = statement.place.local
+            exclusive = all(base.kind is Kind.MUT_REF for _, base in pointers_of(subject))
+            if exclusive and body.variables[local].name is None:
+                candidates.append(Reservation(location, local, subject))
 
     activations: dict[Location, list[Reservation]] = {}
     for candidate in candidates:

@@ -30,6 +30,11 @@ class EdgeKind(Enum):
     """Stands in for edges that have grown too many, or whose validity conditions have."""
     SIGNATURE = "signature"
 
+    __hash__ = object.__hash__  # That of `Enum` is written in Python, and slow.
+
+
+_EXPANSIONS = (EdgeKind.UNPACK, EdgeKind.DEREF)
+
 
 class Share(NamedTuple):
     """How much of a node an edge blocks: all of it, or a fraction that leaves it readable."""
@@ -47,17 +52,19 @@ class Edge:
     location: Location | None = field(default=None, eq=False)
     is_alias: bool = False
     """Whether the target is the one source under another name, and the body reaches into it."""
+    sources: tuple[Node, ...] = field(init=False, eq=False, repr=False)
+    expands: bool = field(init=False, eq=False, repr=False)
+    """Whether the targets are places below the first source."""
 
-    @property
-    def sources(self) -> tuple[Node, ...]:
-        return tuple(share.node for share in self.shares)
+    @sources.default
+    def _sources(self) -> tuple[Node, ...]:
+        return tuple([share.node for share in self.shares])
 
-    @property
-    def expands(self) -> bool:
-        """Whether the targets are places below the first source."""
-        return self.kind is EdgeKind.UNPACK or self.kind is EdgeKind.DEREF
+    @expands.default
+    def _expands(self) -> bool:
+        return self.kind in _EXPANSIONS
 
     def renamed(self, names: Mapping[Node, Node]) -> Edge:
-        shares = tuple(s._replace(node=names.get(s.node, s.node)) for s in self.shares)
-        targets = tuple(names.get(node, node) for node in self.targets)
-        return Edge(self.kind, shares, targets, self.location, self.is_alias)
+        shares = [Share(names.get(s.node, s.node), s.amount, s.initialised) for s in self.shares]
+        targets = [names.get(node, node) for node in self.targets]
+        return Edge(self.kind, tuple(shares), tuple(targets), self.location, self.is_alias)

@@ -18,9 +18,9 @@ from pcg.graph.nodes import PathStep, PlaceNode, StepKind
 from pcg.mir import statements as s
 from pcg.mir.body import Body
 from pcg.mir.definitions import AdtKind
-from pcg.mir.places import ConstantIndex, Deref, Field, Index, Place, Subslice
+from pcg.mir.places import ConstantIndex, Deref, Field, Index, Local, Place, Subslice
 from pcg.mir.types import Kind, Type, integer_type
-from pcg.mir.uses import places_of, pointers_of, statements_of
+from pcg.mir.uses import pointers_of, rvalue_of, uses_in
 
 TAG = PathStep(StepKind.TAG, "", integer_type("isize"), "tag")
 _UNKNOWN = Type(Kind.ADT, "Rest")
@@ -56,13 +56,17 @@ class TypeLayout:
         self._selections: defaultdict[Type, dict[str, list[Selection]]] = defaultdict(dict)
         self._parts: dict[Type, tuple[PathStep, ...]] = {}
         self._definitions = body.definitions
-        self._routes: dict[Place, Route] = {}
-        for _, statement in statements_of(body):
-            for place in places_of(statement):
-                self._record(place)
-            match statement:
-                case s.Assign(_, s.Discriminant(place)) if type_ := self._record(place):
-                    self._steps[type_.identity]["tag"] = TAG
+        self._routes: dict[Place | Local, Route] = {}
+        self._storage = {
+            local: PlaceNode(local, (), each.type) for local, each in body.variables.items()
+        }
+        for _, statement, _, subject, _, places in uses_in(body):
+            for place in places:
+                if place.projections:
+                    self._record(place)
+            is_tested = subject and isinstance(rvalue_of(statement), s.Discriminant)
+            if subject and is_tested and (type_ := self._record(subject)):
+                self._steps[type_.identity]["tag"] = TAG
 
     def is_unpacked(self, type_: Type) -> bool:
         """Whether the body ever reaches into a value of the type."""
@@ -86,16 +90,22 @@ class TypeLayout:
         return parts
 
     def route(self, place: Place) -> Route:
-        if (route := self._routes.get(place)) is None:
-            route = self._routes[place] = self._route(place)
+        key = place if place.projections else place.local  # A number is quicker to look up.
+        if (route := self._routes.get(key)) is None:
+            route = self._routes[key] = self._route(place)
         return route
 
+    def storage(self, local: Local) -> PlaceNode:
+        return self._storage[local]
+
     def _route(self, place: Place) -> Route:
+        nodes = [self._storage[place.local]]
+        if not place.projections:
+            return Route(tuple(nodes), True)
         pointers = dict(pointers_of(place))
         kinds = [pointer.kind for pointer in pointers.values()]
         behind = PointerKind.SHARED if Kind.SHARED_REF in kinds else None
         behind = PointerKind.RAW if Kind.RAW_POINTER in kinds else behind
-        nodes = [PlaceNode(place.local, (), place.local_type)]
         references: list[tuple[PlaceNode, Type]] = []
         for position, projection in enumerate(place.projections):
             type_ = nodes[0].type
@@ -113,7 +123,7 @@ class TypeLayout:
                 shared = [_overlap_step(type_, *p) for p in self._overlaps(type_) if step.key in p]
                 steps = [step, *shared]
             nodes = [node.child(step) for node in nodes for step in steps]
-            if any(node.type.identity != nodes[0].type.identity for node in nodes):
+            if len(nodes) > 1 and len({node.type.identity for node in nodes}) > 1:
                 return Route(tuple(nodes), False, behind, tuple(references))
         return Route(tuple(nodes), len(nodes) == 1, None, tuple(references))
 
@@ -147,6 +157,8 @@ class TypeLayout:
         and both also need a third: the element that they might share. So they cannot be lent
         mutably at once, but `first.x` and `last.y` can, as the third part has fields too.
         """
+        if not self._selections:
+            return []
         selections = sorted(self._selections.get(type_.identity, {}).items())
         return [
             (a, b)

@@ -81,7 +81,7 @@ class PlaceNode:
         )
 
     def passes(self, kind: StepKind) -> bool:
-        return any(step.kind is kind for step in self.path)
+        return kind in [step.kind for step in self.path]
 
 
 @frozen(cache_hash=True)
@@ -139,7 +139,7 @@ Node = PlaceNode | ProjectionNode | RemoteNode | FutureNode | ReadersNode | Ghos
 
 def memory_type(node: Node) -> Type | None:
     """The type of the memory that the node stands for, or None for a set of borrows."""
-    return node.type if isinstance(node, PlaceNode | RemoteNode | GhostNode) else None
+    return node.type if isinstance(node, (PlaceNode, RemoteNode, GhostNode)) else None
 
 
 def is_current(node: Node) -> bool:

@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from enum import Enum
 from functools import cached_property, lru_cache
 
-from attrs import evolve, frozen
+from attrs import frozen
 
 from pcg.mir.paths import ItemPath
 
@@ -45,6 +45,11 @@ class Kind(Enum):
     ASSOCIATED = "associated"
     """`<T as Iterator>::Item`, where it depends on a parameter."""
 
+    __hash__ = object.__hash__  # That of `Enum` is written in Python, and slow.
+
+
+_REFERENCES = (Kind.SHARED_REF, Kind.MUT_REF)
+
 
 @frozen(cache_hash=True)
 class Integer:
@@ -78,7 +83,8 @@ ConstArgument = int | ConstParameter | None
 """None is a value that is not known, such as one that is no integer."""
 
 
-@frozen(cache_hash=True)
+# With slots, attrs serves a cached property by `__getattr__`, which slows down every attribute.
+@frozen(cache_hash=True, slots=False)
 class Type:
     kind: Kind
     text: str
@@ -96,7 +102,7 @@ class Type:
 
     @property
     def is_reference(self) -> bool:
-        return self.kind in (Kind.SHARED_REF, Kind.MUT_REF)
+        return self.kind in _REFERENCES
 
     @property
     def is_sized(self) -> bool:
@@ -125,7 +131,7 @@ class Type:
     def identity(self) -> Type:
         """The type without its regions. Compare types by this, and key tables on it."""
         parts = tuple([part.identity for part in self.parts])
-        return _shared(evolve(self, regions=(), parts=parts))
+        return _identity(self.kind, self.text, parts, self.path, self.constants, self.integer)
 
     def walk(self) -> Iterator[Type]:
         """The type and its parts, at any depth."""
@@ -138,9 +144,16 @@ class Type:
 
 
 @lru_cache(maxsize=1 << 15)
-def _shared(type_: Type) -> Type:
+def _identity(
+    kind: Kind,
+    text: str,
+    parts: tuple[Type, ...],
+    path: ItemPath | None,
+    constants: tuple[ConstArgument, ...],
+    integer: Integer | None,
+) -> Type:
     """One object for equal identities, which makes comparing them quick."""
-    return type_
+    return Type(kind, text, (), parts, path, constants, integer)
 
 
 def integer_type(name: str, pointer_bits: int = 64) -> Type:

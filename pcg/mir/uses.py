@@ -1,13 +1,57 @@
-"""What a statement reads, writes and jumps to."""
+"""What a statement reads, writes and jumps to.
+
+Every stage asks this of every statement, so it uses `isinstance`: `match` takes thrice as long.
+"""
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import chain
+from typing import NamedTuple
+from weakref import WeakKeyDictionary
 
 from pcg.mir import statements as s
 from pcg.mir.body import Body, Location
 from pcg.mir.places import Deref, Index, Place
 from pcg.mir.types import Kind, Type
+
+
+class Uses(NamedTuple):
+    """A statement, with what `operands_of`, `subject_of` and so on say of it."""
+
+    location: Location
+    statement: s.Statement
+    operands: tuple[s.Operand, ...] = ()
+    subject: Place | None = None
+    destinations: tuple[Place, ...] = ()
+    places: Sequence[Place] = ()
+
+
+_WITHOUT_PLACES = frozenset({s.StorageLive, s.StorageDead, s.Goto})
+"""The commonest such statements."""
+
+_uses: WeakKeyDictionary[Body, Mapping[s.BlockId, Sequence[Uses]]] = WeakKeyDictionary()
+
+
+def uses_by_block(body: Body) -> Mapping[s.BlockId, Sequence[Uses]]:
+    """It is worked out once for each body."""
+    if (found := _uses.get(body)) is None:
+        found = _uses[body] = {
+            number: [_uses_of(Location(number, i), each) for i, each in enumerate(block.statements)]
+            for number, block in body.blocks.items()
+        }
+    return found
+
+
+def _uses_of(location: Location, statement: s.Statement) -> Uses:
+    if type(statement) in _WITHOUT_PLACES:
+        return Uses(location, statement)
+    parts = operands_of(statement), subject_of(statement), destinations_of(statement)
+    return Uses(location, statement, *parts, _places(*parts))
+
+
+def uses_in(body: Body) -> Iterator[Uses]:
+    return chain.from_iterable(uses_by_block(body).values())
 
 
 def statements_of(body: Body) -> Iterator[tuple[Location, s.Statement]]:
@@ -20,33 +64,37 @@ def type_of(operand: s.Operand) -> Type | None:
     return operand.type if isinstance(operand, s.Constant) else operand.place.type
 
 
+def rvalue_of(statement: s.Statement) -> s.Rvalue | None:
+    return statement.rvalue if isinstance(statement, s.Assign) else None
+
+
 def operands_of(statement: s.Statement) -> tuple[s.Operand, ...]:
     """The operands in the order of their evaluation. A call's callee is the last."""
-    match statement:
-        case s.Assign(_, s.Use(operand) | s.Cast(operand)) | s.Switch(operand):
-            return (operand,)
-        case s.Assign(_, s.Operation(_, operands) | s.Aggregate(_, operands)):
-            return operands
-        case s.Call(_, s.Constant(), arguments):
-            return arguments
-        case s.Call(_, function, arguments):
-            return (*arguments, function)
-        case s.Assert(operand) | s.Yield(_, operand):
-            return (operand,)
-        case s.InlineAsm(inputs):
-            return inputs
-    return ()
+    if isinstance(statement, s.Assign):
+        rvalue = statement.rvalue
+        if isinstance(rvalue, (s.Use, s.Cast)):
+            return (rvalue.operand,)
+        return rvalue.operands if isinstance(rvalue, (s.Operation, s.Aggregate)) else ()
+    if isinstance(statement, s.Call):
+        function = statement.function
+        return statement.arguments + (() if isinstance(function, s.Constant) else (function,))
+    if isinstance(statement, s.Switch):
+        return (statement.operand,)
+    if isinstance(statement, s.Assert):
+        return (statement.condition,)
+    if isinstance(statement, s.Yield):
+        return (statement.value,)
+    return statement.inputs if isinstance(statement, s.InlineAsm) else ()
 
 
 def destinations_of(statement: s.Statement) -> tuple[Place, ...]:
-    match statement:
-        case s.Assign(_, s.Borrow(s.BorrowKind.FAKE)) | s.Call(target=None):
-            return ()
-        case s.Assign(place) | s.Call(place) | s.Yield(place):
-            return (place,)
-        case s.InlineAsm(_, outputs):
-            return outputs
-    return ()
+    if isinstance(statement, s.Assign):
+        rvalue = statement.rvalue
+        is_fake = isinstance(rvalue, s.Borrow) and rvalue.kind is s.BorrowKind.FAKE
+        return () if is_fake else (statement.place,)
+    if isinstance(statement, (s.Call, s.Yield)):
+        return () if statement.target is None else (statement.destination,)
+    return statement.outputs if isinstance(statement, s.InlineAsm) else ()
 
 
 def subject_of(statement: s.Statement) -> Place | None:
@@ -55,41 +103,46 @@ def subject_of(statement: s.Statement) -> Place | None:
     Fake borrows, fake reads and mentions steer rustc's own checks and touch no memory,
     unless they are marked as checked.
     """
-    match statement:
-        case s.Assign(_, s.Borrow(kind, place)) if kind is not s.BorrowKind.FAKE:
-            return place
-        case s.Assign(_, s.Discriminant(place)) | s.Drop(place) | s.FakeRead(_, place, True):
-            return place
-    return None
+    if isinstance(statement, s.Assign):
+        rvalue = statement.rvalue
+        if isinstance(rvalue, s.Borrow):
+            return None if rvalue.kind is s.BorrowKind.FAKE else rvalue.place
+        return rvalue.place if isinstance(rvalue, s.Discriminant) else None
+    if isinstance(statement, s.FakeRead):
+        return statement.place if statement.is_checked else None
+    return statement.place if isinstance(statement, s.Drop) else None
 
 
 def places_of(statement: s.Statement) -> list[Place]:
-    places = [op.place for op in operands_of(statement) if not isinstance(op, s.Constant)]
-    if (subject := subject_of(statement)) is not None:
+    if type(statement) in _WITHOUT_PLACES:
+        return []
+    return _places(operands_of(statement), subject_of(statement), destinations_of(statement))
+
+
+def _places(
+    operands: Sequence[s.Operand], subject: Place | None, destinations: Sequence[Place]
+) -> list[Place]:
+    places = [op.place for op in operands if not isinstance(op, s.Constant)]
+    if subject is not None:
         places.append(subject)
-    places.extend(destinations_of(statement))
+    places += destinations
     return places
 
 
 def successors_of(terminator: s.Statement) -> tuple[s.BlockId, ...]:
-    match terminator:
-        case s.Switch(_, cases, otherwise):
-            return tuple(dict.fromkeys([*(target for _, target in cases), otherwise]))
-        case s.InlineAsm(targets=targets):
-            return tuple(dict.fromkeys(targets))
-        case s.Goto() | s.Call() | s.Drop() | s.Assert() | s.Yield():
-            return () if terminator.target is None else (terminator.target,)
-    return ()
+    if isinstance(terminator, (s.Goto, s.Call, s.Drop, s.Assert, s.Yield)):
+        return () if terminator.target is None else (terminator.target,)
+    if isinstance(terminator, s.Switch):
+        targets = [target for _, target in terminator.cases]
+        return tuple(dict.fromkeys([*targets, terminator.otherwise]))
+    return tuple(dict.fromkeys(terminator.targets)) if isinstance(terminator, s.InlineAsm) else ()
 
 
 def cleanup_of(terminator: s.Statement) -> s.BlockId | None:
     """The block that runs if the terminator panics, or if its coroutine is dropped there."""
-    match terminator:
-        case s.Goto() | s.Call() | s.Drop() | s.Assert() | s.InlineAsm():
-            return terminator.unwind
-        case s.Yield():
-            return terminator.drop
-    return None
+    if isinstance(terminator, (s.Goto, s.Call, s.Drop, s.Assert, s.InlineAsm)):
+        return terminator.unwind
+    return terminator.drop if isinstance(terminator, s.Yield) else None
 
 
 def pointers_of(place: Place) -> Iterator[tuple[int, Type]]:
@@ -102,7 +155,7 @@ def pointers_of(place: Place) -> Iterator[tuple[int, Type]]:
 
 
 def is_owned(place: Place) -> bool:
-    return next(pointers_of(place), None) is None
+    return not place.projections or next(pointers_of(place), None) is None
 
 
 def is_indexed(place: Place) -> bool:
