@@ -24,14 +24,13 @@ from pcg.mir.uses import is_owned
 def clear(editor: Editor, place: Place) -> dict[Node, Node]:
     """Obtains W for a destination. Returns the labels given to what outlives its old value."""
     context, graph = editor.context, editor.graph
-    route = route_to(editor, place)
     names: dict[Node, Node] = {}
-    if route.behind is PointerKind.SHARED:
+    if place.local in context.registers and not place.projections:
+        names = release(editor, context.storage(place.local), Need.WRITE)
+    elif (route := route_to(editor, place)).behind is PointerKind.SHARED:
         forbidden(editor, place, route, Need.WRITE)
     elif route.behind is PointerKind.RAW:
         require_read(editor, place, route)
-    elif place.local in context.registers and not place.projections:
-        names = release(editor, context.storage(place.local), Need.WRITE)
     else:
         for node in nodes_on(editor, route):
             descend(editor, node)
@@ -41,12 +40,16 @@ def clear(editor: Editor, place: Place) -> dict[Node, Node]:
                 names |= obtain_overwrite(editor, place, node, Need.WRITE)
     if not place.projections and place.local_type.regions:
         own = [node for _, node in context.lifetimes(place.local)]
-        names |= editor.label(dict.fromkeys([*own, ProjectionNode(place.local, 0)]))
+        if context.is_direct(place.local):
+            own.append(ProjectionNode(place.local, 0))
+        names |= editor.label(own)
     return names
 
 
 def write(editor: Editor, place: Place) -> None:
     """Gives the destination E."""
+    if not (place.projections or editor.context.has_node(place.local)):
+        return
     graph = editor.graph
     route = editor.context.layout.route(place)
     for node in () if route.behind else nodes_on(editor, route):
@@ -77,7 +80,7 @@ def bind(
             inflow
             for inflow in inflows
             if inflow.node != node
-            and region in context.subsets.reached(location, inflow.region)
+            and context.subsets.reaches(location, inflow.region, region)
             and not (place.projections and holds_nothing(editor, inflow.node))
         ]
         if context.is_live(node, live) and (arriving or not place.projections):

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections import Counter
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from enum import Enum
 from typing import NamedTuple
@@ -43,7 +42,17 @@ class Inflow(NamedTuple):
 
 
 def renamed(inflows: Iterable[Inflow], names: Mapping[Node, Node]) -> list[Inflow]:
+    if not names:
+        return list(inflows)
     return [inflow._replace(node=names.get(inflow.node, inflow.node)) for inflow in inflows]
+
+
+def repeated(nodes: Iterable[Node]) -> set[Node]:
+    seen: set[Node] = set()
+    again: set[Node] = set()
+    for node in nodes:
+        (again if node in seen else seen).add(node)
+    return again
 
 
 def is_free(editor: Editor, inflow: Inflow) -> bool:
@@ -79,16 +88,18 @@ def distribute(editor: Editor, flows: Mapping[Node, Sequence[Inflow]]) -> None:
     """Adds borrows to each target, making those that do not exist."""
     graph = editor.graph
     earlier = editor.label(node for node, inflows in flows.items() if inflows)
+    if not flows:
+        return
     flows = {target: renamed(inflows, earlier) for target, inflows in flows.items()}
     for target, old in earlier.items():
         if target in flows:
             flows[target] = [Inflow(0, old, Hold.LAST), *flows[target]]
-    uses = Counter(node for inflows in flows.values() for node in {s.node for s in inflows})
+    shared = repeated(node for inflows in flows.values() for node in {s.node for s in inflows})
     gathered: dict[Node, Node] = {}
     for target, inflows in flows.items():
         own = []
         for inflow in inflows:
-            if uses[inflow.node] > 1:
+            if inflow.node in shared:
                 if inflow.hold is Hold.EXCLUSIVE and inflow.node not in gathered:
                     gathered[inflow.node] = editor.ghost("loan")
                     connect(editor, [inflow], gathered[inflow.node])
@@ -136,7 +147,6 @@ def _beside(editor: Editor, stored: Inflow, inflows: Sequence[Inflow]) -> list[N
 
 def _holders(editor: Editor, inflow: Inflow) -> Iterator[Node]:
     context, location = editor.context, editor.location
-    live = context.liveness.after(location)
     for region in sorted(context.subsets.gained(location, inflow.region)):
         if region < 0:
             yield FutureNode(callers_data(region))
@@ -147,8 +157,8 @@ def _holders(editor: Editor, inflow: Inflow) -> Iterator[Node]:
             if is_stated or holds_loan(editor, inflow.node):
                 yield FutureNode(region)
         elif (node := context.overwritable.get(region)) is not None:
-            exists = editor.graph.exists(node) != NEVER
-            if exists and node != inflow.node and context.is_live(node, live):
+            is_live = context.is_live(node, context.liveness.after(location))
+            if is_live and editor.graph.exists(node) != NEVER and node != inflow.node:
                 yield node
 
 

@@ -79,11 +79,11 @@ def borrow(editor: Editor, rvalue: s.Borrow) -> list[Inflow]:
 def target_of(editor: Editor, inflows: list[Inflow], region: Region, node: Node) -> None:
     """Makes `node` the target of a new `&mut` under `region`."""
     lent = [inflow for inflow in inflows if inflow.hold is Hold.EXCLUSIVE]
-    reached = editor.context.subsets.reached
+    reaches = editor.context.subsets.reaches
     unknown = [
         inflow._replace(hold=Hold.SHARED)
         for inflow in inflows
-        if region in reached(editor.location, inflow.region)
+        if reaches(editor.location, inflow.region, region)
     ]
     is_alias = (
         isinstance(node, PlaceNode)

@@ -6,11 +6,10 @@ direct calls, trait methods, closures and function pointers are all alike.
 
 from __future__ import annotations
 
-from collections import Counter
 from collections.abc import Sequence
 
 from pcg.analysis.assignment import bind, write
-from pcg.analysis.borrow_flow import Hold, Inflow, connect, distribute, is_free, stores
+from pcg.analysis.borrow_flow import Hold, Inflow, connect, distribute, is_free, repeated, stores
 from pcg.analysis.borrowing import target_of
 from pcg.analysis.coupling import abstract
 from pcg.analysis.editor import Editor
@@ -40,10 +39,10 @@ def call(editor: Editor, statement: s.Statement, operand_inflows: list[list[Infl
     inputs = [inflow for own in given for inflow in own]
     destinations = destinations_of(statement)
     results = [result for place in destinations for result in _results(editor, place)]
-    reached = editor.context.subsets.reached
+    reaches = editor.context.subsets.reaches
     shape = {
         Share(inflow.node): [
-            node for region, node in results if region in reached(editor.location, inflow.region)
+            node for region, node in results if reaches(editor.location, inflow.region, region)
         ]
         for inflow in inputs
     }
@@ -79,7 +78,7 @@ def _arguments(
     editor: Editor, operands: Sequence[s.Operand], given: list[list[Inflow]]
 ) -> list[list[Inflow]]:
     """A callee takes each node whole, so one that the caller still needs gets a stand-in."""
-    uses = Counter(inflow.node for own in given for inflow in own)
+    shared = repeated(inflow.node for own in given for inflow in own)
     arguments = []
     for operand, inflows in zip(operands, given, strict=True):
         own = []
@@ -93,7 +92,7 @@ def _arguments(
             target_of(editor, inflows, moved.regions[0], target)
             own.append(Inflow(moved.regions[0], target, Hold.EXCLUSIVE))
         for inflow in inflows:
-            if uses[inflow.node] > 1 or not is_free(editor, inflow):
+            if inflow.node in shared or not is_free(editor, inflow):
                 copy = editor.ghost("argument")
                 connect(editor, [inflow._replace(hold=Hold.SHARED)], copy)
                 inflow = Inflow(inflow.region, copy, Hold.LAST)

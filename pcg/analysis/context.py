@@ -27,7 +27,7 @@ from pcg.graph.nodes import (
 )
 from pcg.mir.body import Body, Location
 from pcg.mir.control_flow import ControlFlow, control_flow, with_cleanup
-from pcg.mir.places import RETURN_PLACE, Local
+from pcg.mir.places import RETURN_PLACE, Local, Place
 from pcg.mir.types import Kind, Region
 
 
@@ -60,6 +60,11 @@ class BodyContext:
         return self.checked_results.union(
             local for local in self.registers if not is_compound(variables[local].type)
         )
+
+    def is_bare(self, place: Place) -> bool:
+        """Whether the place is a whole register that no place node stands for: a number, say."""
+        local = place.local
+        return not place.projections and local in self._nodeless and local not in self._targets
 
     def is_register(self, node: PlaceNode) -> bool:
         """Whether the node is the whole value of a register."""

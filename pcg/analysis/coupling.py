@@ -62,6 +62,8 @@ def abstract(
     location: Location,
 ) -> Abstraction:
     blockers = {share.node: frozenset(targets) for share, targets in shape.items() if targets}
+    if not blockers:
+        return Abstraction({}, {}, {}, {})
     outputs = list(dict.fromkeys(target for targets in shape.values() for target in targets))
     found: set[OutputGroup] = set()
     for group in blockers.values():

@@ -42,6 +42,10 @@ class Editor:
         self._idle: Transition | None = None
         self.move_to(location)
 
+    def restart(self) -> None:
+        """Makes it as new, but for the graph, whose indexes take long to build."""
+        self.faults, self.expired_state = [], None
+
     def move_to(self, location: Location) -> None:
         self.location = location
         self.live = self.context.liveness.before(location)

@@ -123,6 +123,8 @@ class _Pass:
         self.learned = learned
         self.cfg = context.cfg
         self.uses = uses_by_block(context.body)
+        self.editor: Editor | None = None
+        """That of the last block."""
         self.block_states: dict[BlockId, State] = {}
         self.exit_states: dict[BlockId, State] = {}
         self.phases: dict[Location, tuple[Transition, ...]] = {}
@@ -162,7 +164,11 @@ class _Pass:
 
     def block(self, block: BlockId, state: State) -> None:
         self.block_states[block] = state
-        editor = Editor(self.context, self.learned, state, Location(block, 0))
+        if self.editor and self.editor.graph.state is state:
+            self.editor.restart()
+        else:
+            self.editor = Editor(self.context, self.learned, state, Location(block, 0))
+        editor = self.editor
         may_return = block not in self.cfg.diverging
         for uses in self.uses[block]:
             editor.move_to(uses.location)

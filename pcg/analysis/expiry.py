@@ -23,7 +23,7 @@ def expire(editor: Editor) -> None:
         for edge, condition in removal_order({edge: graph.edges[edge] for edge in dead}):
             editor.remove(edge, condition)
     for root, condition in list(graph.roots.items()):
-        if not (isinstance(root, RemoteNode) or graph.outgoing(root) or editor.is_live(root)):
+        if not (isinstance(root, RemoteNode) or editor.is_live(root) or graph.outgoing(root)):
             editor.emit(a.Release(Share(root), condition=condition))
     editor.expired_state, editor.expired_live = graph.state, editor.live.bits
 
@@ -31,20 +31,19 @@ def expire(editor: Editor) -> None:
 def _dead_edges(editor: Editor) -> list[Edge]:
     """The edges that no live node depends on."""
     graph = editor.graph
-    needed: set[Edge] = set()
+    dead: dict[Edge, None] = {}
     pending: list[Node] = []
     for edge in graph.edges:
         if any(map(editor.is_live, edge.targets)) or _holds_a_hole(editor, edge):
-            needed.add(edge)
             pending += edge.sources
-    if len(needed) == len(graph.edges):
-        return []
-    while pending:
+        else:
+            dead[edge] = None
+    while dead and pending:
         for edge in graph.incoming(pending.pop()):
-            if edge not in needed:
-                needed.add(edge)
+            if edge in dead:
+                del dead[edge]
                 pending += edge.sources
-    return [edge for edge in graph.edges if edge not in needed]
+    return list(dead)
 
 
 def _holds_a_hole(editor: Editor, edge: Edge) -> bool:

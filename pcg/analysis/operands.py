@@ -24,17 +24,16 @@ from pcg.graph.nodes import Node, PlaceNode, StepKind
 from pcg.mir import statements as s
 from pcg.mir.places import RETURN_PLACE, Place
 from pcg.mir.types import Kind
-from pcg.mir.uses import destinations_of, is_indexed, pointers_of
+from pcg.mir.uses import destinations_of, is_indexed, pointers_of, rvalue_of
 
 
-def nodes_on(editor: Editor, route: Route) -> list[PlaceNode]:
+def nodes_on(editor: Editor, route: Route) -> tuple[PlaceNode, ...]:
     """The route's nodes, but for a register's own, which the graph lacks."""
     context = editor.context
-    return [
-        node
-        for node in route.nodes
-        if context.has_node(node.local) or (node.path and context.is_direct(node.local))
-    ]
+    local = route.nodes[0].local
+    if context.has_node(local) or (route.nodes[0].path and context.is_direct(local)):
+        return route.nodes
+    return ()
 
 
 def require_parts(editor: Editor, parts: list[NodeOnPaths]) -> None:
@@ -74,8 +73,10 @@ def borrows_in(editor: Editor, place: Place, *, moved: bool = False) -> list[Inf
         return []
     body = editor.context.body
     live = editor.context.liveness.after(editor.location)
-    replaced = body.place(place.local) in destinations_of(body.statement(editor.location))
-    given_up = replaced or (moved and not place.projections)
+    given_up = (moved and not place.projections) or any(
+        written.local == place.local and not written.projections
+        for written in destinations_of(body.statement(editor.location))
+    )
     return [
         Inflow(
             region,
@@ -94,26 +95,25 @@ def approach(editor: Editor, place: Place) -> None:
 
 def evaluate(editor: Editor, position: int, operand: s.Operand) -> list[Inflow]:
     context = editor.context
-    match operand:
-        case s.Copy(place) | s.Move(place) if place.local == RETURN_PLACE and context.lacks_result:
-            result = context.storage(RETURN_PLACE)
-            editor.faults.append(Fault(editor.location, result, Need.READ, Cause.UNINITIALISED))
-            editor.require(Share(editor.ghost("result", place.local_type)))
-        case s.Copy(place):
-            return _copy(editor, position, place)
-        case s.Move(place):
-            return _move(editor, position, place)
-    return []
+    if isinstance(operand, s.Constant):
+        return []
+    place = operand.place
+    if place.local == RETURN_PLACE and context.lacks_result:
+        result = context.storage(RETURN_PLACE)
+        editor.faults.append(Fault(editor.location, result, Need.READ, Cause.UNINITIALISED))
+        editor.require(Share(editor.ghost("result", place.local_type)))
+        return []
+    if context.is_bare(place) and not place.local_type.regions:
+        return []
+    return (_copy if isinstance(operand, s.Copy) else _move)(editor, position, place)
 
 
 def _copy(editor: Editor, position: int, place: Place) -> list[Inflow]:
     route = route_to(editor, place)
-    match editor.context.body.statement(editor.location):
-        case s.Assign(_, s.Operation()):
-            pass
-        case _ if place.type.kind is Kind.MUT_REF:
-            span = editor.context.body.span_at(editor.location)
-            raise UnsupportedError("a copy of a mutable reference", span)
+    if place.type.kind is Kind.MUT_REF:
+        body = editor.context.body
+        if not isinstance(rvalue_of(body.statement(editor.location)), s.Operation):
+            raise UnsupportedError("a copy of a mutable reference", body.span_at(editor.location))
     if route.exact and (nodes := nodes_on(editor, route)):
         _read(editor, position, nodes[0])
     else:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from fractions import Fraction
+from functools import lru_cache
 
 from pcg.analysis.editor import Editor
 from pcg.graph import annotations as a
@@ -38,10 +39,16 @@ def least_held(graph: Graph, node: Node, condition: Condition) -> Number:
 
 def loan_of(graph: Graph, node: Node, condition: Condition) -> Share:
     """A share for a new shared loan, which leaves the node readable."""
-    amount, limit = HALF, least_held(graph, node, condition) * HALF
-    while amount > limit:
+    return Share(node, _power_of_half(least_held(graph, node, condition)))
+
+
+@lru_cache(maxsize=1 << 10)
+def _power_of_half(held: Number) -> Fraction:
+    """The largest that is at most half of `held`."""
+    amount = HALF
+    while amount > held * HALF:
         amount *= HALF
-    return Share(node, amount)
+    return amount
 
 
 def readable(graph: Graph, node: Node, condition: Condition) -> tuple[list[NodeOnPaths], Condition]:
@@ -57,6 +64,8 @@ def readable(graph: Graph, node: Node, condition: Condition) -> tuple[list[NodeO
             parts += found
             missing = any_of([missing, lacking])
     blocked = unless(condition, unless(where_positive(graph.held(node)), graph.unset(node)))
+    if blocked == NEVER:
+        return parts if condition == NEVER else [*parts, (node, condition)], missing
     if (pooled := both(blocked, graph.exists(readers := ReadersNode(node)))) != NEVER:
         found, lacking = readable(graph, readers, pooled)
         parts += found

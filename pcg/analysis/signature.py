@@ -95,10 +95,13 @@ def signature_shape(
 
 
 def contract_of(context: BodyContext, futures: Sequence[FutureNode] = ()) -> Contract:
-    outputs = (*(node for _, node in context.lifetimes(RETURN_PLACE)), *futures)
     inputs = tuple(node for _, node in _inputs(context))
     edges = _abstraction(signature_shape(context, futures)).edges
-    return Contract(inputs, outputs, tuple(edges.values()))
+    return Contract(inputs, _outputs(context, futures), tuple(edges.values()))
+
+
+def _outputs(context: BodyContext, futures: Sequence[FutureNode]) -> tuple[Node, ...]:
+    return (*(node for _, node in context.lifetimes(RETURN_PLACE)), *futures)
 
 
 def _abstraction(shape: Mapping[Node, Sequence[Node]]) -> Abstraction:
@@ -134,7 +137,7 @@ def leave(editor: Editor, futures: Sequence[FutureNode]) -> None:
     _free_locals(editor, keep_result=True)
     if context.has_node(RETURN_PLACE) or context.is_direct(RETURN_PLACE):
         obtain_exclusive(editor, context.top(RETURN_PLACE), Need.MOVE)
-    _give_back(editor, signature_shape(context, futures), contract_of(context, futures).outputs)
+    _give_back(editor, signature_shape(context, futures), _outputs(context, futures))
 
 
 def leave_without_result(editor: Editor) -> None:

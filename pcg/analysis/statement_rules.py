@@ -32,6 +32,11 @@ def apply_statement(editor: Editor, uses: Uses) -> tuple[Transition, ...]:
     _prepare(editor, uses)
     pre_operands = editor.take_transition()
 
+    if isinstance(statement, (s.StorageLive, s.StorageDead)):
+        idle = editor.take_transition()
+        _storage(editor, statement.local, allocate=isinstance(statement, s.StorageLive))
+        return pre_operands, idle, idle, editor.take_transition()
+
     inflows: list[list[Inflow]] = []
     if read:
         inflows = [operands.evaluate(editor, *pair) for pair in enumerate(read)]
@@ -46,9 +51,7 @@ def apply_statement(editor: Editor, uses: Uses) -> tuple[Transition, ...]:
         _drop(editor, statement.place)
     pre_main = editor.take_transition()
 
-    if isinstance(statement, (s.StorageLive, s.StorageDead)):
-        _storage(editor, statement.local, allocate=isinstance(statement, s.StorageLive))
-    elif isinstance(statement, s.Assign) and destinations:
+    if isinstance(statement, s.Assign) and destinations:
         _assign(editor, statement.place, statement.rvalue, inflows)
     elif isinstance(statement, (s.Call, s.Yield, s.InlineAsm)):
         call(editor, statement, inflows)
@@ -81,7 +84,7 @@ def _prepare(editor: Editor, uses: Uses) -> None:
     for operand in uses.operands:
         if not isinstance(operand, s.Constant) and operand.place.projections:
             operands.approach(editor, operand.place)
-    if uses.subject is not None and _reaches_subject(uses.statement):
+    if uses.subject is not None and uses.subject.projections and _reaches_subject(uses.statement):
         operands.approach(editor, uses.subject)
 
 

@@ -25,6 +25,8 @@ def removal_order(edges: dict[Edge, Condition]) -> list[Removal]:
     paths where it is free, so each path gets its own order. Edges in a cycle on one path, which
     only a program with a borrow error has, are left out.
     """
+    if len(edges) == 1 and all(set(edge.targets).isdisjoint(edge.sources) for edge in edges):
+        return list(edges.items())
     graph = Graph(State(edges, {}, {}))
     order: list[Removal] = []
     while graph.edges:

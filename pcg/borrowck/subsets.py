@@ -75,18 +75,25 @@ class Subsets:
             found = self._gained[location, region] = self._gain(location, region)
         return found
 
-    def reached(self, location: Location, region: Region) -> Collection[Region]:
-        """Those, and all that the statement's own constraints lead to."""
-        return self.gained(location, region) | self._flows.at(location).of(region)
+    def reaches(self, location: Location, source: Region, target: Region) -> bool:
+        """Whether `target` is among those, or the statement's own constraints lead to it."""
+        return target in self.gained(location, source) or target in self._flows.at(location).of(
+            source
+        )
 
     def _gain(self, location: Location, region: Region) -> frozenset[Region]:
         stated = self._stated.get(location)
         if stated is None or region not in stated:
             return _NONE
         universal = self._body.regions.universal
-        arrived = self._on_all_paths[location].get(region, _NONE)
-        known = {region, *(each for each in arrived if each >= 0 and each not in universal)}
-        graphs = (stated, self._everywhere, self._on_some_path[location])
+        on_some_path = self._on_some_path[location]
+        known = {
+            each for each in on_some_path.get(region, ()) if each >= 0 and each not in universal
+        }
+        if known:  # What holds on all paths holds on some, so this is seldom needed.
+            known &= self._on_all_paths[location].get(region, _NONE)
+        known.add(region)
+        graphs = (stated, self._everywhere, on_some_path)
         return frozenset(_reachable(stated[region], graphs, known))
 
     @cached_property

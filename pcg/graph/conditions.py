@@ -87,7 +87,9 @@ def any_of(conditions: Iterable[Condition]) -> Condition:
 
 
 def unless(a: Amount, b: Condition) -> Amount:
-    return a if b == NEVER else both(a, minus(ALWAYS, b))
+    if b == NEVER:
+        return a
+    return NEVER if b == ALWAYS else both(a, minus(ALWAYS, b))
 
 
 def plus(a: Amount, b: Amount) -> Amount:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from pcg.graph import annotations as a
-from pcg.graph.conditions import both
+from pcg.graph.conditions import Condition, both
 from pcg.graph.edges import Edge, EdgeKind
 from pcg.graph.graph import Graph
 
@@ -11,42 +11,40 @@ from pcg.graph.graph import Graph
 def apply(graph: Graph, annotation: a.Annotation) -> None:
     paths = annotation.condition
     match annotation:
-        case a.AddEdge(edge, initialised):
-            graph.add(edge, paths)
-            if not initialised:
-                graph.set_initialised(edge.sources[0], paths, True)
-                for part in edge.targets:
-                    graph.set_initialised(part, paths, False)
-        case a.RemoveEdge(edge, initialised):
-            graph.remove(edge, paths)
-            if not initialised:
-                graph.set_initialised(edge.sources[0], paths, False)
-                for part in edge.targets:
-                    graph.set_initialised(part, paths, True)
-        case a.Rename(names):
-            graph.rename(dict(names))
-        case a.Create(node, initialised):
-            graph.set_root(node, paths, present=True)
-            graph.set_initialised(node, paths, initialised)
-        case a.Release(share):
-            graph.set_root(share.node, paths, present=False)
-            graph.set_initialised(share.node, paths, True)
-        case a.Write(node, is_register=True):
-            graph.set_root(node, paths, present=True)
-        case a.Write(node):
-            graph.set_initialised(node, paths, True)
-        case a.Take(_, node, is_register=True):
-            graph.set_root(node, paths, present=False)
+        # The common cases take nothing apart, since a pattern with arguments is slow.
+        case a.AddEdge():
+            graph.add(annotation.edge, paths)
+            if not annotation.initialised:
+                _move_unset(graph, annotation.edge, paths, to_parts=True)
+        case a.RemoveEdge():
+            graph.remove(annotation.edge, paths)
+            if not annotation.initialised:
+                _move_unset(graph, annotation.edge, paths, to_parts=False)
+        case a.Evaluate():
+            if contract := annotation.contract:
+                for edge in reversed(contract.edges):
+                    graph.add(edge, paths)
+                for output in contract.outputs:
+                    if not any(output in edge.targets for edge in contract.edges):
+                        graph.set_root(output, paths, present=True)
+        case a.Rename():
+            graph.rename(dict(annotation.names))
+        case a.Create():
+            graph.set_root(annotation.node, paths, present=True)
+            graph.set_initialised(annotation.node, paths, annotation.initialised)
+        case a.Release():
+            graph.set_root(annotation.share.node, paths, present=False)
+            graph.set_initialised(annotation.share.node, paths, True)
+        case a.Write() if annotation.is_register:
+            graph.set_root(annotation.node, paths, present=True)
+        case a.Write():
+            graph.set_initialised(annotation.node, paths, True)
+        case a.Take() if annotation.is_register:
+            graph.set_root(annotation.node, paths, present=False)
         case a.Take(_, node):
             graph.set_initialised(node, both(paths, graph.exists(node)), False)
         case a.Weaken(node) | a.Abandon(a.Stage.PREPARE, node):
             graph.set_initialised(node, paths, False)
-        case a.Evaluate(a.Contract(_, outputs, edges)):
-            for edge in reversed(edges):
-                graph.add(edge, paths)
-            for output in outputs:
-                if not any(output in edge.targets for edge in edges):
-                    graph.set_root(output, paths, present=True)
         case a.Detach(edge):
             graph.remove(edge, paths)
             graph.add(Edge(EdgeKind.FLOW, edge.shares[1:], edge.targets, edge.location), paths)
@@ -64,3 +62,10 @@ def apply(graph: Graph, annotation: a.Annotation) -> None:
         case a.ForgetRoot(node):
             graph.set_root(node, paths, present=False)
             graph.set_initialised(node, paths, True)
+
+
+def _move_unset(graph: Graph, expansion: Edge, paths: Condition, *, to_parts: bool) -> None:
+    """Either a place counts as uninitialised, or its parts do."""
+    graph.set_initialised(expansion.sources[0], paths, to_parts)
+    for part in expansion.targets:
+        graph.set_initialised(part, paths, not to_parts)

@@ -8,6 +8,7 @@ from typing import TypeVar
 from attrs import frozen
 
 from pcg.graph.conditions import (
+    ALWAYS,
     NEVER,
     Amount,
     Condition,
@@ -38,14 +39,20 @@ EMPTY = State({}, {}, {})
 
 def _widen(table: dict[K, Condition], key: K, condition: Condition) -> None:
     if condition != NEVER:
-        table[key] = either(table.get(key, NEVER), condition)
+        table[key] = ALWAYS if condition == ALWAYS else either(table.get(key, NEVER), condition)
 
 
-def _narrow(table: dict[K, Condition], key: K, condition: Condition) -> None:
-    if (left := unless(table.get(key, NEVER), condition)) == NEVER:
+def _narrow(table: dict[K, Condition], key: K, condition: Condition) -> bool:
+    """Returns whether the key stays on some path."""
+    if condition == ALWAYS or (left := unless(table.get(key, NEVER), condition)) == NEVER:
         table.pop(key, None)
-    else:
-        table[key] = left
+        return False
+    table[key] = left
+    return True
+
+
+def _distinct(nodes: tuple[Node, ...]) -> Iterable[Node]:
+    return nodes if len(nodes) == 1 else dict.fromkeys(nodes)
 
 
 def _closure(start: Iterable[Node], neighbours: Callable[[Node], Iterable[Node]]) -> list[Node]:
@@ -87,9 +94,8 @@ class Graph:
 
     def expansions(self, node: Node) -> list[Edge]:
         """The unpack or deref edges from a place: at most one on each path."""
-        return [
-            edge for edge in self.outgoing(node) if edge.expands and edge.shares[0].node == node
-        ]
+        edges = self._outgoing.get(node)
+        return [edge for edge in edges if edge.expands and edge.sources[0] == node] if edges else []
 
     def below(self, node: PlaceNode) -> Iterator[PlaceNode]:
         """The place and all that it is expanded to, parents first."""
@@ -108,7 +114,7 @@ class Graph:
 
     def exists(self, node: Node) -> Condition:
         condition = self.roots.get(node, NEVER)
-        for edge in self.incoming(node):
+        for edge in self._incoming.get(node, ()):
             condition = either(condition, self.edges[edge])
         return condition
 
@@ -134,11 +140,10 @@ class Graph:
         self._state = None
 
     def remove(self, edge: Edge, condition: Condition) -> None:
-        _narrow(self.edges, edge, condition)
-        if edge not in self.edges:
+        if not _narrow(self.edges, edge, condition):
             for index, nodes in ((self._outgoing, edge.sources), (self._incoming, edge.targets)):
-                for node in dict.fromkeys(nodes):
-                    if left := [other for other in index[node] if other != edge]:
+                for node in _distinct(nodes):
+                    if left := [each for each in index[node] if each is not edge and each != edge]:
                         index[node] = left
                     else:
                         del index[node]
@@ -175,5 +180,5 @@ class Graph:
     def _index(self, edge: Edge) -> None:
         # Lists are replaced, never changed, so a caller may edit the graph while it iterates.
         for index, nodes in ((self._outgoing, edge.sources), (self._incoming, edge.targets)):
-            for node in dict.fromkeys(nodes):
+            for node in _distinct(nodes):
                 index[node] = [*index.get(node, ()), edge]
