@@ -52,7 +52,9 @@ class Namespace:
         self._names = records.names
         self._adts = _by_name(records.adts)
         self._members = _by_name(records.members)
+        self.type = lru_cache(maxsize=1 << 15)(self._type)
         self.shape = lru_cache(maxsize=1 << 15)(self._shape)
+        self._path = cache(self._read_path)
         self._impl_prefix = cache(self._read_impl_prefix)
 
     def scope(self, parameters: Iterable[str], *, is_probe: bool = False) -> PrintScope:
@@ -66,7 +68,7 @@ class Namespace:
         """Whether a path of this crate can be written: it passes through no function."""
         return len(path.segments) == 1 or _plain(path.segments[:-1]) in self._names.modules
 
-    def type(self, text: str, scope: PrintScope) -> Type:
+    def _type(self, text: str, scope: PrintScope) -> Type:
         shape, regions = parse_type(text)
         return renumber(self.shape(shape, scope), regions)
 
@@ -111,7 +113,7 @@ class Namespace:
     def _is_parameter(self, name: str) -> bool:
         return name.removeprefix("r#") not in self._names.root_types
 
-    def _path(self, segments: tuple[str, ...]) -> ItemPath:
+    def _read_path(self, segments: tuple[str, ...]) -> ItemPath:
         names, plain = self._names, _plain(segments)
         for length in range(len(plain) - 1, 0, -1):
             if (crate := names.aliases.get(plain[:length])) and crate != "self":

@@ -37,6 +37,7 @@ class Table:
         self.namespace = Namespace(records)
         self.impls = Impls(records, self.namespace)
         self.adt = cache(self._adt)
+        self._variant = cache(self._find_variant)
         self.member = cache(self._member)
 
     def __reduce__(self) -> tuple[type[Table], tuple[Records]]:
@@ -53,6 +54,9 @@ class Table:
 
     def variant(self, type_: Type, name: str | None) -> VariantRecord | None:
         """Names and discriminants alone, which are known more often, and sooner, than types."""
+        return self._variant(type_.identity, name)
+
+    def _find_variant(self, type_: Type, name: str | None) -> VariantRecord | None:
         name = name and name.removeprefix("r#")
         if record := self._record(type_):
             return next((each for each in record.variants if each.name == name), None)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import cache
 
 from attrs import evolve
@@ -30,6 +30,8 @@ from pcg.rustc.dumps.statements import TAIL_RETURN, StatementReader, statement_r
 from pcg.rustc.syntax.macro_calls import macro_calls
 from pcg.rustc.tools.compiler import SUFFIX, TESTED_COMPILERS, UNPROMOTED_SUFFIX
 
+_SpanReader = Callable[[str], Span | None]
+
 
 def read_body(crate: CrateReader, entry: Entry) -> Body:
     compiler = f"{crate.facts.compiler} (tested: {TESTED_COMPILERS})"
@@ -55,25 +57,27 @@ def _read_body(crate: CrateReader, entry: Entry) -> Body:
     dump = cut_dump(read_text(entry.dump), facts.impl_names)
     reader = statement_reader(name_reader(crate, entry), dump)
     lines: dict[mir.BlockId, list[DumpLine]] = {}
-    blocks = _read_blocks(reader, [(0, entry.span)], lines)
-    cleanup = _read_blocks(reader, list(_cleanup_entries(blocks)), lines, is_cleanup=True)
+    own_span = cache(facts.files.span)
+    blocks = _read_blocks(reader, own_span, [(0, entry.span)], lines)
+    cleanup = _read_blocks(reader, own_span, [*_cleanup_entries(blocks)], lines, is_cleanup=True)
     signature = [reader.types[local] for local in range(reader.argument_count + 1)]
     body = Body(
         name=entry.name,
         span=entry.span,
         argument_count=reader.argument_count,
-        variables=_variables(reader),
+        variables=_variables(reader, own_span),
         blocks=blocks,
         regions=read_region_facts(dump.header, blocks | cleanup, signature),
         captures=tuple(_captures(reader)),
         cleanup=cleanup,
         unwinds=facts.unwinds,
     )
-    body = restore_captures(_with_macro_calls(body, lines, reader), lines, reader)
-    before = entry.dump.with_name(entry.dump.name.removesuffix(SUFFIX) + UNPROMOTED_SUFFIX)
-    if facts.has_values and promoted_uses(body) and len(before.name) < 256 and before.exists():
-        text = read_text(before).replace("'{erased}", "'?0")
-        body = evaluate_promoteds(body, lines, cut_dump(text, facts.impl_names), reader)
+    body = restore_captures(_with_macro_calls(body, lines, reader, own_span), lines, reader)
+    if facts.has_values and promoted_uses(body):
+        before = entry.dump.with_name(entry.dump.name.removesuffix(SUFFIX) + UNPROMOTED_SUFFIX)
+        if len(before.name) < 256 and before.exists():
+            text = read_text(before).replace("'{erased}", "'?0")
+            body = evaluate_promoteds(body, lines, cut_dump(text, facts.impl_names), reader)
     assumptions = {*find_assumptions(body, lines, reader.names), *_inline_constants(crate, entry)}
     own = BodyDefinitions(crate.table, _foreign_destructors(body, crate, entry))
     others = tuple(dependency for dependency, _ in crate.dependencies)
@@ -91,13 +95,13 @@ def _source_order(each: Assumption) -> tuple[str, int, int, str, int, int]:
 
 def _read_blocks(
     reader: StatementReader,
+    own_span: _SpanReader,
     pending: list[tuple[mir.BlockId, Span]],
     lines: dict[mir.BlockId, list[DumpLine]],
     *,
     is_cleanup: bool = False,
 ) -> dict[mir.BlockId, Block]:
     """Follows the edges from some blocks, and adds the text of each new one to `lines`."""
-    own_span = cache(reader.names.crate.facts.files.span)
     blocks: dict[mir.BlockId, Block] = {}
     while pending:
         number, nearest = pending.pop()
@@ -128,12 +132,14 @@ def _read_blocks(
 
 
 def _with_macro_calls(
-    body: Body, lines: dict[mir.BlockId, list[DumpLine]], reader: StatementReader
+    body: Body,
+    lines: dict[mir.BlockId, list[DumpLine]],
+    reader: StatementReader,
+    own_span: _SpanReader,
 ) -> Body:
     crate = reader.names.crate
     if not (calls := macro_calls(crate.source(body.span.file), body.span)):
         return body
-    own_span = cache(crate.facts.files.span)
     declared = {int(d.local): own_span(d.span) for d in reader.dump.declarations if d.local}
     spans = {
         number: [own_span(line.span) for line in lines[number]] or block.spans
@@ -148,8 +154,7 @@ def _cleanup_entries(blocks: dict[mir.BlockId, Block]) -> Iterator[tuple[mir.Blo
             yield target, block.spans[-1]
 
 
-def _variables(reader: StatementReader) -> dict[Local, Variable]:
-    own_span = reader.names.crate.facts.files.span
+def _variables(reader: StatementReader, own_span: _SpanReader) -> dict[Local, Variable]:
     names: dict[Local, str] = {}
     spans: dict[Local, Span | None] = {}
     for declaration in reader.dump.declarations:

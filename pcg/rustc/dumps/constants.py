@@ -14,6 +14,11 @@ from pcg.rustc.dumps.dump import Dump
 from pcg.rustc.dumps.reading import NameReader
 from pcg.rustc.syntax.text import closing_bracket, erase_regions, remove_ids, scalar_text, shorten
 
+CUT_VALUE = "@value"
+
+_PLAIN_VALUE = re.compile(
+    r"const ConstValue\((Scalar\(0x[0-9a-f]+\)|Slice \{ alloc_id: alloc\d+, meta: \d+ \}): "
+)
 _FUNCTION_ITEM = re.compile(
     r"ConstValue\(ZeroSized: (?=(?:for<[^<>]*> |#\[\w+\] |unsafe |extern \"[^\"]*\" )*fn\()"
 )
@@ -29,24 +34,30 @@ _CONST_PARAMETER = re.compile(r"(\w+)/#\d+")
 _PROMOTED = re.compile(r"\{promoted#(\d+)\}$")
 
 
+def cut_values(text: str) -> tuple[str, list[str]]:
+    """Replace numbers and strings by `@value`, so that lines that differ in them share a shape."""
+    pieces = _PLAIN_VALUE.split(text)
+    return f"const ConstValue({CUT_VALUE}: ".join(pieces[::2]), pieces[1::2]
+
+
 def cut_functions(text: str, names: NameReader) -> tuple[str, list[mir.Constant]]:
     """Replace each function item by `@fn`, so that its signature never meets the grammar."""
     functions = []
     while found := _FUNCTION_ITEM.search(text):
         end = closing_bracket(text, found.start() + len("ConstValue"))
-        item_type = text[found.end() : end]
-        path, shown, is_unsafe = _split_item_type(_REGION_NUMBER.sub("'_", item_type))
-        regions = tuple(map(int, _REGION_NUMBER.findall(item_type)))
-        type_ = Type(Kind.FUNCTION, f"{'unsafe ' * is_unsafe}fn {{{shown}}}", regions)
+        pieces = _REGION_NUMBER.split(text[found.end() : end])
+        path, shown, type_text, is_unsafe = _split_item_type("'_".join(pieces[::2]))
+        type_ = Type(Kind.FUNCTION, type_text, tuple(map(int, pieces[1::2])))
         callee = names.crate.callee(path, names.scope, is_unsafe)
-        functions.append(mir.Constant(type_, shorten(shown), callee))
+        functions.append(mir.Constant(type_, shown, callee))
         text = f"{text[: found.start()].removesuffix('const ')}@fn{text[end + 1 :]}"
     return text, functions
 
 
 @lru_cache(maxsize=1 << 14)
-def _split_item_type(item_type: str) -> tuple[str, str, bool]:
-    """Of `unsafe fn(A) -> R {path}`: the path, the path for people, and whether it is unsafe."""
+def _split_item_type(item_type: str) -> tuple[str, str, str, bool]:
+    """Of `unsafe fn(A) -> R {path}`: the path, the path and the type for people, and whether it
+    is unsafe."""
     opened: list[int] = []
     start = 0
     for brace in _BRACES.finditer(item_type):
@@ -56,7 +67,8 @@ def _split_item_type(item_type: str) -> tuple[str, str, bool]:
             start = opened.pop()
     path = remove_ids(item_type[start + 1 : -1])
     shown = _without_closure_details(erase_regions(path))
-    return path, shown, _NEEDS_UNSAFE.match(item_type) is not None
+    is_unsafe = _NEEDS_UNSAFE.match(item_type) is not None
+    return path, shorten(shown), f"{'unsafe ' * is_unsafe}fn {{{shown}}}", is_unsafe
 
 
 def _without_closure_details(path: str) -> str:

@@ -19,6 +19,7 @@ from pcg.rustc.syntax.text import erase_regions
 from pcg.rustc.syntax.trees import Tree
 
 _NAMED_CONSTANT = re.compile(r"\+ const_: Const \{ ty: (.*), val: Unevaluated\((.*?), \[(.*)")
+_NOT_INDEXED = (Kind.ADT, Kind.CLOSURE, Kind.TUPLE)
 
 
 @define
@@ -26,11 +27,13 @@ class OperandBuilder:
     """The surroundings of one line, against which its shape is read."""
 
     names: NameReader
-    types: Mapping[Local, Type]
+    locals: Mapping[Local, Place]
     dump: Dump
     numbers: Numbers
     functions: list[Constant] = field(factory=list)
     """What `cut_functions` took out, consumed from the left."""
+    values: list[str] = field(factory=list)
+    """Likewise, what `cut_values` took out."""
     comments: str = ""
 
     def type(self, shape: Type) -> Type:
@@ -41,8 +44,10 @@ class OperandBuilder:
         while node.rule != "local":
             steps.append(node)
             node = node.children[0]
-        local = self.numbers[int(node.children[0][1:])]
-        current = self.types[local]
+        whole = self.locals[self.numbers[int(node.children[0][1:])]]
+        if not steps:
+            return whole
+        current = whole.local_type
         projections = []
         variant = None
         for step in reversed(steps):
@@ -53,23 +58,23 @@ class OperandBuilder:
                 current = self.type(step.children[1])  # The hidden type is revealed.
             else:
                 variant = step.children[1].text
-        return Place(local, self.types[local], tuple(projections))
+        return Place(whole.local, whole.local_type, tuple(projections))
 
     def _projection(self, step: Tree, base: Type, variant: str | None) -> Projection:
-        match step:
-            case Tree("field", [_, label, type_]):
-                index = int(label[1:-2])
-                return field_of(base, variant, index, self.type(type_), self.names)
-            case _ if not base.parts or base.kind in (Kind.ADT, Kind.CLOSURE, Kind.TUPLE):
-                raise UnsupportedError(f"a built-in dereference or index of `{base}`")
-            case Tree("deref"):
-                return Deref(base.target)
-            case Tree("index", [_, index]):
-                return Index(base.target, self.numbers[int(index[2:-1])])
-            case Tree("constant_index", [_, index]):
-                offset, length = index[1:-1].split(" of ")
-                return ConstantIndex(base.target, abs(int(offset)), int(length), "-" in offset)
-        return _subslice(step.children[1], base)
+        if step.rule == "field":
+            _, label, type_ = step.children
+            return field_of(base, variant, int(label[1:-2]), self.type(type_), self.names)
+        if not base.parts or base.kind in _NOT_INDEXED:
+            raise UnsupportedError(f"a built-in dereference or index of `{base}`")
+        if step.rule == "deref":
+            return Deref(base.target)
+        brackets = step.children[1]
+        if step.rule == "index":
+            return Index(base.target, self.numbers[int(brackets[2:-1])])
+        if step.rule == "constant_index":
+            offset, length = brackets[1:-1].split(" of ")
+            return ConstantIndex(base.target, abs(int(offset)), int(length), "-" in offset)
+        return _subslice(brackets, base)
 
     def operands(self, node: Tree) -> tuple[Operand, ...]:
         return tuple([self.operand(child) for child in node.children if isinstance(child, Tree)])
@@ -84,7 +89,8 @@ class OperandBuilder:
                 return self.functions.pop(0)
             case "literal":
                 value, type_ = node.children
-                return constants.literal(value.text, self.type(type_), self.dump, self.names)
+                text = self.values.pop(0) if value.text == constants.CUT_VALUE else value.text
+                return constants.literal(text, self.type(type_), self.dump, self.names)
         path = node.children[0].text
         return constants.named_constant(path, self._stated_type(path), self.names)
 

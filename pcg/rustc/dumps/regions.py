@@ -30,21 +30,18 @@ def read_region_facts(
     if not found or len(edges) != constraints.count(" due to "):
         raise ValueError("the region constraints have an unknown layout")
 
-    located: dict[Location, dict[Outlives, None]] = defaultdict(dict)
-    everywhere: dict[Outlives, None] = {}
+    by_point: dict[tuple[str, str], dict[Outlives, None]] = defaultdict(dict)
     for longer, shorter, block, index in edges:
-        edge = (int(longer), int(shorter))
-        if block:
-            located[Location(int(block), int(index))][edge] = None
-        else:
-            everywhere[edge] = None
+        by_point[block, index][int(longer), int(shorter)] = None
+    everywhere = by_point.pop(("", ""), {})
+    located = {Location(int(block), int(index)): (*at,) for (block, index), at in by_point.items()}
 
     universal = _universal_regions(mapping, constraints)
     points: dict[str, str] = dict(_LIVE.findall(constraints))
     return RegionFacts(
         universal=universal,
         signature=_signature_regions(signature, universal, everywhere),
-        outlives_at={location: tuple(found) for location, found in sorted(located.items())},
+        outlives_at=dict(sorted(located.items())),
         outlives_everywhere=tuple(everywhere),
         live_at_drop=_live_at_drops(points, blocks),
         loans=tuple(

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Mapping
+from functools import lru_cache
 
 from attrs import evolve, frozen
 
@@ -56,12 +57,13 @@ _BORROWS = {kind.value: kind for kind in mir.BorrowKind}
 class StatementReader:
     names: NameReader
     types: Mapping[Local, Type]
+    locals: Mapping[Local, Place]
     dump: Dump
     argument_count: int
 
     def place(self, text: str) -> Place:
         shape, numbers = parse(remove_ids(text), "place")
-        return OperandBuilder(self.names, self.types, self.dump, numbers).place(shape)
+        return OperandBuilder(self.names, self.locals, self.dump, numbers).place(shape)
 
     def read(self, printed: DumpLine) -> mir.Statement:
         text = printed.text
@@ -77,9 +79,10 @@ class StatementReader:
             text, cast_kind = text[: cast.start()], cast[1] or cast[2]
         if text.startswith("asm!("):
             text = _asm_operands(text)
+        text, values = constants.cut_values(text) if "const " in text else (text, [])
         shape, numbers = parse(remove_ids(text), "statement")
         line = OperandBuilder(
-            self.names, self.types, self.dump, numbers, functions, printed.comments
+            self.names, self.locals, self.dump, numbers, functions, values, printed.comments
         )
         if shape.rule == "assign":
             place = line.place(shape.children[0])
@@ -94,9 +97,11 @@ def statement_reader(names: NameReader, dump: Dump) -> StatementReader:
         if declaration.local:
             text = declaration.text.partition(" as UserTypeProjection")[0]
             types[int(declaration.local)] = names.type(text)
-    return StatementReader(names, types, dump, len(arguments))
+    locals_ = {local: Place(local, type_) for local, type_ in types.items()}
+    return StatementReader(names, types, locals_, dump, len(arguments))
 
 
+@lru_cache(maxsize=1 << 14)
 def _simple_statement(text: str) -> mir.Statement | None:
     if text.startswith("Storage"):
         local = int(text[len("StorageLive(_") : -1])
@@ -131,8 +136,8 @@ def _other_statement(
 ) -> mir.Statement:
     target = dict(targets)
     unwind = target.get("unwind")
-    match shape:
-        case Tree("call", [place, function, arguments]):
+    match shape.rule, shape.children:
+        case "call", [place, function, arguments]:
             return mir.Call(
                 line.place(place),
                 line.operand(function),
@@ -140,24 +145,24 @@ def _other_statement(
                 target.get("return"),
                 unwind,
             )
-        case Tree("drop", [place]):
+        case "drop", [place]:
             return mir.Drop(line.place(place), target["return"], unwind)
-        case Tree("fake_read", [cause, place]):
+        case "fake_read", [cause, place]:
             return mir.FakeRead(cause.partition("(")[0], line.place(place))
-        case Tree("mention", [place, *_]):
+        case "mention", [place, *_]:
             return mir.Mention(line.place(place))
-        case Tree("switch", [operand]):
+        case "switch", [operand]:
             return _switch(line.operand(operand), target)
-        case Tree("assert", [negation, condition, message, *shown]):
+        case "assert", [negation, condition, message, *shown]:
             kind, operator = _assert_kind(message.split('"')[1])
             tested, operands = line.operand(condition), tuple(map(line.operand, shown))
             success = target["success"]
             return mir.Assert(tested, not negation, kind, success, operator, operands, unwind)
-        case Tree("yield", [place, value]):
+        case "yield", [place, value]:
             resume, drop = target["resume"], target.get("drop")
             return mir.Yield(line.place(place), line.operand(value), resume, drop)
-        case Tree("tail_call", [function, arguments]):
-            result = Place(RETURN_PLACE, line.types[RETURN_PLACE])
+        case "tail_call", [function, arguments]:
+            result = line.locals[RETURN_PLACE]
             return mir.Call(result, line.operand(function), line.operands(arguments), TAIL_RETURN)
     parts = [part for operand in shape.children for part in operand.children[1:] if part]
     reads = ("copy", "move", "literal", "named_constant", "function")
@@ -184,32 +189,32 @@ def _switch(operand: mir.Operand, targets: dict[str, mir.BlockId]) -> mir.Switch
 
 
 def _rvalue(shape: Tree, line: OperandBuilder, result: Type, cast_kind: str) -> mir.Rvalue:
-    match shape:
-        case Tree("use", [operand]):
+    match shape.rule, shape.children:
+        case "use", [operand]:
             value = line.operand(operand)
             if isinstance(value, mir.Constant) and value.type is None and not result.regions:
                 value = evolve(value, type=result)
             return mir.Use(value)
-        case Tree("borrow", [head, place]):
+        case "borrow", [head, place]:
             return _borrow(head, line.place(place), line)
-        case Tree("construct", [path, *operands]):
+        case "construct", [path, *operands]:
             values = line.operands(operands[0]) if operands else ()
             return _construct(erase_regions(path.text), values, line, result)
-        case Tree("discriminant", [place]):
+        case "discriminant", [place]:
             return mir.Discriminant(line.place(place))
-        case Tree("cast", [operand, type_]):
+        case "cast", [operand, type_]:
             if cast_kind not in _CASTS:
                 raise UnsupportedError(f"the MIR cast `{cast_kind}`")
             return mir.Cast(line.operand(operand), line.type(type_), _CASTS[cast_kind])
-        case Tree("tuple_value", [operands]):
+        case "tuple_value", [operands]:
             return mir.Aggregate(mir.AggregateKind.TUPLE, line.operands(operands))
-        case Tree("array_value", [operands]):
+        case "array_value", [operands]:
             return mir.Aggregate(mir.AggregateKind.ARRAY, line.operands(operands))
-        case Tree("repeat", [operand, _]):
+        case "repeat", [operand, _]:
             return mir.Aggregate(mir.AggregateKind.REPEAT, (line.operand(operand),))
-        case Tree("thread_local", [_, path]):
+        case "thread_local", [_, path]:
             return mir.Use(constants.static(path.text, result, line.names))
-        case Tree("place_operation", ["CopyForDeref(", place]):
+        case "place_operation", ["CopyForDeref(", place]:
             return mir.Use(mir.Copy(line.place(place)))
     raise UnsupportedError(f"the MIR operation `{shape.children[0].rstrip('(')}`")
 

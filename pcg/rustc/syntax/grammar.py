@@ -18,17 +18,22 @@ import lark
 from pcg.mir.types import Type
 from pcg.rustc.syntax.tables import load_grammar
 from pcg.rustc.syntax.text import remove_ids
-from pcg.rustc.syntax.trees import PrintedPath, TreeBuilder
+from pcg.rustc.syntax.trees import PrintedPath, Qualifier, Segment, TreeBuilder
 
 Numbers = Sequence[int]
 
 _NUMBERED = re.compile(r"('\?|_(?<![\w:#']_))(\d+)\b(?!:)")
+_NAMES = r"\w+(?:::\w+)*"
+_PLAIN_PATH = re.compile(_NAMES)
+_MEMBER = re.compile(r"(.*>)::(\w+)")
+_PLAIN_QUALIFIER = re.compile(rf"<(.+) as ({_NAMES})>")
 
 
+@lru_cache(maxsize=1 << 14)
 def parse(text: str, start: str) -> tuple[Any, Numbers]:
     """The shape of a `statement`, `place` or `type`, and the numbers that it leaves open."""
     pieces = _NUMBERED.split(text)
-    numbers = [int(number) for number in pieces[2::3]]
+    numbers = list(map(int, pieces[2::3]))
     del pieces[2::3]
     return _parse_shape(tuple(pieces), start), numbers
 
@@ -39,8 +44,17 @@ def parse_type(text: str) -> tuple[Type, Numbers]:
     return parse(remove_ids(text), "type")
 
 
+@lru_cache(maxsize=1 << 14)
 def parse_path(text: str) -> PrintedPath:
-    path: PrintedPath = _parse_shape((remove_ids(text),), "item")
+    """Most paths are taken apart here, as the grammar is slow and their parts recur."""
+    text = remove_ids(text)
+    if _PLAIN_PATH.fullmatch(text):
+        return tuple(map(Segment, text.split("::")))
+    if member := _MEMBER.fullmatch(text):
+        return (*parse_path(member[1]), Segment(member[2]))
+    if qualifier := _PLAIN_QUALIFIER.fullmatch(text):
+        return (Qualifier(_parse_shape((qualifier[1],), "type"), parse_path(qualifier[2])),)
+    path: PrintedPath = _parse_shape((text,), "item")
     return path
 
 
