@@ -27,6 +27,8 @@ _NAMES = r"\w+(?:::\w+)*"
 _PLAIN_PATH = re.compile(_NAMES)
 _MEMBER = re.compile(r"(.*>)::(\w+)")
 _PLAIN_QUALIFIER = re.compile(rf"<(.+) as ({_NAMES})>")
+_REFERENCE = re.compile(r"&'[^ ]+ (?:mut )?")
+_BUILDER = TreeBuilder()
 
 
 @lru_cache(maxsize=1 << 14)
@@ -38,23 +40,25 @@ def parse(text: str, start: str) -> tuple[Any, Numbers]:
     return _parse_shape(tuple(pieces), start), numbers
 
 
-@lru_cache(maxsize=1 << 16)
 def parse_type(text: str) -> tuple[Type, Numbers]:
     """A type's shape and regions. A `Namespace` has yet to say what its names mean."""
     return parse(remove_ids(text), "type")
 
 
-@lru_cache(maxsize=1 << 14)
 def parse_path(text: str) -> PrintedPath:
-    """Most paths are taken apart here, as the grammar is slow and their parts recur."""
-    text = remove_ids(text)
+    return _parse_path(remove_ids(text))
+
+
+@lru_cache(maxsize=1 << 14)
+def _parse_path(text: str) -> PrintedPath:
+    """The grammar is slow, so it gets only the parts with generic arguments, which recur."""
     if _PLAIN_PATH.fullmatch(text):
         return tuple(map(Segment, text.split("::")))
     if member := _MEMBER.fullmatch(text):
-        return (*parse_path(member[1]), Segment(member[2]))
+        return (*_parse_path(member[1]), Segment(member[2]))
     if qualifier := _PLAIN_QUALIFIER.fullmatch(text):
-        return (Qualifier(_parse_shape((qualifier[1],), "type"), parse_path(qualifier[2])),)
-    path: PrintedPath = _parse_shape((text,), "item")
+        return (Qualifier(_parse_type_shape(qualifier[1]), _parse_path(qualifier[2])),)
+    path: PrintedPath = _run_grammar(text, "item")
     return path
 
 
@@ -75,6 +79,20 @@ def renumber(shape: Type, numbers: Numbers | Mapping[int, int]) -> Type:
 @lru_cache(maxsize=1 << 16)
 def _parse_shape(pieces: tuple[str, ...], start: str) -> Any:
     text = "".join(f"{piece}{at // 2}" if at % 2 else piece for at, piece in enumerate(pieces))
+    return _parse_type_shape(text) if start == "type" else _run_grammar(text, start)
+
+
+@lru_cache(maxsize=1 << 14)
+def _parse_type_shape(text: str) -> Any:
+    """Plain names and references are most of all types, and need no grammar."""
+    if _PLAIN_PATH.fullmatch(text):
+        return _BUILDER.plain([text])
+    if head := _REFERENCE.match(text):
+        return _BUILDER.reference([head[0], _parse_type_shape(text[head.end() :])])
+    return _run_grammar(text, "type")
+
+
+def _run_grammar(text: str, start: str) -> Any:
     try:
         return _parser().parse(text, start=start)
     except lark.LarkError as error:
@@ -84,4 +102,4 @@ def _parse_shape(pieces: tuple[str, ...], start: str) -> Any:
 @cache
 def _parser() -> lark.Lark:
     grammar = files(__package__).joinpath("mir.lark").read_text(encoding="utf-8")
-    return load_grammar(grammar, ["statement", "place", "type", "item"], TreeBuilder())
+    return load_grammar(grammar, ["statement", "place", "type", "item"], _BUILDER)

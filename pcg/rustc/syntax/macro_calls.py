@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Sequence
 from functools import cache
 
@@ -15,8 +14,6 @@ from pcg.rustc.syntax.rust import rust_language
 _WITHOUT_CODE = frozenset(
     b"cfg column concat env file include_bytes include_str line module_path stringify".split()
 )
-_MAY_CALL = re.compile(r"!\s*[(\[{/]")
-"""A comment may stand before the arguments."""
 
 
 @cache
@@ -27,7 +24,7 @@ def _query() -> Query:
 def macro_calls(source: Sequence[str], within: Span) -> list[Span]:
     """In source order. The piece is read as bare tokens, so it may be a macro's own definition."""
     lines = list(source[within.line - 1 : within.end_line])
-    if not _MAY_CALL.search("\n".join(lines)):
+    if not any("!" in line for line in lines):
         return []
     lines[-1] = lines[-1][: within.end_column - 1]
     lines[0] = " " * (within.column - 1) + lines[0][within.column - 1 :]
