@@ -192,11 +192,8 @@ class _Pass:
     def unwritten(self, source: BlockId, target: BlockId) -> list[Place]:
         """A call that panics may have done all that it can do, but write its result."""
         last = self.uses[source][-1]
-        return (
-            list(filter(is_owned, last.destinations))
-            if target == cleanup_of(last.statement)
-            else []
-        )
+        places = last.destinations if target == cleanup_of(last.statement) else ()
+        return [place for place in places if is_owned(place)]
 
     def at_head(self, state: State, point: Location) -> Editor:
         editor = Editor(self.context, self.learned, state, point)

@@ -21,7 +21,7 @@ from pcg.graph.nodes import PlaceNode, ProjectionNode
 from pcg.mir import statements as s
 from pcg.mir.places import Deref, Local, Place
 from pcg.mir.types import STATIC, Kind
-from pcg.mir.uses import Uses
+from pcg.mir.uses import Uses, rvalue_of
 
 PHASES = ("pre_operands", "post_operands", "pre_main", "post_main")
 _EVALUATE = a.Evaluate()
@@ -89,8 +89,8 @@ def _prepare(editor: Editor, uses: Uses) -> None:
 
 
 def _reaches_subject(statement: s.Statement) -> bool:
-    if isinstance(statement, s.Assign) and isinstance(statement.rvalue, s.Borrow):
-        return statement.rvalue.kind is not s.BorrowKind.RAW_FAKE
+    if isinstance(rvalue := rvalue_of(statement), s.Borrow):
+        return rvalue.kind is not s.BorrowKind.RAW_FAKE
     return not isinstance(statement, s.Drop)
 
 

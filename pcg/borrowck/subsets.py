@@ -77,23 +77,20 @@ class Subsets:
 
     def reaches(self, location: Location, source: Region, target: Region) -> bool:
         """Whether `target` is among those, or the statement's own constraints lead to it."""
-        return target in self.gained(location, source) or target in self._flows.at(location).of(
-            source
-        )
+        is_gained = target in self.gained(location, source)
+        return is_gained or target in self._flows.at(location).of(source)
 
     def _gain(self, location: Location, region: Region) -> frozenset[Region]:
         stated = self._stated.get(location)
         if stated is None or region not in stated:
             return _NONE
         universal = self._body.regions.universal
-        on_some_path = self._on_some_path[location]
-        known = {
-            each for each in on_some_path.get(region, ()) if each >= 0 and each not in universal
-        }
+        possible = self._on_some_path[location]
+        known = {each for each in possible.get(region, ()) if each >= 0 and each not in universal}
         if known:  # What holds on all paths holds on some, so this is seldom needed.
             known &= self._on_all_paths[location].get(region, _NONE)
         known.add(region)
-        graphs = (stated, self._everywhere, on_some_path)
+        graphs = (stated, self._everywhere, possible)
         return frozenset(_reachable(stated[region], graphs, known))
 
     @cached_property
@@ -108,12 +105,8 @@ class Subsets:
                 stated = self._stated.get(location)
                 if not (stated or destinations):
                     continue
-                whole = [
-                    each.type
-                    for each in destinations
-                    if each.local_type.regions and not each.projections
-                ]
-                if stated or whole:
+                whole = [each.local_type for each in destinations if not each.projections]
+                if stated or any(type_.regions for type_ in whole):
                     # In `r = &(*r).next`, the old `r` and the new share a region, and nothing else.
                     replaced = [type_.regions[0] for type_ in whole if type_.is_reference]
                     steps[block].append(_Step(location, stated or {}, replaced))

@@ -60,12 +60,12 @@ class TypeLayout:
         self._storage = {
             local: PlaceNode(local, (), each.type) for local, each in body.variables.items()
         }
-        for _, statement, _, subject, _, places in uses_in(body):
+        for _, statement, _, _, _, places in uses_in(body):
             for place in places:
                 if place.projections:
                     self._record(place)
-            is_tested = subject and isinstance(rvalue_of(statement), s.Discriminant)
-            if subject and is_tested and (type_ := self._record(subject)):
+            rvalue = rvalue_of(statement)
+            if isinstance(rvalue, s.Discriminant) and (type_ := self._record(rvalue.place)):
                 self._steps[type_.identity]["tag"] = TAG
 
     def is_unpacked(self, type_: Type) -> bool:
