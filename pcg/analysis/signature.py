@@ -32,7 +32,6 @@ from pcg.mir import statements as s
 from pcg.mir.body import Location
 from pcg.mir.places import RETURN_PLACE
 from pcg.mir.types import Kind, Region
-from pcg.mir.uses import statements_of
 
 ENTRY = Moment.ARRIVAL.of(0)
 
@@ -72,7 +71,12 @@ def enter(editor: Editor) -> None:
             editor.add(Edge(EdgeKind.ENTRY, (Share(remote),), (node,)))
         else:
             connect(editor, [Inflow(region, remote, Hold.EXCLUSIVE)], node)
-    scoped = {x.local for _, x in statements_of(context.body) if isinstance(x, s.StorageLive)}
+    scoped = {
+        statement.local
+        for block in context.body.blocks.values()
+        for statement in block.statements
+        if isinstance(statement, s.StorageLive)
+    }
     for local in context.body.variables:
         if not (local in context.registers or local in scoped or local in context.body.arguments):
             editor.create(context.storage(local), initialised=False)
@@ -91,10 +95,13 @@ def signature_shape(
 
 
 def contract_of(context: BodyContext, futures: Sequence[FutureNode] = ()) -> Contract:
-    outputs = (*(node for _, node in context.lifetimes(RETURN_PLACE)), *futures)
     inputs = tuple(node for _, node in _inputs(context))
     edges = _abstraction(signature_shape(context, futures)).edges
-    return Contract(inputs, outputs, tuple(edges.values()))
+    return Contract(inputs, _outputs(context, futures), tuple(edges.values()))
+
+
+def _outputs(context: BodyContext, futures: Sequence[FutureNode]) -> tuple[Node, ...]:
+    return (*(node for _, node in context.lifetimes(RETURN_PLACE)), *futures)
 
 
 def _abstraction(shape: Mapping[Node, Sequence[Node]]) -> Abstraction:
@@ -130,7 +137,7 @@ def leave(editor: Editor, futures: Sequence[FutureNode]) -> None:
     _free_locals(editor, keep_result=True)
     if context.has_node(RETURN_PLACE) or context.is_direct(RETURN_PLACE):
         obtain_exclusive(editor, context.top(RETURN_PLACE), Need.MOVE)
-    _give_back(editor, signature_shape(context, futures), contract_of(context, futures).outputs)
+    _give_back(editor, signature_shape(context, futures), _outputs(context, futures))
 
 
 def leave_without_result(editor: Editor) -> None:
