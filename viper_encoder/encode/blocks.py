@@ -17,7 +17,7 @@ from viper_encoder import silver as v
 from viper_encoder.encode.annotations import Code, translate_all
 from viper_encoder.encode.encoding import Encoding
 from viper_encoder.encode.explain import Explainer
-from viper_encoder.encode.invariants import invariant, whole_state
+from viper_encoder.encode.invariants import invariant, state_before, whole_state
 from viper_encoder.encode.proof import Origin
 from viper_encoder.encode.statements import encode_statement
 from viper_encoder.silver.templates import inhale_instance
@@ -78,7 +78,7 @@ class BlockEncoder:
         """
         result = dict.fromkeys(exits)
         for jump in exits:
-            if jump.target is None or self._is_head(jump.target):
+            if jump.target is None or jump.target.statement or self._is_head(jump.target):
                 continue
             piece = self._pieces[jump.target]
             if piece.code or any(each.code for each in piece.exits):
@@ -102,15 +102,19 @@ class BlockEncoder:
 
     def _split(self, block: s.BlockId) -> Iterator[tuple[Location, Piece]]:
         start, code = Location(block, 0), Code()
-        origin = self.explainer.at(start)
+        origin, joins = self.explainer.at(start), self._joins_at(start)
         for index in range(len(self._encoding.body.blocks[block].statements)):
             location = Location(block, index)
-            if len(code) >= _LONGEST_PIECE:
+            # Where the last borrow that depends on a join has expired, a cut is cheapest.
+            if len(code) >= _LONGEST_PIECE or (code and joins and self._joins_at(location) < joins):
                 yield start, Piece(tuple(code), (Jump((), location),), origin)
-                start, code = location, []
+                start, code, joins = location, [], self._joins_at(location)
             origin = self.explainer.at(location)
             code += encode_statement(self._encoding, location, origin)
         yield start, Piece(tuple(code), self._exits(block, origin), origin)
+
+    def _joins_at(self, location: Location) -> frozenset[s.BlockId]:
+        return joins_in(state_before(self._analysis, location))
 
     def _exits(self, block: s.BlockId, origin: Origin) -> tuple[Jump, ...]:
         if isinstance(self._encoding.body.blocks[block].statements[-1], s.Return):

@@ -29,7 +29,7 @@ _USUAL_COST = 2
 _IN_PACKAGE = 3
 """A factor. There, Silicon searches several heaps for each resource."""
 _BRANCH = 5
-_METHOD = 40
+_METHOD = 20
 _CLAUSE = 3
 """To state one clause of a contract or invariant, or to check it."""
 _LONGEST_REPEAT = 100
@@ -96,7 +96,7 @@ def _state_cost(analysis: Analysis, location: Location) -> int:
 def _cost(code: Iterable[v.Statement]) -> int:
     return sum(
         _COSTS.get(type(each), _USUAL_COST)
-        + (_cost(each.body) if isinstance(each, v.If) else 0)
+        + (_BRANCH + _cost(each.body) if isinstance(each, v.If) else 0)
         + (_IN_PACKAGE * _cost(each.body) if isinstance(each, v.Package) else 0)
         for each in code
     )

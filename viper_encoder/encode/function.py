@@ -22,6 +22,9 @@ from viper_encoder.silver import simplify, trees
 from viper_encoder.silver.jumps import remove_needless_jumps
 from viper_encoder.silver.unit import Unit
 
+_LONG = 300
+"""Statements. In a shorter proof, a borrow with a name keeps its wand, for the reader's sake."""
+
 
 def encode_function(analysis: Analysis, source: SourceLines) -> Proof:
     """`source` gives the lines of a file, for the comments."""
@@ -83,12 +86,13 @@ def _simplified(
     results: Collection[v.Variable],
 ) -> Code:
     temporaries = encoding.variables.temporaries()
+    is_long = len(code) > _LONG
     faulty = {fault.location for fault in encoding.analysis.faults}
 
     def may_go(borrow: BorrowCall) -> bool:
         # Where the borrow itself is at fault, the proof should fail there, and not at the call.
         is_faulty = isinstance(borrow.origin, Origin) and borrow.origin.location in faulty
-        return borrow.targets[0].name in temporaries and not is_faulty
+        return (is_long or borrow.targets[0].name in temporaries) and not is_faulty
 
     # First, since the next pass knows a borrow by the one variable that holds it.
     names = [each.name for each in parameters]
