@@ -1,12 +1,14 @@
 """What the encoder leaves out makes proofs smaller, and hides no conflict from Silicon."""
 
+from unittest import mock
+
 import pytest
 from attrs import evolve
 
 from pcg.analysis.engine import analyse
 from pcg.rustc import Options, load
 from viper_encoder import silver as v
-from viper_encoder.encode.function import encode_function
+from viper_encoder.encode import function
 from viper_encoder.silver.printer import show
 
 PRELUDE = """
@@ -16,6 +18,7 @@ fn look(_: &String, _: usize) {}
 fn two(_: &mut String, _: &mut String) {}
 fn mixed(_: &String, _: &mut String) {}
 fn same(x: &mut String) -> &mut String { x }
+fn first<'a>(x: &'a String, _: &String) -> &'a String { x }
 fn size(_: &String) -> usize { 0 }
 fn eat<T>(_: T) -> usize { 0 }
 fn make() -> Option<(String, u8)> { None }
@@ -63,6 +66,17 @@ CONFLICTS = {
     "whole_after_a_part": "eat(p.a); eat(p);",
     "built_from_one_field": "let q: Pair; q.a = String::new(); eat(q);",
     "rebuilt_from_one_field": "eat(p); p.a = String::new(); eat(p);",
+    "under_a_named_borrow": "let r = &p.a; size(r); p.a.clear(); size(r);",
+    "named_borrow_outlives_its_place": "let r; { let s = String::new(); r = &s; } size(r);",
+    "named_borrow_and_its_place": "let r = &mut p.a; two(r, &mut p.a);",
+    "in_the_next_round": "let mut r = &p.b; while c { p.a.clear(); size(r); r = &p.a; }",
+    "written_through_both": "let mut n = 0; let r = &mut n; n = 1; *r = n;",
+    "under_a_chain_of_calls": "both(same(same(&mut p.a)), size(&p.a));",
+    "chain_of_calls_lent_twice": "two(same(&mut p.a), same(&mut p.a));",
+    "lent_for_a_moment_after_a_move": "eat(p.b); size(first(&p.a, &p.b));",
+    "restored_in_a_chain": "eat(p.a); both(same(&mut p.a), { p.a = String::new(); 0 });",
+    "kept_alive_without_a_read": "let r = &p.a; size(r); p.a.clear(); r as *const String;",
+    "kept_for_ever": "let r: &'static String = &p.a; size(r);",
     "range_moved_twice": "let r = 0..3; eat(r); eat(r);",
 }
 OTHERS = {
@@ -71,13 +85,13 @@ OTHERS = {
     "many_ifs": "if c { p.a.clear() } else { p.b.clear() }" * 30,
     "like_arms": "match eat(c) { 0 => eat(make()), 1 => eat(make()), _ => eat(make()) };",
     "tests": "if size(&p.a) > 0 && size(&p.b) > 0 && size(&p.a) > 1 { eat(make()); }",
+    "chain": "let r = same(same(&mut p.a)); r.clear(); size(first(r, &p.b));",
     "one_field": "p.a.clear();",
 }
 
 
 @pytest.fixture(scope="module")
-def units(tmp_path_factory):
-    """The encoder is told of no fault, so it takes each shortcut that its own checks allow."""
+def analyses(tmp_path_factory):
     bodies = WITHOUT_WANDS | CONFLICTS | OTHERS
     file = tmp_path_factory.mktemp("shortcuts") / "shortcuts.rs"
     functions = (
@@ -87,13 +101,26 @@ def units(tmp_path_factory):
     with load(file, Options(despite_borrow_errors=True)) as crate:
         analyses = {f.name: analyse(f.body()) for f in crate.functions if f.name in bodies}
     assert {name for name, each in analyses.items() if each.faults} == set(CONFLICTS)
-    return {
-        name: encode_function(evolve(each, faults=()), lambda _: ()).unit
-        for name, each in analyses.items()
-    }
+    return analyses
 
 
-def test_silicon_fails_each_conflict_and_nothing_else(units, verifier):
+def encode(analyses, long_proof):
+    """The encoder is told of no fault, so it takes each shortcut that its own checks allow."""
+    with mock.patch.object(function, "LONG_PROOF", long_proof):
+        return {
+            name: function.encode_function(evolve(each, faults=()), lambda _: ()).unit
+            for name, each in analyses.items()
+        }
+
+
+@pytest.fixture(scope="module")
+def units(analyses):
+    return encode(analyses, function.LONG_PROOF)
+
+
+@pytest.mark.parametrize("long_proof", [0, 1000])
+def test_silicon_fails_each_conflict_and_nothing_else(analyses, verifier, long_proof):
+    units = encode(analyses, long_proof)
     verdicts = dict(
         verifier.verify(evolve(each, expected_to_hold=False) for each in units.values())
     )
@@ -105,6 +132,12 @@ def test_silicon_fails_each_conflict_and_nothing_else(units, verifier):
 def test_a_borrow_that_goes_straight_into_a_call_has_no_wand(units, name):
     text = "\n".join(map(show, (*units[name].declarations, *units[name].methods)))
     assert ("call_" in text or "// for " in text) and "--*" not in text
+
+
+def test_only_a_short_proof_shows_each_borrow_of_the_source(analyses):
+    for long_proof, has_wands in ((0, False), (1000, True)):
+        statements = encode(analyses, long_proof)["chain"].statements()
+        assert any(isinstance(each, v.Apply) for _, each in statements) == has_wands
 
 
 def test_plain_data_has_no_predicate_and_needs_no_branch(units):

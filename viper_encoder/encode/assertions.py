@@ -23,6 +23,7 @@ from pcg.graph.graph import Graph, State
 from pcg.graph.nodes import Node, memory_type, node_order
 from pcg.mir.statements import BlockId
 from viper_encoder import silver as v
+from viper_encoder.encode.calls import CalleeCall
 from viper_encoder.encode.declarations import Declarations, uninitialised
 
 _PACKAGED = (EdgeKind.LOOP, EdgeKind.JOIN)
@@ -77,6 +78,12 @@ class Assertions:
         if not share.initialised:
             return uninitialised(address, amount)
         return self.declarations.owns(memory_type(share.node), address, amount)
+
+    def lent_to(self, call: CalleeCall) -> v.Assert:
+        """The precondition of a call that is given no value."""
+        shares = (share for _, share in call.lent)
+        lent = v.conjoin(map(self.at_address, shares, call.arguments))
+        return v.Assert(lent, origin=call.origin, comment=f"for {call.title}")
 
     def nodes(self, nodes: Iterable[Node]) -> list[v.Expression]:
         return [self.share(Share(node)) for node in nodes]

@@ -45,14 +45,34 @@ class CalleeCall(v.Call):
     def title(self) -> str:
         return self.callee if isinstance(self.callee, str) else callee_name(self.callee)
 
-    @property
-    def is_idle(self) -> bool:
-        """Whether its contract would be empty, as for `u32::max(a, b)`."""
-        return not (self.arguments or self.targets)
-
     def needs_whole(self) -> Iterator[bool]:
         yield from (True for _ in self.operands)
         yield from (share.amount == 1 for _, share in self.lent)
+
+    @property
+    def only_looks(self) -> bool:
+        """Whether it gives back at once all that it gets, and nothing else, as `v.len()` does."""
+        return not (self.operands or self.targets)
+
+    def as_borrow(self) -> BorrowCall | None:
+        """The borrow that it gives, if it gives nothing else, as with `v.iter()`."""
+        outputs, edges = self.contract.outputs, self.contract.edges
+        if self.operands or self.result or len(self.targets) != 1 or len(edges) > 1:
+            return None
+        blocked = [
+            (share, address)
+            for source in (edges[0].sources if edges else ())
+            for (node, share), address in zip(self.lent, self.arguments, strict=True)
+            if node == source
+        ]
+        return BorrowCall(
+            "borrow",
+            tuple(address for _, address in blocked),
+            self.targets,
+            shares=tuple(share for share, _ in blocked),
+            target=outputs[0],
+            origin=self.origin,
+        )
 
     def passing(self, borrow: BorrowCall) -> CalleeCall | None:
         """The call with the borrow's sources in place of its target, if that is lent to it."""

@@ -22,8 +22,9 @@ from viper_encoder.silver import simplify, trees
 from viper_encoder.silver.jumps import remove_needless_jumps
 from viper_encoder.silver.unit import Unit
 
-_LONG = 300
-"""Statements. In a shorter proof, a borrow with a name keeps its wand, for the reader's sake."""
+LONG_PROOF = 60
+"""Statements. In a shorter one, a borrow that has a name or comes from a callee keeps its wand, so
+that the reader sees each borrow that the source shows."""
 
 
 def encode_function(analysis: Analysis, source: SourceLines) -> Proof:
@@ -86,18 +87,21 @@ def _simplified(
     results: Collection[v.Variable],
 ) -> Code:
     temporaries = encoding.variables.temporaries()
-    is_long = len(code) > _LONG
+    is_long = len(code) > LONG_PROOF
     faulty = {fault.location for fault in encoding.analysis.faults}
 
-    def may_go(borrow: BorrowCall) -> bool:
+    def may_go(borrow: v.Call) -> bool:
         # Where the borrow itself is at fault, the proof should fail there, and not at the call.
-        is_faulty = isinstance(borrow.origin, Origin) and borrow.origin.location in faulty
-        return (is_long or borrow.targets[0].name in temporaries) and not is_faulty
+        if isinstance(borrow.origin, Origin) and borrow.origin.location in faulty:
+            return False
+        if is_long:
+            return borrow.targets[0] not in (*parameters, *results)
+        return isinstance(borrow, BorrowCall) and borrow.targets[0].name in temporaries
 
     # First, since the next pass knows a borrow by the one variable that holds it.
     names = [each.name for each in parameters]
     code = simplify.inline_temporaries(code, names, temporaries, encoding.variables.labelled)
-    code = pass_borrows_to_callees(code, encoding.assertions, may_go)
+    code = pass_borrows_to_callees(code, encoding.assertions, temporaries, may_go)
     code = list(trees.map_statements(code, encoding.rules.with_method))
     code = simplify.merge_conditionals(code)
     code = simplify.remove_idle_statements(code, [each.name for each in results])

@@ -12,12 +12,16 @@ gives it back itself, at once or through its own wands.
 In effect the borrow starts later, at the call, and ends as soon as the callee lets go. Ending early
 is harmless, as the temporary is never used again. Starting late would hide a conflict, as in
 `f(&mut x, x)`, so a borrow stays if anything in between may conflict with it.
+
+A call that gives nothing but a borrow, such as `iter` in `v.iter().rev()`, has the contract of one,
+and can go in the same way. So can a borrow that is no argument. But that may be kept alive by
+something without Silver, or for ever, so nothing may conflict with it until it expires.
 """
 
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from itertools import zip_longest
 
 from attrs import evolve
@@ -33,7 +37,10 @@ class _NeededError(Exception):
 
 
 def pass_borrows_to_callees(
-    code: Sequence[v.Statement], assertions: Assertions, may_go: Callable[[BorrowCall], bool]
+    code: Sequence[v.Statement],
+    assertions: Assertions,
+    temporaries: Collection[str],
+    may_go: Callable[[v.Call], bool],
 ) -> list[v.Statement]:
     statements: list[v.Statement | None] = list(code)
     mentions: defaultdict[str, set[int]] = defaultdict(set)
@@ -47,16 +54,23 @@ def pass_borrows_to_callees(
     for position in reversed(range(len(code))):
         if labels and labels[-1] == position:
             stop = labels.pop()
-        borrow = statements[position]
-        if not (isinstance(borrow, BorrowCall) and may_go(borrow)):
+        call = statements[position]
+        if not (isinstance(call, BorrowCall | CalleeCall) and call.targets and may_go(call)):
+            continue
+        if (borrow := call if isinstance(call, BorrowCall) else call.as_borrow()) is None:
             continue
         roots = trees.variables_in(borrow.arguments)
         uses = mentions[borrow.targets[0].name] - {position}
         nearby = {at for root in roots for at in mentions[root] if position < at < stop}
+        is_passed = any(isinstance(statements[at], CalleeCall) for at in uses)
+        is_argument = borrow.targets[0].name in temporaries and (call is borrow or is_passed)
+        bypass = _Bypass(borrow, assertions, is_argument=is_argument)
         try:
-            changed = _Bypass(borrow, assertions).rewrite(statements, position, stop, uses, nearby)
+            changed = bypass.rewrite(statements, position, stop, uses, nearby)
         except _NeededError:
             continue
+        if isinstance(call, CalleeCall) and len(call.lent) > len(borrow.shares):
+            changed[position] = assertions.lent_to(call)  # Some of it comes back at once.
         for at in changed:
             statements[at] = changed[at]
         for root in roots:
@@ -69,12 +83,20 @@ def pass_borrows_to_callees(
 def _is_asked_again(
     statement: v.Statement, following: v.Statement | None, assertions: Assertions
 ) -> bool:
-    """Whether it asserts only a part of what the next call takes whole, as a reservation does."""
-    if not (isinstance(statement, v.Assert) and isinstance(following, CalleeCall)):
+    """Whether it asserts only a part of what the next step needs whole, as a reservation does."""
+    if not isinstance(statement, v.Assert):
         return False
-    lent = zip(following.lent, following.arguments[len(following.operands) :], strict=True)
-    whole = [_location(assertions.at_address(s, at)) for (_, s), at in lent if s.amount == 1]
+    if isinstance(following, CalleeCall):
+        lent = zip(following.lent, following.arguments[len(following.operands) :], strict=True)
+        asked = [assertions.at_address(share, address) for (_, share), address in lent]
+    else:
+        asked = list(v.conjuncts(following.assertion)) if isinstance(following, v.Assert) else []
+    whole = [_location(each) for each in asked if not _is_fraction(each)]
     return all(_location(each) in whole for each in v.conjuncts(statement.assertion))
+
+
+def _is_fraction(resource: v.Expression) -> bool:
+    return isinstance(resource, v.Operation) and resource.operator is Operator.PARTIAL_ACCESS
 
 
 def _location(resource: v.Expression) -> v.Expression:
@@ -88,7 +110,8 @@ def _location(resource: v.Expression) -> v.Expression:
 class _Bypass:
     """Rewrites what mentions one borrow, with its sources in place of its target."""
 
-    def __init__(self, borrow: BorrowCall, assertions: Assertions) -> None:
+    def __init__(self, borrow: BorrowCall, assertions: Assertions, *, is_argument: bool) -> None:
+        self._may_end_early = is_argument or not borrow.shares
         self._borrow = borrow
         self._target = borrow.targets[0]
         self._sources = tuple(map(assertions.at_address, borrow.shares, borrow.arguments))
@@ -120,8 +143,9 @@ class _Bypass:
             if len(uses) != 1 or not start < (last_use := max(uses)) < stop:
                 raise _NeededError
             changed[start] = v.Assert(v.conjoin(self._sources), origin=self._borrow.origin)
+        end = last_use if self._may_end_early else _expiry_at(statements, uses, stop)
         for at in nearby - uses:
-            if at < last_use and (other := statements[at]) and self._conflicts(other):
+            if at < end and (other := statements[at]) and self._conflicts(other):
                 raise _NeededError
         if any(at < last_use and not isinstance(statements[at], v.Assert | None) for at in uses):
             raise _NeededError
@@ -189,6 +213,14 @@ class _Bypass:
         )
 
 
+def _expiry_at(statements: Sequence[v.Statement | None], uses: set[int], stop: int) -> int:
+    """Where a borrow ends, if it plainly does so before the next label."""
+    ends = [at for at in uses if not isinstance(statements[at], v.Assert | CalleeCall | None)]
+    if not ends or not all(at < stop and isinstance(statements[at], v.Apply) for at in ends):
+        raise _NeededError
+    return max(ends)
+
+
 def _needs(statement: v.Statement) -> Iterator[tuple[v.Expression, bool]]:
     """Each address of which the statement may take or give, and whether more than a fraction."""
     match statement:
@@ -200,8 +232,7 @@ def _needs(statement: v.Statement) -> Iterator[tuple[v.Expression, bool]]:
         case v.Apply(assertion) | v.Assert(assertion) | v.Unfold(assertion):
             sides = trees.children(assertion) if isinstance(statement, v.Apply) else [assertion]
             for resource in v.conjuncts(v.conjoin(sides)):
-                is_part = isinstance(resource, v.Operation) and len(resource.operands) == 2
-                yield _address(resource), not is_part
+                yield _address(resource), not _is_fraction(resource)
         case _:
             yield from ((v.Variable(name), True) for name in trees.variables_of(statement))
 

@@ -93,16 +93,12 @@ class Rules:
         )
 
     def with_method(self, statement: v.Statement) -> list[v.Statement]:
-        """Declares the method of a `BorrowCall` or `CalleeCall`. A call with no contract goes."""
+        """Declares the method of a `BorrowCall` or `CalleeCall`."""
         match statement:
             case BorrowCall(shares=()):
                 name = self.without_holes("no_borrows").method
             case BorrowCall():
                 name = self._borrow(statement.shares, statement.target).method
-            case CalleeCall() if statement.is_idle:
-                return []
-            case CalleeCall(targets=(), operands=()):
-                return [self._lending(statement)]
             case CalleeCall():
                 name = self._callee(statement)
             case _:
@@ -151,12 +147,6 @@ class Rules:
             resources=v.conjoin(formals.resources),
         )
         return RuleCall(name, formals.arguments)
-
-    def _lending(self, call: CalleeCall) -> v.Assert:
-        """For a callee that gives back at once all that it gets, and nothing else."""
-        shares = (share for _, share in call.lent)
-        lent = v.conjoin(map(self.assertions.at_address, shares, call.arguments))
-        return v.Assert(lent, origin=call.origin, comment=f"for {call.title}")
 
     def _callee(self, call: CalleeCall) -> str:
         made = returned_nodes(call.contract)

@@ -155,7 +155,9 @@ class _StatementEncoder:
             lent=tuple((node, Share(node)) for node in contract.inputs),
             origin=self._origin,
         )
-        return [] if call.is_idle else [call]
+        if call.only_looks:
+            return [encoding.assertions.lent_to(call)] if call.lent else []
+        return [call]
 
     def _callee(self) -> ItemUse | str:
         if isinstance(self._statement, s.Call):

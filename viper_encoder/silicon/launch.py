@@ -33,8 +33,8 @@ stuck, which is over twice as fast; it may miss a proof, so an unexpected failur
 _THOROUGH = ("--disableDefaultPlugins",)
 # With one verifier no branches run in parallel, but the option has Silicon keep its symbols in a
 # hash set. Its usual list makes each loop head cost the square of their number.
-# The conditions of a core proof are total, so `&&` need not branch. They have no quantifiers either,
-# so Z3 needs no limit, which Silicon would set and lift again for each question.
+# The conditions of a core proof are total, so `&&` need not branch. Nor have they
+# quantifiers, so Z3 needs no limit, which Silicon would set and lift again for each question.
 _QUICK = (
     "--checkTimeout=0",
     "--stateConsolidationMode=6",
