@@ -121,7 +121,8 @@ def test_a_carriage_return_does_not_end_a_comment(crate_of):
 
 
 def test_large_tables_are_not_dumped_but_every_function_is(crate_of):
-    table = "pub const TABLE: &[(char, &str)] = &[" + "(';', \"{|\"), " * 5000 + "];"
+    rows = "(';', \"{|\"), " * 5000
+    table = f"pub mod proverbs {{ pub const TABLE: &[(char, &str)] = &[{rows}]; }}"
     others = """
         pub fn at_root() { const INNER: fn() = || {}; }
         pub static HOOK: fn() = || {};
