@@ -79,6 +79,12 @@ class Outline:
     def name(self, node: Node) -> str:
         return self.text(node.child_by_field_name("name")).removeprefix("r#")
 
+    def heading(self, item: Item) -> str:
+        """The item's text up to its code."""
+        code = item.part("body") or item.part("value")
+        end = code.start_byte if code else item.node.end_byte
+        return self.source[item.node.start_byte : end].decode()
+
     def mentions(self, item: Item, word: bytes) -> bool:
         """Never wrongly False. After a syntax error, an item may go on beyond its node."""
         if self.missed or item.node.has_error:

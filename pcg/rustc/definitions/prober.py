@@ -16,6 +16,8 @@ class Prober:
     skeleton: Path
     prefix: str
     """Starts the name of each probe, and occurs nowhere in the crate."""
+    digest: str
+    """Of the skeleton, as far as it bears on a probe in another function's body."""
 
     def dump_skeleton(self) -> list[str]:
         return self._dump(self.skeleton.read_bytes(), self.prefix)

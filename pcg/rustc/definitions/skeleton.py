@@ -14,6 +14,7 @@ probes that they touch, and what those asked stays unknown.
 
 from __future__ import annotations
 
+import hashlib
 import re
 from collections import Counter
 from collections.abc import Iterator
@@ -53,6 +54,8 @@ class Skeleton:
     """The number in the name of an item's probe."""
     scopes: dict[Item, int]
     """Where a statement can be inserted to ask about the scope of a function's body."""
+    digest: str
+    """Of the source, without the functions that matter only to their callers."""
 
 
 def write_skeleton(outline: Outline, *, constants: bool) -> Skeleton:
@@ -63,7 +66,7 @@ def write_skeleton(outline: Outline, *, constants: bool) -> Skeleton:
     writer.add(FEATURES)
     writer.copy(0, len(outline.source), outline.crate.children)
     writer.add("\n" + HOLDER.format(f"{prefix}V"))
-    return Skeleton(bytes(writer.written), prefix, writer.probes, writer.scopes)
+    return Skeleton(bytes(writer.written), prefix, writer.probes, writer.scopes, writer.digest())
 
 
 class _Writer:
@@ -78,6 +81,7 @@ class _Writer:
         self.written = bytearray()
         self.probes: dict[Item, int] = {}
         self.scopes: dict[Item, int] = {}
+        self._undigested: list[tuple[int, int]] = []
 
     def add(self, text: str) -> None:
         self.written += text.encode()
@@ -87,9 +91,20 @@ class _Writer:
         for item in items:
             if start <= item.node.start_byte < end:
                 self.written += self._source[start : item.node.start_byte]
+                before = len(self.written)
                 self._item(item)
+                if _matters_only_to_callers(self._outline, item):
+                    lead = item.node.start_byte - max(start, _end_of_previous(item.node))
+                    self._undigested.append((before - lead, len(self.written)))
                 start = item.node.end_byte
         self.written += self._source[start:end]
+
+    def digest(self) -> str:
+        digest, start = hashlib.sha256(), 0
+        for end, following in (*self._undigested, (len(self.written), 0)):
+            digest.update(self.written[start:end])
+            start = following
+        return digest.hexdigest()
 
     def _item(self, item: Item) -> None:
         start, end = item.node.byte_range
@@ -134,8 +149,7 @@ class _Writer:
 
     def _code(self, item: Item, code: Node) -> None:
         """A constant may be an array's length, so what rustc may evaluate is kept if it can be."""
-        modifiers = (each for each in item.node.children if each.type == "function_modifiers")
-        may_run = item.keyword != "fn" or "const" in self._outline.text(next(modifiers, None))
+        may_run = _may_run(self._outline, item)
         self.add("{ ")
         self.scopes[item] = len(self.written)
         if may_run and item.keyword != "static" and item.name != "_" and _is_faithful(item, code):
@@ -172,6 +186,28 @@ class _Writer:
         # Without the bound, the probe would keep a trait from being used as `dyn`.
         bound = "where Self: Sized" * (owner == "trait")
         return f" fn {self._probe(item)}(_: crate::{self._prefix}V<{holder}>) {bound} {{}}"
+
+
+def _may_run(outline: Outline, item: Item) -> bool:
+    """Whether rustc may evaluate the item's code."""
+    modifiers = (each for each in item.node.children if each.type == "function_modifiers")
+    return item.keyword != "fn" or "const" in outline.text(next(modifiers, None))
+
+
+def _matters_only_to_callers(outline: Outline, item: Item) -> bool:
+    """Whether it is a function that no type, constant or trait's impl can depend on."""
+    parent = item.parent
+    if parent is None or item.children or item.node.has_error or _may_run(outline, item):
+        return False
+    return parent.keyword == "mod" or (parent.keyword == "impl" and not parent.part("trait"))
+
+
+def _end_of_previous(node: Node) -> int:
+    """Of what comes before an item's attributes and comments."""
+    before = node.prev_sibling
+    while before and (before.type == "attribute_item" or (before.is_extra and not before.is_error)):
+        before = before.prev_sibling
+    return before.end_byte if before else node.start_byte
 
 
 def _ancestors(node: Node, top: Node) -> Iterator[Node]:

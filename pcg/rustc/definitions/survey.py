@@ -42,7 +42,7 @@ def survey_crate(
         return None
     outline = read_outline(source, def_paths)
     skeleton = write_skeleton(outline, constants=constants)
-    prober = Prober(invocation, scratch / "skeleton.rs", skeleton.prefix)
+    prober = Prober(invocation, scratch / "skeleton.rs", skeleton.prefix, skeleton.digest)
     prober.skeleton.write_bytes(skeleton.source)
     head = re.compile(rf"^fn .*?{skeleton.prefix}(\d+)\(.*\) -> \(\) \{{$", re.MULTILINE)
     dumps = {

@@ -28,6 +28,8 @@ class Entry:
     """The type and const parameters that it can see."""
     scope: int | None = None
     """Where its function's body starts in the skeleton."""
+    heading: str = ""
+    """What comes before that body, with the bounds that hold in it."""
 
 
 @frozen

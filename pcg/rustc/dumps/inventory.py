@@ -29,6 +29,7 @@ _Lines = Callable[[str], tuple[str, ...]]
 _CREATED = re.compile(r"// \+ def_id: DefId\(0:\d+ ~ [^\[]*\[\w+\]::(.*)\)\n")
 _SPAN = re.compile(r" scope \d+ at (.*)")
 _QUALIFIED_FN = r"(?:pub(?:\([^)]*\))? +)?(?:(?:const|async|unsafe|extern|\"\w+\") +)*\bfn +"
+_FUNCTION = re.compile(rf"{_QUALIFIED_FN}(?:r#)?(\w+|\$)")
 
 
 @frozen
@@ -51,7 +52,7 @@ def list_bodies(dumps: Path, survey: Survey, sources: SourceFiles, prefix: str) 
     created: dict[DefPath, Span | None] = {}
     nearby: dict[DefPath, Span] = {}
     constants: dict[DefPath, list[str]] = {}
-    for file in sorted(dumps.glob(f"*{SUFFIX}")):
+    for file in sorted(dumps.glob(f"*{SUFFIX}"), key=str):
         path = tuple(file.name.removesuffix(SUFFIX).partition(".")[2].split("-"))
         text = read_text(file)
         created.update(_closures_created(text, sources))
@@ -113,6 +114,7 @@ def _entry(entry: Entry, route: Route, survey: Survey) -> Entry:
         is_marked_derived=any(is_marked_derived(outline, item) for item in owner.ancestry()[-2:-1]),
         parameters=(*outer, *outline.parameter_names(owner)),
         scope=survey.scopes.get(owner),
+        heading=outline.heading(owner),
     )
 
 
@@ -161,11 +163,11 @@ def _whole_span(text: str, name: str, sources: SourceFiles, lines: _Lines) -> Sp
         (s.end_line, s.end_column) for s in [result, *candidates] if s and s.file == result.file
     ]
     start = (result.line, result.column)
-    pattern = re.compile(rf"{_QUALIFIED_FN}(?:(?:r#)?{re.escape(without_number(name))}\b|(\$))?")
+    own = (without_number(name), "$")
     source = lines(result.file)
     for number in range(min(result.line, len(source)), max(result.line - 60, 0), -1):
         line = source[number - 1][: result.column if number == result.line else None]
-        named = [found for found in pattern.finditer(line) if not found[0].endswith(" ")]
+        named = [found for found in _FUNCTION.finditer(line) if found[1] in own]
         if named:
             start = (number, named[-1].start() + 1)
         # A derived method has no `fn` of its own, and must not take an earlier one.
