@@ -5,10 +5,11 @@ from __future__ import annotations
 import os
 import re
 from argparse import Namespace
+from importlib import import_module
 from pathlib import Path
 
+import pcg.rustc as rustc
 from pcg.errors import InputError
-from pcg.rustc import Crate, Function, Options, load
 from viper_encoder.cli.output import print_note
 from viper_encoder.silicon import Settings
 from viper_encoder.values.goal import Goal, Level
@@ -25,8 +26,8 @@ def goal(args: Namespace) -> Goal:
     return Goal(level, not getattr(args, "no_infer", False), counterexamples=has_verdicts)
 
 
-def options(args: Namespace) -> Options:
-    return Options(
+def options(args: Namespace) -> rustc.Options:
+    return rustc.Options(
         edition=args.edition,
         despite_borrow_errors=args.despite_borrow_errors,
         unwind=args.unwind or args.despite_borrow_errors,
@@ -52,15 +53,24 @@ def options(args: Namespace) -> Options:
     )
 
 
-def load_crate(args: Namespace) -> Crate:
-    """Also tells the user what the front end has to say about it."""
-    crate = load(args.path, options(args))
+def load_crate(args: Namespace, meanwhile: str | None = None) -> rustc.Crate:
+    """Also tells the user what the front end has to say about it.
+
+    `meanwhile` names a module that is slow to import, and is imported while rustc runs.
+    """
+    from concurrent.futures import ThreadPoolExecutor
+
+    load, chosen = rustc.load, options(args)  # The front end's own imports go first.
+    with ThreadPoolExecutor(1) as pool:
+        if meanwhile:
+            pool.submit(import_module, meanwhile)
+        crate = load(args.path, chosen)
     for note in crate.notes:
         print_note(note)
     return crate
 
 
-def select(crate: Crate, args: Namespace) -> tuple[Function, ...]:
+def select(crate: rustc.Crate, args: Namespace) -> tuple[rustc.Function, ...]:
     functions = crate.select(args.functions)
     if not functions:
         raise InputError(

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import atexit
 import gc
 import importlib
 import io
@@ -30,6 +31,7 @@ def cargo_main(argv: Sequence[str] | None = None) -> int:
 
 def _guarded(argv: list[str], cargo: bool) -> int:
     gc.set_threshold(50_000, 20, 20)  # The stages make many small values and next to no cycles.
+    atexit.register(gc.freeze)  # Python would search them all for cycles as it exits.
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")

@@ -13,7 +13,6 @@ from pathlib import Path
 from attrs import frozen
 
 from pcg.errors import InputError
-from pcg.rustc.crate import function_targets
 from pcg.rustc.source import read_source
 from pcg.rustc.target import Target, file_target
 from pcg.rustc.tools.errors import BuildError
@@ -75,10 +74,12 @@ def _once(args: Namespace, verifier: Verifier, files: set[Path]) -> int:
 
 
 def _verify_rust(args: Namespace, verifier: Verifier, files: set[Path]) -> _Outcome:
-    from viper_encoder.pipeline import verify_stream  # Slow to import; the JVM starts meanwhile.
+    from pcg.rustc.crate import function_targets  # Slow to import; the JVM starts meanwhile.
 
     rows: dict[int, Row] = {}
-    with inputs.load_crate(args) as crate:
+    with inputs.load_crate(args, meanwhile="viper_encoder.pipeline") as crate:
+        from viper_encoder.pipeline import verify_stream
+
         files.update(crate.files)
         functions = inputs.select(crate, args)
         with (
