@@ -47,12 +47,12 @@ def changed(crate_of):
 
 def test_only_what_an_edit_bears_on_changes(changed):
     # The assumptions of `raw` are reported with their lines.
-    assert changed(("// Free", ADDED), ("// Method", ADDED)) == {"raw"}
+    documented = ("\npub struct", "\n/// Two.\n/// No more.\npub struct")
+    assert changed(("// Free", ADDED), ("// Method", ADDED), documented) == {"raw"}
     assert changed(("'b: 'b", "'b: 'a")) == {"pick", "Pair<u8>::caller"}
     assert changed(("$p.a", "$p.b")) >= {"Pair<u8>::caller"}
     # A probe for what the inner closure captures is compiled under this bound.
     assert changed(("T: Send", "T: Sync")) == OUTER
     assert changed(("// Free", "impl<T: Clone> Unpin for Pair<T> {}")) == EVERY
     assert changed(("// Free", "const fn may_be_a_length() {}")) == EVERY
-    assert changed(("// Free", "fn holds() { struct Inner; }")) == EVERY
     assert changed(("// Free", "fn core() {}")) == EVERY

@@ -70,6 +70,7 @@ class Outline:
     source: bytes
     crate: Item
     attributes: list[Node]
+    line_comments: list[Node]
     missed: list[DefPath] = field(factory=list)
     """The items that rustc lists and the outline lacks."""
 
@@ -111,16 +112,16 @@ class Outline:
 @cache
 def _query() -> Query:
     items = " ".join(f"({kind})" for kind in _KEYWORDS)
-    return Query(
-        rust_language(), f"[{items}] @item [(attribute_item) (inner_attribute_item)] @attribute"
-    )
+    others = "[(attribute_item) (inner_attribute_item)] @attribute (line_comment) @comment"
+    return Query(rust_language(), f"[{items}] @item {others}")
 
 
 def read_outline(expanded: str, def_paths: Sequence[DefPath]) -> Outline:
     source = expanded.encode()
     root = parse_items(source)
     found = QueryCursor(_query()).captures(root)
-    outline = Outline(source, Item("mod", "", root, def_path=()), found.get("attribute", []))
+    crate = Item("mod", "", root, def_path=())
+    outline = Outline(source, crate, found.get("attribute", []), found.get("comment", []))
     parent = outline.crate
     for node in sorted(found.get("item", []), key=lambda node: node.start_byte):
         while parent.parent and parent.node.end_byte <= node.start_byte:

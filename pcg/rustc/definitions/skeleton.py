@@ -36,6 +36,8 @@ _KEPT_ATTRIBUTE = re.compile(
     rb"#!?\[(?:repr|feature|no_std|no_main|no_implicit_prelude|prelude_import|macro_use"
     rb"|macro_export|recursion_limit|fundamental|non_exhaustive)\b"
 )
+_COMMENTED = b"\xff"
+"""Stands for each byte of a comment until the digest is taken. It cannot occur in UTF-8."""
 _IMPL_TRAIT = re.compile(r"\bimpl\b")
 _WORD = re.compile(r"\w+")
 _SHORTEST_TABLE = 200
@@ -55,7 +57,7 @@ class Skeleton:
     scopes: dict[Item, int]
     """Where a statement can be inserted to ask about the scope of a function's body."""
     digest: str
-    """Of the source, without the functions that matter only to their callers."""
+    """Of the source, without comment lines and the functions that matter only to their callers."""
 
 
 def write_skeleton(outline: Outline, *, constants: bool) -> Skeleton:
@@ -66,7 +68,8 @@ def write_skeleton(outline: Outline, *, constants: bool) -> Skeleton:
     writer.add(FEATURES)
     writer.copy(0, len(outline.source), outline.crate.children)
     writer.add("\n" + HOLDER.format(f"{prefix}V"))
-    return Skeleton(bytes(writer.written), prefix, writer.probes, writer.scopes, writer.digest())
+    source = bytes(writer.written).replace(_COMMENTED, b" ")
+    return Skeleton(source, prefix, writer.probes, writer.scopes, writer.digest())
 
 
 class _Writer:
@@ -78,6 +81,12 @@ class _Writer:
         for node in outline.attributes:
             if not _KEPT_ATTRIBUTE.match(outline.source, node.start_byte):
                 self._source[node.start_byte : node.end_byte] = b" " * len(range(*node.byte_range))
+        for node in outline.line_comments:
+            start, end = node.byte_range
+            # After a syntax error, a `//` later in the line may really be in a string.
+            if not outline.source[outline.source.rfind(b"\n", 0, start) + 1 : start].strip():
+                length = len(outline.source[start:end].rstrip(b"\n"))
+                self._source[start : start + length] = _COMMENTED * length
         self.written = bytearray()
         self.probes: dict[Item, int] = {}
         self.scopes: dict[Item, int] = {}
@@ -102,7 +111,8 @@ class _Writer:
     def digest(self) -> str:
         digest, start = hashlib.sha256(), 0
         for end, following in (*self._undigested, (len(self.written), 0)):
-            digest.update(self.written[start:end])
+            *before_comments, rest = re.split(_COMMENTED + b"+", self.written[start:end])
+            digest.update(b"".join([*(each.rstrip() for each in before_comments), rest]))
             start = following
         return digest.hexdigest()
 
