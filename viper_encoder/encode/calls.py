@@ -18,7 +18,7 @@ from viper_encoder import silver as v
 from viper_encoder.encode.names import callee_name
 
 
-@frozen
+@frozen(slots=False)
 class BorrowCall(v.Call):
     """An argument for each share, whose amount is a plain number. A constant has no shares."""
 
@@ -29,7 +29,7 @@ class BorrowCall(v.Call):
         return (share.amount == 1 for share in self.shares)
 
 
-@frozen
+@frozen(slots=False)
 class CalleeCall(v.Call):
     """Its arguments are the operands that own memory, then the addresses of all that is `lent`."""
 

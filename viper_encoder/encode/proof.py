@@ -19,7 +19,7 @@ class Note:
     span: Span
 
 
-@frozen
+@frozen(slots=False)
 class Origin:
     location: Location | None
     """The statement behind the line; None for the contract and the prologue."""

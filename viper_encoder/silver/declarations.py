@@ -12,20 +12,20 @@ from viper_encoder.silver.sorts import Sort
 from viper_encoder.silver.statements import Clause, Statement, Traced
 
 
-@frozen(cache_hash=True)
+@frozen(cache_hash=True, slots=False)
 class Field(Traced):
     name: str
     sort: Sort
 
 
-@frozen(cache_hash=True)
+@frozen(cache_hash=True, slots=False)
 class Predicate(Traced):
     name: str
     parameters: tuple[Binding, ...]
     body: Expression | None = None
 
 
-@frozen(cache_hash=True)
+@frozen(cache_hash=True, slots=False)
 class Function(Traced):
     name: str
     parameters: tuple[Binding, ...]
@@ -38,7 +38,7 @@ class Function(Traced):
     rule: str = field(default="", kw_only=True)
 
 
-@frozen(cache_hash=True)
+@frozen(cache_hash=True, slots=False)
 class Method(Traced):
     name: str
     parameters: tuple[Binding, ...] = ()
@@ -62,7 +62,7 @@ class Axiom(Traced):
     rule: str = field(default="", kw_only=True)
 
 
-@frozen(cache_hash=True)
+@frozen(cache_hash=True, slots=False)
 class Domain(Traced):
     name: str
     functions: tuple[DomainFunction, ...] = ()
@@ -76,14 +76,14 @@ class Constructor:
     parts: tuple[Binding, ...] = ()
 
 
-@frozen(cache_hash=True)
+@frozen(cache_hash=True, slots=False)
 class Adt(Traced):
     name: str
     constructors: tuple[Constructor, ...]
     sort_parameters: tuple[str, ...] = ()
 
 
-@frozen(cache_hash=True)
+@frozen(cache_hash=True, slots=False)
 class Macro(Traced):
     """`define is_u8(x) 0 <= x && x <= 255`. Its body binds no variable, so none is captured."""
 

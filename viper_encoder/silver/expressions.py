@@ -70,17 +70,17 @@ class Operator(Enum):
     __hash__ = object.__hash__
 
 
-@frozen
+@frozen(slots=False)
 class Integer:
     value: int
 
 
-@frozen
+@frozen(slots=False)
 class Variable:
     name: str
 
 
-@frozen
+@frozen(slots=False)
 class Binding:
     """Introduces a variable: a parameter, a result, a local, or a quantifier's."""
 
@@ -92,13 +92,13 @@ class Binding:
         return Variable(self.name)
 
 
-@frozen
+@frozen(slots=False)
 class Operation:
     operator: Operator
     operands: tuple[Expression, ...] = ()
 
 
-@frozen
+@frozen(slots=False)
 class Application:
     """Of a function, a predicate, a constructor or a macro."""
 
@@ -108,13 +108,13 @@ class Application:
     """Stated only where Silver cannot infer it: `(None(): Option[Int])`."""
 
 
-@frozen
+@frozen(slots=False)
 class FieldAccess:
     receiver: Expression
     field: str
 
 
-@frozen
+@frozen(slots=False)
 class Destructor:
     """A part of an `adt`'s value: `slot.value`."""
 
@@ -122,7 +122,7 @@ class Destructor:
     part: str
 
 
-@frozen
+@frozen(slots=False)
 class Discriminator:
     """Whether an `adt`'s value was made by a constructor: `slot.isSome`."""
 
@@ -130,7 +130,7 @@ class Discriminator:
     constructor: str
 
 
-@frozen
+@frozen(slots=False)
 class Collection:
     """`Seq(1, 2)` or `Set[Int]()`. A map starts empty, and is filled by updates."""
 
@@ -139,20 +139,20 @@ class Collection:
     elements: tuple[Expression, ...] = ()
 
 
-@frozen
+@frozen(slots=False)
 class Old:
     operand: Expression
     label: str | None = None
 
 
-@frozen
+@frozen(slots=False)
 class Let:
     name: str
     value: Expression
     body: Expression
 
 
-@frozen
+@frozen(slots=False)
 class Quantifier:
     is_universal: bool
     bindings: tuple[Binding, ...]

@@ -9,7 +9,7 @@ from attrs import field, frozen
 from viper_encoder.silver.expressions import Binding, Expression, FieldAccess, Variable
 
 
-@frozen
+@frozen(slots=False)
 class Traced:
     """What the printer starts a line for."""
 
@@ -19,33 +19,33 @@ class Traced:
     """Any text. It is printed after a statement or a clause, and above a declaration."""
 
 
-@frozen
+@frozen(slots=False)
 class Clause(Traced):
     """One `requires`, `ensures` or `invariant`."""
 
     assertion: Expression
 
 
-@frozen
+@frozen(slots=False)
 class Declare(Traced):
     binding: Binding
     value: Expression | None = None
 
 
-@frozen
+@frozen(slots=False)
 class Assign(Traced):
     target: Variable | FieldAccess
     value: Expression
 
 
-@frozen
+@frozen(slots=False)
 class Call(Traced):
     method: str
     arguments: tuple[Expression, ...] = ()
     targets: tuple[Variable, ...] = ()
 
 
-@frozen
+@frozen(slots=False)
 class OnAssertion(Traced):
     """A keyword and an assertion."""
 
@@ -53,70 +53,70 @@ class OnAssertion(Traced):
     assertion: Expression
 
 
-@frozen
+@frozen(slots=False)
 class Inhale(OnAssertion):
     keyword = "inhale"
     rule: str = field(default="", kw_only=True)
     """The trusted rule of which this is an instance."""
 
 
-@frozen
+@frozen(slots=False)
 class Exhale(OnAssertion):
     keyword = "exhale"
 
 
-@frozen
+@frozen(slots=False)
 class Assert(OnAssertion):
     keyword = "assert"
 
 
-@frozen
+@frozen(slots=False)
 class Fold(OnAssertion):
     keyword = "fold"
 
 
-@frozen
+@frozen(slots=False)
 class Unfold(OnAssertion):
     keyword = "unfold"
 
 
-@frozen
+@frozen(slots=False)
 class Apply(OnAssertion):
     keyword = "apply"
 
 
-@frozen
+@frozen(slots=False)
 class Package(Traced):
     wand: Expression
     body: tuple[Statement, ...] = ()
 
 
-@frozen
+@frozen(slots=False)
 class If(Traced):
     condition: Expression
     body: tuple[Statement, ...]
     otherwise: tuple[Statement, ...] = ()
 
 
-@frozen
+@frozen(slots=False)
 class Label(Traced):
     name: str
     invariants: tuple[Clause, ...] = ()
 
 
-@frozen
+@frozen(slots=False)
 class Goto(Traced):
     label: str
 
 
-@frozen
+@frozen(slots=False)
 class Comment(Traced):
     """A line of its own."""
 
     text: str
 
 
-@frozen
+@frozen(slots=False)
 class SmokePoint(Traced):
     """A point at which `assert false` must not be provable. It is not printed."""
 
