@@ -24,6 +24,8 @@ from viper_encoder.encode.rules import OwnedValue, RuleCall
 
 
 def encode_statement(encoding: Encoding, location: Location, origin: Origin) -> Code:
+    if not any(phase.annotations for phase in encoding.analysis.phases[location]):
+        return []
     return _StatementEncoder(encoding, location, origin).encode()
 
 

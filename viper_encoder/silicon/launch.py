@@ -76,6 +76,7 @@ JAVA_OPTIONS = (
     "-XX:-UsePerfData",
     "-XX:+ExitOnOutOfMemoryError",
     "-Dfile.encoding=UTF-8",
+    *(("-XX:+UseTransparentHugePages",) if sys.platform == "linux" else ()),
 )
 
 

@@ -14,7 +14,7 @@ from pcg.mir.statements import BlockId
 _HEAD = re.compile(r"^[^|/\s]", re.MULTILINE)
 _BLOCK = re.compile(r"\n    bb(\d+)(?: \(cleanup\))?: \{\n")
 _DECLARATION = re.compile(
-    r"^ +(?:let (?:mut )?_(\d+): |debug (\S+) => )(.*); +// (?:return place )?in scope \d+ at (.*)",
+    r"^ ++(?:let (?:mut )?_(\d+): |debug (\S+) => )(.*); +// (?:return place )?in scope \d+ at (.*)",
     re.MULTILINE,
 )
 # The text is matched from the end, since it may hold `//`. Only `asm!` spans several lines.
@@ -24,6 +24,7 @@ _LINE = re.compile(
 )
 _OPAQUE_IN_IMPL = re.compile(r"(?<=Opaque\()DefId\(0:\d+ ~ \w+\[\w+\]::([^()]*)\)")
 _STATIC = re.compile(r"^(alloc\d+) \((?:extern )?static: (.*?)(?:, size: .*|\))$", re.MULTILINE)
+_ALLOCATION = re.compile(r"\n\w+ \(size: (\d+), .*\{(?:\}|\n((?: .*\n)*))")
 _BYTES = re.compile(r"^    (?:0x\w+ │ )?([0-9a-f ]*?) *│ .*$", re.MULTILINE)
 
 
@@ -58,10 +59,8 @@ class Dump:
 
     def allocation(self, name: str) -> bytes | None:
         """None if its bytes were not dumped, or if some are a pointer's or padding."""
-        found = re.search(
-            rf"^{name} \(size: (\d+), .*\{{(?:\}}|\n((?: .*\n)*))", self.trailer, re.M
-        )
-        if found is None:
+        start = self.trailer.find(f"\n{name} (size: ")
+        if start < 0 or (found := _ALLOCATION.match(self.trailer, start)) is None:
             return None
         content = bytes.fromhex("".join(_BYTES.findall(found[2] or "")))
         return content if len(content) == int(found[1]) else None
