@@ -19,9 +19,11 @@ import sys
 import tempfile
 import time
 from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from pathlib import Path
 from statistics import median
 from typing import Any
+from unittest import mock
 
 from attrs import frozen
 
@@ -167,7 +169,7 @@ def one_file(folder: Path, runs: int) -> Iterator[Figure]:
     jvm = succeed(*cached, observe=True).started_jvm
     remark = "a JVM was started" if jvm else "no JVM"
     yield Figure("the same file, unchanged", again, baseline, 0.15, remark, not jvm)
-    texts = (FORTY_LINES.replace("EDIT", _new_borrow()) for _ in range(runs))
+    texts = (FORTY_LINES.replace("EDIT", _borrows(1 + i)) for i in range(runs))
     seconds = median(_saves(source, source, texts, "subsidise"))
     yield Figure("`--watch` on it, from save to verdict", seconds, baseline, 0.25)
 
@@ -205,7 +207,7 @@ def _proved(done: Run) -> str:
 
 
 def whole_crate(folder: Path, runs: int) -> Iterator[Figure]:
-    """On a copy of the source, which `--watch` needs to edit, with a cache of its own."""
+    """On a copy of the source, which `--watch` needs to edit."""
     release, _ = _project("regex-syntax")
     crate = shutil.copytree(published_source(release.name, release.version), folder / "crate")
     check = ("cargo", "check", "-q", "--manifest-path", crate / "Cargo.toml")
@@ -229,15 +231,25 @@ def whole_crate(folder: Path, runs: int) -> Iterator[Figure]:
     body = "fn max_scalar_value(nbytes: usize) -> u32 {"
     if body not in original:
         sys.exit(f"{edited} no longer has `{body}`")
-    texts = (original.replace(body, f"{body} {_new_borrow()}") for _ in range(runs))
+    texts = (original.replace(body, f"{body} {_borrows(1 + i)}") for i in range(runs))
     seconds = median(_saves(crate, edited, texts, "utf8::max_scalar_value"))
     yield Figure("`--watch` on it, from save to verdict", seconds, baseline, 5)
 
 
-def _new_borrow() -> str:
-    """A statement whose Silver no earlier run has left in the cache."""
-    name = f"n{time.time_ns()}"
-    return f"let mut {name} = 0; *&mut {name} = 1;"
+def _borrows(count: int) -> str:
+    """Proofs that differ only in names share a verdict, so each save needs another count."""
+    return "let mut extra = 0; *&mut extra = 1; " * count
+
+
+@contextmanager
+def _without_verdicts(folder: Path) -> Iterator[None]:
+    """The commands get the user's cache, but for the verdicts of earlier runs."""
+    folder.mkdir()
+    for path in Settings().folder.iterdir():
+        if path.name != "verdicts":
+            (folder / path.name).symlink_to(path)
+    with mock.patch.dict(os.environ, PCG_VIPER_CACHE=str(folder)):
+        yield
 
 
 def _released(folder: Path) -> tuple[object, ...]:
@@ -310,13 +322,14 @@ def main() -> int:
     args = parser.parse_args()
     if args.runs < 1 or set(args.parts) - set(PARTS):
         parser.error(f"give at least one run, and parts among {', '.join(PARTS)}")
+    os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # An installed package has its bytecode.
     succeed(*COMMAND, "doctor", "--prepare")
 
     print(f"{cores()} cores, {platform.system()} {platform.machine()}, median of {args.runs}\n")
     print("| What | Seconds | Baseline | Ratio | Target | Met | Remark |\n" + "|---" * 7 + "|")
     met = True
     for part in args.parts or PARTS:
-        with tempfile.TemporaryDirectory() as folder:
+        with tempfile.TemporaryDirectory() as folder, _without_verdicts(Path(folder, "cache")):
             for figure in PARTS[part](Path(folder), args.runs):
                 times = (figure.seconds, figure.baseline, figure.seconds / figure.baseline)
                 cells = [figure.what, *(f"{each:.2f}" for each in times), f"{figure.target:g}"]

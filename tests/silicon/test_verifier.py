@@ -82,10 +82,10 @@ def test_twins_are_proved_once_and_answered_in_their_own_terms(verifier, sent):
     assert sent and all(text.count("unfold") == 1 for text in sent)
 
 
-def test_collections_keep_their_axioms(verifier):
-    units = [unit("assert |Seq(1, 2)| == 2 && 1 in Set(1)"), unit("assert |Seq(1)| == 2")]
-    units = [evolve(each, profile="values") for each in units]
-    assert statuses(verifier, [*units, good(1)]) == ["verified", "failed", "verified"]
+def test_collections_keep_their_axioms_in_a_file(verifier):
+    text = """method a() { assert |Seq(1, 2)| == 2 && 1 in Set(1) }
+        method b() { assert |Seq(1)| == 2 }"""
+    assert [each.verdict.status for each in verifier.verify_text(text)] == ["verified", "failed"]
 
 
 def test_a_function_that_may_not_end_fails_its_own_unit(verifier):

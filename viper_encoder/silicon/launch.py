@@ -26,8 +26,8 @@ Profile = Literal["quick", "thorough", "stock", "values", "integers"]
 collections, which cost 0.4 s a call. `quick` also looks for aliases in the heap only when it is
 stuck, which is over twice as fast; it may miss a proof, so an unexpected failure is tried again.
 
-`values` is for proofs without a heap. It is `stock`, but reports every failure.
-`integers` is the same, without what `thorough` leaves out.
+`values` is for proofs without a heap. It is `thorough` with plugins, and reports every failure.
+`integers` is the same without plugins.
 """
 
 _THOROUGH = ("--disableDefaultPlugins",)
@@ -135,12 +135,12 @@ def address_space_limit() -> int | None:
 def _profiles(z3: str, no_collections: str) -> dict[Profile, tuple[str, ...]]:
     stock = ("--logLevel=OFF", f"--z3Exe={z3}", "--numberOfParallelVerifiers=1")
     kinds = ("set", "multiset", "sequence", "map")
-    axioms = (f"--{kind}AxiomatizationFile={no_collections}" for kind in kinds)
+    axioms = [f"--{kind}AxiomatizationFile={no_collections}" for kind in kinds]
     thorough = (*stock, *_THOROUGH, *axioms)
     return {
         "quick": (*thorough, *_QUICK, _QUICK_METHODS),
         "thorough": thorough,
         "stock": stock,
-        "values": (*stock, *_VALUES),
+        "values": (*stock, *axioms, *_VALUES),
         "integers": (*thorough, *_VALUES),
     }

@@ -13,8 +13,8 @@ from viper_encoder.silver.printer import Listing, print_declaration
 from viper_encoder.silver.trees import names_declared, replace_statement, walk
 
 UnitProfile = Literal["core", "values", "integers"]
-"""What a unit needs of Silicon. With `core`, there are no collections, `adt`s or `decreases`.
-`integers` is `values` without those, and with no term that could be undefined but under `? :`."""
+"""What a unit needs of Silicon. None has collections, and only `values` has `adt`s or `decreases`.
+With `integers`, no term could be undefined but under `? :`."""
 
 
 class Point(NamedTuple):
