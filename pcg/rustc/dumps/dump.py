@@ -14,7 +14,8 @@ from pcg.mir.statements import BlockId
 _HEAD = re.compile(r"^[^|/\s]", re.MULTILINE)
 _BLOCK = re.compile(r"\n    bb(\d+)(?: \(cleanup\))?: \{\n")
 _DECLARATION = re.compile(
-    r"^ ++(?:let (?:mut )?_(\d+): |debug (\S+) => )(.*); +// (?:return place )?in scope \d+ at (.*)",
+    r"^ ++(?:let (?:mut )?_(\d+): |debug (\S+) => )(.*);"
+    r" +// (?:return place )?in scope \d+ at (.*)",
     re.MULTILINE,
 )
 # The text is matched from the end, since it may hold `//`. Only `asm!` spans several lines.
