@@ -77,6 +77,8 @@ CONFLICTS = {
     "restored_in_a_chain": "eat(p.a); both(same(&mut p.a), { p.a = String::new(); 0 });",
     "kept_alive_without_a_read": "let r = &p.a; size(r); p.a.clear(); r as *const String;",
     "kept_for_ever": "let r: &'static String = &p.a; size(r);",
+    "lent_twice_and_then_once": "two(&mut p.a, &mut p.a); p.a.clear();",
+    "shared_and_lent_and_then_once": "mixed(&p.a, &mut p.a); p.a.clear();",
     "range_moved_twice": "let r = 0..3; eat(r); eat(r);",
 }
 OTHERS = {

@@ -79,9 +79,8 @@ class _Arms:
 
     def remarks(self, opening: v.Statement) -> Code:
         if isinstance(opening, v.Label) and (lines := sorted(self._lines.get(opening.name, ()))):
-            listed = ", ".join(
-                map(str, lines if len(lines) < 9 else [*lines[:2], "...", lines[-1]])
-            )
+            shown = lines if len(lines) < 9 else [*lines[:2], "...", lines[-1]]
+            listed = ", ".join(map(str, shown))
             return [v.Comment(f"This is also the proof of the arm at line {listed}.")]
         return []
 
@@ -94,10 +93,9 @@ class _Arms:
             if isinstance(statement, v.Call):
                 targets = tuple(numbers.get(each.name, each) for each in statement.targets)
                 statement = evolve(statement, targets=targets)
-            elif isinstance(statement, v.Assign) and isinstance(
-                target := statement.target, v.Variable
-            ):
-                statement = evolve(statement, target=numbers.get(target.name, target))
+            elif isinstance(statement, v.Assign) and isinstance(statement.target, v.Variable):
+                target = numbers.get(statement.target.name, statement.target)
+                statement = evolve(statement, target=target)
             yield trees.map_expressions(statement, lambda each: trees.substitute(each, numbers))
 
         return trees.map_statements(code, numbered) if numbers else tuple(code)

@@ -20,7 +20,7 @@ something without Silver, or for ever, so nothing may conflict with it until it 
 
 from __future__ import annotations
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Callable, Collection, Iterator, Sequence
 from itertools import zip_longest
 
@@ -92,7 +92,8 @@ def _is_asked_again(
     else:
         asked = list(v.conjuncts(following.assertion)) if isinstance(following, v.Assert) else []
     whole = [_location(each) for each in asked if not _is_fraction(each)]
-    return all(_location(each) in whole for each in v.conjuncts(statement.assertion))
+    # Counted, since the step for `f(&mut x, &mut x)` asks for more than all of `x`.
+    return Counter(map(_location, v.conjuncts(statement.assertion))) <= Counter(whole)
 
 
 def _is_fraction(resource: v.Expression) -> bool:

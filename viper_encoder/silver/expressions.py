@@ -1,6 +1,7 @@
 """Silver expressions. As in Silver itself, an assertion is an expression that may name resources.
 
-`operations` has a constructor for each operator.
+`operations` has a constructor for each operator. Here and in the statements, nodes have no slots,
+with which attrs would be slower to make them and to pickle them.
 """
 
 from __future__ import annotations
