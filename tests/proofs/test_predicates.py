@@ -30,15 +30,13 @@ pub fn simplify(term: Term, other: &mut Term) -> Term {
 
 SMALLEST = {
     "last": """
-        requires acc(List_value(x).int) && Rest(List_rest(x))
+        requires acc(List_value(x).int)
         requires acc(Option_Box_List_tag(List_next(x)).int) ensures List(x) {
             Option_Box_List_tag(List_next(x)).int := {number}
             fold Option_Box_List(List_next(x))
             fold List(x)
         }""",
     "leftmost": """
-        requires Rest(Tree_rest(x)) && Rest(Box_Slice_Tree_rest(Tree_children(x)))
-        requires Rest(Slice_Tree_rest(Box_Slice_Tree_content(Tree_children(x))))
         requires Slice_Tree_length(Box_Slice_Tree_content(Tree_children(x))) == {number}
         ensures Tree(x) {
             fold Slice_Tree(Box_Slice_Tree_content(Tree_children(x)))

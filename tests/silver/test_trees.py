@@ -5,7 +5,7 @@ from random import Random
 
 import pytest
 
-from tests.silicon.samples import make, statuses
+from tests.silicon.samples import statuses
 from viper_encoder import silver as v
 from viper_encoder.silver.checker import check_program
 from viper_encoder.silver.parser import parse_expression, parse_program
@@ -18,8 +18,9 @@ VALUES = Path(__file__).with_name("values.vpr").read_text()
 def test_a_program_is_checked_printed_read_back_and_verified(verifier):
     program = parse_program(VALUES)
     assert check_program(program) == []
-    assert parse_program("\n".join(map(show, program))) == program
-    assert statuses(verifier, [make(VALUES, profile="values")]) == ["verified"]
+    printed = "\n".join(map(show, program))
+    assert parse_program(printed) == program
+    assert {each.verdict.status for each in verifier.verify_text(printed)} == {"verified"}
 
 
 @pytest.mark.parametrize(
