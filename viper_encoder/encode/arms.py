@@ -33,13 +33,15 @@ def without_repeats(
     stretches = jumps.stretches(code)
     *labels, end = stretches
     arms = _Arms(Counter(_variables(code)) + Counter([*shared, *choices]))
+    # Silicon loses permissions in an inner loop that is entered by two edges, so each keeps one.
+    heads = {each.name for each in code if isinstance(each, v.Label) and each.invariants}
     instead: dict[str, str] = {}
     # Backwards, so that what a stretch jumps to has been settled.
     for label in reversed(labels):
         own = arms.with_shared_end(_redirected(stretches[label], instead))
         opening, *body = stretches[label] = _fewer_jumps(own, choices)
         if isinstance(opening, v.Label) and not opening.invariants and opening.name not in cuts:
-            if isinstance(body[0], v.Goto):
+            if isinstance(body[0], v.Goto) and body[0].label not in heads:
                 instead[opening.name] = body[0].label
             elif twin := arms.find(body):
                 instead[opening.name] = twin
