@@ -18,6 +18,11 @@ def worker_of(process):
     )[0]
 
 
+def next_message(process):
+    """Progress is left out: whether there is any depends on the machine's speed."""
+    return next(line for line in process.stderr if not line.startswith("verifying: "))
+
+
 def test_ctrl_c_leaves_no_process_and_keeps_the_verdicts_so_far(cli):
     body = "let r = if n > 1 { &mut *a } else { &mut *b }; *r = n;" * 5
     functions = (
@@ -53,7 +58,7 @@ def test_java_and_z3_do_not_outlive_a_parent_that_is_killed(cli, how):
 def test_watch_proves_only_what_changed_and_survives_code_that_does_not_compile(cli):
     def report():
         rows = json.loads(process.stdout.readline())["functions"]
-        assert "watching" in process.stderr.readline()
+        assert "watching" in next_message(process)
         return {row["name"]: (row["status"], row["cached"]) for row in rows}
 
     cli.write("root.rs", "mod part;\npub fn stays(x: &mut u8) { *x = 0 }\n")
@@ -62,8 +67,8 @@ def test_watch_proves_only_what_changed_and_survives_code_that_does_not_compile(
     try:
         assert set(report().values()) == {("verified", False)}
         cli.write("part.rs", "pub fn changes(x: &mut u8) { *x = }\n")
-        assert "rustc rejects" in process.stderr.readline()
-        while "watching" not in process.stderr.readline():
+        assert "rustc rejects" in next_message(process)
+        while "watching" not in next_message(process):
             assert process.poll() is None
         cli.write("part.rs", "pub fn changes(x: &mut (u8, u8)) { x.0 = 2 }\n")
         assert report() == {"part::changes": ("verified", False), "stays": ("verified", True)}
@@ -76,7 +81,7 @@ def test_watch_proves_only_what_changed_and_survives_code_that_does_not_compile(
 def test_watch_proves_a_caller_again_when_what_it_sees_through_changes(cli):
     def report():
         rows = json.loads(process.stdout.readline())["functions"]
-        assert "watching" in process.stderr.readline()
+        assert "watching" in next_message(process)
         return [row["status"] for row in rows]
 
     text = "fn limit() -> u8 {{ {} }}\npub fn next() -> u8 {{ limit() + 1 }}\n"
