@@ -246,7 +246,7 @@ def _without_verdicts(folder: Path) -> Iterator[None]:
     """The commands get the user's cache, but for the verdicts of earlier runs."""
     folder.mkdir()
     for path in Settings().folder.iterdir():
-        if path.name != "verdicts":
+        if path.name != "verdicts" and path.suffix != ".lock":  # A lock must not be a link.
             (folder / path.name).symlink_to(path)
     with mock.patch.dict(os.environ, PCG_VIPER_CACHE=str(folder)):
         yield

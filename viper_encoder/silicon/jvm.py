@@ -10,6 +10,7 @@ Each line of standard output is an event: `ready` once; then for each file `memb
 
 from __future__ import annotations
 
+import gc
 import json
 import os
 import queue
@@ -280,6 +281,7 @@ def set_stack_size(size: int) -> None:
 
 
 def main() -> None:
+    gc.disable()  # JPype answers each collection on one side with a full one on the other.
     # Java and Z3 may print what they like, but not among the events.
     events = os.dup(1)
     os.dup2(2, 1)
