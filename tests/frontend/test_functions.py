@@ -122,14 +122,20 @@ def test_a_carriage_return_does_not_end_a_comment(crate_of):
 
 def test_large_tables_are_not_dumped_but_every_function_is(crate_of):
     rows = "(';', \"{|\"), " * 5000
-    table = f"pub mod proverbs {{ pub const TABLE: &[(char, &str)] = &[{rows}]; }}"
+    table = f"pub const TABLE: &[(char, &str)] = &[{rows}]; }}"
     others = """
         pub fn at_root() { const INNER: fn() = || {}; }
         pub static HOOK: fn() = || {};
         pub mod m { pub const unsafe fn r#try() {} pub fn größe() {} }
         pub trait Tr { fn provided(&self) { || (); } }
+        pub mod n { mod deep { impl crate::Tr for u8 { fn provided(&self) {} } } }
+        pub mod proverbs {
+            pub fn quotes() { r"
+        mod open {
+                "; }
+            pub fn later() {}
     """
-    plain, large = (crate_of(dedent(others) + text).functions for text in ("", table))
+    plain, large = (crate_of(dedent(others) + text).functions for text in ("}", table))
     assert [(f.name, f.span) for f in large] == [(f.name, f.span) for f in plain]
-    assert len([function.body() for function in large]) == 7
+    assert len([function.body() for function in large]) == 10
     assert not list(dump_of(large[0]).parent.glob("*TABLE*"))

@@ -4,14 +4,16 @@ A table's MIR is never read, and in a crate with Unicode data it takes as long t
 functions'. `-Zdump-mir` can only name what is wanted, by a part of its path. A function that this
 should miss is still found in the outline, and reported as not dumped.
 
-rustc tries every part on every body at every pass, so the parts must be few. Beside the table
-`data::AGES`, `::d` would match too much, but `::de` stands for both `m::decode` and `m::delete`.
+rustc tries every part on every body at every pass, so the parts must be few. A module at the root
+that has no table is one part. In the others, beside the table `data::AGES`, `::d` would match too
+much, but `::de` stands for both `data::decode` and `data::delete`.
 """
 
 from __future__ import annotations
 
 import re
-from collections.abc import Collection, Container, Iterator, Sequence
+from collections.abc import Container, Iterator, Sequence
+from typing import NamedTuple
 
 _WORTH_A_FILTER = 50_000
 """Characters of constant data."""
@@ -24,10 +26,8 @@ _VALUE = rf"""(?:[^;|{{'"]++|{_LITERAL}|['"])*+"""
 # A pattern that starts with a letter is found far sooner than one that starts with `\b`.
 _DATA = re.compile(rf"(?:const|static)(?<!\wconst)(?<!\wstatic) (\w+):[^={{]*+=({_VALUE});", re.S)
 _FUNCTION = re.compile(r"fn(?<!\wfn)\s+(\w+)")
-_MODULE = re.compile(r"^( *)(?:pub(?:\(.*?\))? )?mod (\w+) \{$", re.MULTILINE)
-_CONSTANT = re.compile(
-    r"^ *(?:pub(?:\(.*?\))? +)?((?:const|static)(?: +mut)? +(\w+):)", re.MULTILINE
-)
+_MODULE = re.compile(r"\n( *+)(?:pub(?:\(.*?\))? )?mod (\w+) \{$", re.MULTILINE)
+_CONSTANT = re.compile(r"\n *+(?:pub(?:\(.*?\))? +)?((?:const|static)(?: +mut)? +(\w+):)")
 _ANONYMOUS = ("{", "r#")
 
 
@@ -39,20 +39,33 @@ def wanted_paths(expanded: str) -> list[str]:
     named = [(found.start(), found[1]) for found in _FUNCTION.finditer(expanded)]
     named += ((c.start(1), c[2]) for c in _CONSTANT.finditer(expanded) if c.start(1) not in data)
     tables = {at: found[1] for at, found in data.items() if len(found[2]) >= _SHORTEST_TABLE}
-    avoided = (*tables.values(), *_modules_around(expanded, tables))
+    modules = list(_modules(expanded))
+    around = [each for each in modules if any(at in each.extent for at in tables)]
+    whole = [each for each in modules if each.is_at_root and each not in around]
+    avoided = (*tables.values(), *(each.name for each in around))
     taken = {start for name in avoided for start in _starts(name)}
     paths = (
-        name if _is_at_root(expanded, at) else f"::{_free_start(name, taken)}" for at, name in named
+        name if _is_at_root(expanded, at) else f"::{_free_start(name, taken)}"
+        for at, name in named
+        if _is_at_root(expanded, at) or not any(at in each.extent for each in whole)
     )
-    return [*_ANONYMOUS, *dict.fromkeys(paths)]
+    return [*_ANONYMOUS, *(f"{each.name}::" for each in whole), *dict.fromkeys(paths)]
 
 
-def _modules_around(expanded: str, offsets: Collection[int]) -> Iterator[str]:
-    """By their indentation. A mistake costs only time."""
+class _Module(NamedTuple):
+    name: str
+    extent: range
+    is_at_root: bool
+
+
+def _modules(expanded: str) -> Iterator[_Module]:
+    """By their indentation. One within another is not at the root, but perhaps in a string."""
+    root = range(0)
     for found in _MODULE.finditer(expanded):
-        end = expanded.find(f"\n{found[1]}}}", found.end())
-        if any(found.end() < at < end for at in offsets):
-            yield found[2]
+        extent = range(found.end(), expanded.find(f"\n{found[1]}}}", found.end()))
+        if is_at_root := not found[1] and found.start() not in root:
+            root = extent
+        yield _Module(found[2], extent, is_at_root)
 
 
 def _starts(name: str) -> Iterator[str]:
