@@ -60,7 +60,7 @@ def _read_body(crate: CrateReader, entry: Entry) -> Body:
     own_span = cache(facts.files.span)
     blocks = _read_blocks(reader, own_span, [(0, entry.span)], lines)
     cleanup = _read_blocks(reader, own_span, [*_cleanup_entries(blocks)], lines, is_cleanup=True)
-    signature = [reader.types[local] for local in range(reader.argument_count + 1)]
+    signature = [reader.locals[local].type for local in range(reader.argument_count + 1)]
     body = Body(
         name=entry.name,
         span=entry.span,
@@ -168,8 +168,8 @@ def _variables(reader: StatementReader, own_span: _SpanReader) -> dict[Local, Va
                 names[local] = declaration.name
     whole = reader.names.entry.span
     return {
-        local: Variable(type_, names.get(local), spans.get(local) or whole)
-        for local, type_ in sorted(reader.types.items())
+        local: Variable(place.type, names.get(local), spans.get(local) or whole)
+        for local, place in sorted(reader.locals.items())
     }
 
 

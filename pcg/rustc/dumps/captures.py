@@ -80,7 +80,7 @@ class _Restorer:
     def operands(
         self, closure: mir.Aggregate, before: tuple[mir.Statement, ...], line: DumpLine
     ) -> tuple[mir.Operand, ...]:
-        own = self.inner.types[1]
+        own = self.inner.locals[1].type
         types = (own.target if own.is_reference else own).parts
         captures = {
             int(found[2]): (declaration, bool(found[1]))

@@ -56,7 +56,6 @@ _BORROWS = {kind.value: kind for kind in mir.BorrowKind}
 @frozen
 class StatementReader:
     names: NameReader
-    types: Mapping[Local, Type]
     locals: Mapping[Local, Place]
     dump: Dump
     argument_count: int
@@ -98,7 +97,7 @@ def statement_reader(names: NameReader, dump: Dump) -> StatementReader:
             text = declaration.text.partition(" as UserTypeProjection")[0]
             types[int(declaration.local)] = names.type(text)
     locals_ = {local: Place(local, type_) for local, type_ in types.items()}
-    return StatementReader(names, types, locals_, dump, len(arguments))
+    return StatementReader(names, locals_, dump, len(arguments))
 
 
 @lru_cache(maxsize=1 << 14)
