@@ -23,8 +23,8 @@ from viper_encoder.silver import trees
 from viper_encoder.silver.unit import Unit
 
 # Each family needs its own copy of a rule, which for a small proof costs more than it saves.
-_FEWEST_INSTANCES = 16
-_FEWEST_STATEMENTS = 60
+_FEWEST_INSTANCES = 5
+_FEWEST_STATEMENTS = 25
 _FAMILIES = 12
 
 _Families = Mapping[str, int]
