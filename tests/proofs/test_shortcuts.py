@@ -22,6 +22,8 @@ fn first<'a>(x: &'a String, _: &String) -> &'a String { x }
 fn size(_: &String) -> usize { 0 }
 fn eat<T>(_: T) -> usize { 0 }
 fn make() -> Option<(String, u8)> { None }
+fn pair() -> Pair { loop {} }
+fn attempt() -> Result<(), String> { loop {} }
 mod a { pub fn get(x: &u8) -> &u8 { x } }
 mod b { pub fn get(x: &u8) -> &u8 { x } }
 """
@@ -80,8 +82,21 @@ CONFLICTS = {
     "lent_twice_and_then_once": "two(&mut p.a, &mut p.a); p.a.clear();",
     "shared_and_lent_and_then_once": "mixed(&p.a, &mut p.a); p.a.clear();",
     "range_moved_twice": "let r = 0..3; eat(r); eat(r);",
+    "moved_into_storage_twice": "let a = String::new(); let b = a; size(&b); eat(a);",
+    "storage_moved_twice": "let s = String::new(); size(&s); eat(s); eat(s);",
+    "storage_read_before_it_is_filled": "let n: u8; eat(&n); n = 1; eat(&n);",
+    "moved_while_lent": "let r; { let s = String::new(); r = &s; eat(s); } size(r);",
+    "scalar_freed_while_lent": "let r; { let n = 1; r = &n; } eat(*r);",
+    "taken_apart_after_a_move": "let q = pair(); eat(q); let Pair { a, .. } = q; eat(a);",
+    "taken_apart_twice": "let q = pair(); eat(q.a); eat(q.a);",
+    "taken_apart_while_lent": "let r; { let q = pair(); r = &q.b; eat(q.a); } size(r);",
+    "payload_moved_while_lent": (
+        "let r; { let o = make(); r = &o; if let Some((s, _)) = o { eat(s); } } eat(r);"
+    ),
+    "moved_out_each_round": "let q = pair(); while c { eat(q.a); }",
 }
 OTHERS = {
+    "taken_apart": "if let Err(e) = attempt() { eat(e); } let n = 1; eat(&n); eat(p);",
     "plain": "let mut n = 0; if let Some(m) = (c as u8).checked_add(1) { n = m; } let _ = (n, c);",
     "namesakes": "let n = 1; eat((a::get(&1), a::get(&n), b::get(&n)));",
     "many_ifs": "if c { p.a.clear() } else { p.b.clear() }" * 30,
@@ -142,6 +157,15 @@ def test_only_a_short_proof_shows_each_borrow_of_the_source(analyses):
         assert any(isinstance(each, v.Apply) for _, each in statements) == has_wands
 
 
+def test_only_a_long_proof_takes_a_temporary_apart_in_one_step(analyses):
+    for long_proof, is_fused in ((0, True), (1000, False)):
+        unit = encode(analyses, long_proof)["taken_apart"]
+        rules = {each.rule for each in unit.declarations if isinstance(each, v.Method)}
+        assert rules.isdisjoint({"allocate", "fill", "take"}) == is_fused
+        predicates = (each for each in unit.declarations if isinstance(each, v.Predicate))
+        assert all(each.body is None for each in predicates) == is_fused
+
+
 def test_plain_data_has_no_predicate_and_needs_no_branch(units):
     unit = units["plain"]
     assert [each.name for each in unit.declarations if isinstance(each, v.Predicate)] == ["Pair"]
@@ -159,8 +183,10 @@ def test_arms_that_repeat_a_proof_need_no_branch(units, name):
 
 
 def test_the_rest_of_a_struct_has_no_permission_unless_it_is_used(units):
-    names = {name: {each.name for each in units[name].declarations} for name in units}
-    assert "Rest" not in names["one_field"] and "Rest" in names["rebuilt_from_one_field"]
+    def has_rest(name):
+        return any("Pair_rest(" in show(each) for each in units[name].declarations)
+
+    assert not has_rest("one_field") and has_rest("rebuilt_from_one_field")
 
 
 def test_a_run_of_branches_is_cut_now_and_then(units):

@@ -80,9 +80,9 @@ class Assertions:
         return self.declarations.owns(memory_type(share.node), address, amount)
 
     def lent_to(self, call: CalleeCall) -> v.Assert:
-        """The precondition of a call that is given no value."""
+        """The precondition of a call, but for the values that it is given."""
         shares = (share for _, share in call.lent)
-        lent = v.conjoin(map(self.at_address, shares, call.arguments))
+        lent = v.conjoin(map(self.at_address, shares, call.arguments[len(call.operands) :]))
         return v.Assert(lent, origin=call.origin, comment=f"for {call.title}")
 
     def nodes(self, nodes: Iterable[Node]) -> list[v.Expression]:

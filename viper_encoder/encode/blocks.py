@@ -6,6 +6,7 @@ The proof knows no values, so any successor of a block may be next, as in rustc'
 from __future__ import annotations
 
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from functools import partial
 from typing import NamedTuple
 
 from attrs import evolve, frozen
@@ -17,7 +18,7 @@ from viper_encoder import silver as v
 from viper_encoder.encode.annotations import Code, translate_all
 from viper_encoder.encode.encoding import Encoding
 from viper_encoder.encode.explain import Explainer
-from viper_encoder.encode.invariants import invariant, state_before, whole_state
+from viper_encoder.encode.invariants import invariant, joins_before, whole_state
 from viper_encoder.encode.proof import Origin
 from viper_encoder.encode.statements import encode_statement
 from viper_encoder.silver.templates import inhale_instance
@@ -102,19 +103,17 @@ class BlockEncoder:
 
     def _split(self, block: s.BlockId) -> Iterator[tuple[Location, Piece]]:
         start, code = Location(block, 0), Code()
-        origin, joins = self.explainer.at(start), self._joins_at(start)
+        joins_at = partial(joins_before, self._analysis)
+        origin, joins = self.explainer.at(start), joins_at(start)
         for index in range(len(self._encoding.body.blocks[block].statements)):
             location = Location(block, index)
             # Where the last borrow that depends on a join has expired, a cut is cheapest.
-            if len(code) >= _LONGEST_PIECE or (code and joins and self._joins_at(location) < joins):
+            if len(code) >= _LONGEST_PIECE or (code and joins and joins_at(location) < joins):
                 yield start, Piece(tuple(code), (Jump((), location),), origin)
-                start, code, joins = location, [], self._joins_at(location)
+                start, code, joins = location, [], joins_at(location)
             origin = self.explainer.at(location)
             code += encode_statement(self._encoding, location, origin)
         yield start, Piece(tuple(code), self._exits(block, origin), origin)
-
-    def _joins_at(self, location: Location) -> frozenset[s.BlockId]:
-        return joins_in(state_before(self._analysis, location))
 
     def _exits(self, block: s.BlockId, origin: Origin) -> tuple[Jump, ...]:
         if isinstance(self._encoding.body.blocks[block].statements[-1], s.Return):

@@ -17,11 +17,10 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping
 
 from pcg.analysis.engine import Analysis
-from pcg.analysis.join import joins_in
 from pcg.mir.body import Location
 from viper_encoder import silver as v
 from viper_encoder.encode.blocks import Piece
-from viper_encoder.encode.invariants import state_before
+from viper_encoder.encode.invariants import joins_before, state_before
 
 # Costs are rough shares of Silicon's time, from methods that repeat one kind of statement.
 _COSTS: Mapping[type, int] = {v.Assign: 0, v.SmokePoint: 0, v.Fold: 3, v.Unfold: 3, v.Package: 12}
@@ -38,7 +37,7 @@ _LONGEST_PATH = 400
 
 
 def plan_cuts(analysis: Analysis, pieces: Mapping[Location, Piece]) -> list[Location]:
-    cases = {start: 2 ** len(joins_in(state_before(analysis, start))) for start in pieces}
+    cases = {start: 2 ** len(joins_before(analysis, start)) for start in pieces}
     arriving: Counter[Location | None] = Counter()
     for start, piece in pieces.items():
         for each in piece.exits:

@@ -1,13 +1,13 @@
 """The declarations that one proof needs: predicates for its types, and instances of rules.
 
 A place with E holds its type's predicate, or for a scalar, the one field that has its value.
-A predicate has a body only if the function reaches into the type.
+A predicate has a body only if the proof folds or unfolds it.
 """
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterable
-from functools import lru_cache
+from collections.abc import Collection, Sequence
+from functools import cache, lru_cache
 from typing import NamedTuple
 
 from attrs import evolve
@@ -23,7 +23,7 @@ from viper_encoder import silver as v
 from viper_encoder.encode.names import Names, identifier, type_name
 from viper_encoder.encode.parts import Part, is_filler
 from viper_encoder.silver.templates import Filling, method_instance
-from viper_encoder.silver.trees import names_used
+from viper_encoder.silver.trees import names_used, subexpressions, walk
 from viper_encoder.silver.unit import needed_by
 
 _SELF = v.Binding("self", v.REF)
@@ -75,9 +75,26 @@ class Declarations:
         self._layout = layout
         self._declared = list(_FIXED)
         self._held: dict[Type, set[Type]] = {}
+        self._types: dict[str, Type] = {}
+        self._recurring = cache(self._find_recurring)
+        self._discriminants = cache(self._find_discriminants)
 
-    def needed_by(self, methods: Iterable[v.Method]) -> tuple[v.Declaration, ...]:
-        return needed_by((name for each in methods for name in names_used(each)), self._declared)
+    def needed_by(self, methods: Sequence[v.Method]) -> tuple[v.Declaration, ...]:
+        opened = {
+            each.name
+            for method in methods
+            for statement in walk(method.body or ())
+            if isinstance(statement, v.Fold | v.Unfold)
+            for each in subexpressions([statement.assertion])
+            if isinstance(each, v.Application)
+        }
+        declared = [
+            evolve(each, body=None)
+            if isinstance(each, v.Predicate) and each.body and each.name not in opened
+            else each
+            for each in self._declared
+        ]
+        return needed_by((name for each in methods for name in names_used(each)), declared)
 
     def rule(self, rule: str, preferred: str, comment: str = "", /, **fillings: Filling) -> str:
         """Declares an instance of a trusted rule, once, and returns its name."""
@@ -137,9 +154,9 @@ class Declarations:
         if (name := self._names.get(("type", type_.identity))) is not None:
             return name
         name = self._names.claim(("type", type_.identity), type_name(type_))
-        body = None
+        self._types[name], body = type_, None
         if self._layout.is_unpacked(type_):
-            body = self._body_of(type_)
+            body = self.unfolded(type_, _SELF.variable)
             self._declared.append(self._domain(type_, name))
         comment = "" if name == str(type_) else str(type_)[:200]
         self._declared.append(v.Predicate(name, (_SELF,), body, comment=comment))
@@ -153,8 +170,10 @@ class Declarations:
         name = self._names.claim(("parts", type_.identity), f"{predicate}_parts")
         return v.Domain(name, tuple(functions))
 
-    def _body_of(self, type_: Type) -> v.Expression:
-        place = _SELF.variable
+    def type_of(self, predicate: str) -> Type:
+        return self._types[predicate]
+
+    def unfolded(self, type_: Type, place: v.Expression) -> v.Expression:
         recurring, goes_on = self._recurring(type_), self._goes_on(type_, place)
         return v.conjoin(
             self._owns_part(type_, step, place, goes_on if step in recurring else None)
@@ -171,7 +190,7 @@ class Declarations:
     def _steps(self, type_: Type) -> list[PathStep]:
         return [step for step in self._layout.parts(type_) if not self.is_left_out(type_, step)]
 
-    def _recurring(self, type_: Type) -> list[PathStep]:
+    def _find_recurring(self, type_: Type) -> list[PathStep]:
         """The parts that may be absent, and lead back to the type."""
         return [
             step
@@ -198,7 +217,7 @@ class Declarations:
         variants = dict.fromkeys(step.variant for step in steps)
         return v.disjoin(v.equal(tag, v.Integer(numbers[each])) for each in variants)
 
-    def _discriminants(self, enum: Type) -> dict[str | None, int]:
+    def _find_discriminants(self, enum: Type) -> dict[str | None, int]:
         """The proof never sets a tag, so where Rust's numbers are unknown, any distinct ones do."""
         fields = (
             step

@@ -14,6 +14,7 @@ from viper_encoder.encode.blocks import BlockEncoder, point_name
 from viper_encoder.encode.calls import BorrowCall, returned_nodes
 from viper_encoder.encode.cuts import plan_cuts
 from viper_encoder.encode.encoding import Encoding, encoding_of
+from viper_encoder.encode.fusion import fuse_steps
 from viper_encoder.encode.methods import Head, MethodBuilder, SourceLines
 from viper_encoder.encode.names import identifier
 from viper_encoder.encode.proof import Origin, Proof
@@ -24,7 +25,7 @@ from viper_encoder.silver.unit import Unit
 
 LONG_PROOF = 60
 """Statements. In a shorter one, a borrow that has a name or comes from a callee keeps its wand, so
-that the reader sees each borrow that the source shows."""
+that the reader sees each borrow that the source shows. Nor are its steps fused."""
 
 
 def encode_function(analysis: Analysis, source: SourceLines) -> Proof:
@@ -103,6 +104,6 @@ def _simplified(
     code = simplify.inline_temporaries(code, names, temporaries, encoding.variables.labelled)
     code = pass_borrows_to_callees(code, encoding.assertions, temporaries, may_go)
     code = list(trees.map_statements(code, encoding.rules.with_method))
-    code = simplify.merge_conditionals(code)
+    code = simplify.merge_conditionals(fuse_steps(encoding, code) if is_long else code)
     code = simplify.remove_idle_statements(code, [each.name for each in results])
     return simplify.merge_exhales(simplify.remove_repeated_assertions(code))

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from pcg.analysis.engine import Analysis
+from pcg.analysis.join import joins_in
 from pcg.graph.annotations import Annotation, nodes_of
 from pcg.graph.graph import State
 from pcg.mir.body import Location
@@ -31,6 +32,10 @@ def state_before(analysis: Analysis, location: Location) -> State:
     if location.statement == 0:
         return analysis.block_states[location.block]
     return analysis.phases[Location(location.block, location.statement - 1)][-1].state
+
+
+def joins_before(analysis: Analysis, location: Location) -> frozenset[BlockId]:
+    return joins_in(state_before(analysis, location))
 
 
 def _annotations(analysis: Analysis, head: BlockId) -> Iterator[Annotation]:

@@ -26,8 +26,11 @@ def part_of(context: BodyContext, node: Node) -> Part | None:
     """Only for a rest or a tag."""
     if not (isinstance(node, PlaceNode) and node.path and is_filler(node.path[-1])):
         return None
-    whole = node.path[-2].type if len(node.path) > 1 else context.storage(node.local).type
-    return whole.identity, node.path[-1]
+    return type_of_whole(context, node).identity, node.path[-1]
+
+
+def type_of_whole(context: BodyContext, part: PlaceNode) -> Type:
+    return part.path[-2].type if len(part.path) > 1 else context.storage(part.local).type
 
 
 def is_filler(step: PathStep) -> bool:

@@ -87,8 +87,7 @@ def _is_asked_again(
     if not isinstance(statement, v.Assert):
         return False
     if isinstance(following, CalleeCall):
-        lent = zip(following.lent, following.arguments[len(following.operands) :], strict=True)
-        asked = [assertions.at_address(share, address) for (_, share), address in lent]
+        asked = list(v.conjuncts(assertions.lent_to(following).assertion))
     else:
         asked = list(v.conjuncts(following.assertion)) if isinstance(following, v.Assert) else []
     whole = [_location(each) for each in asked if not _is_fraction(each)]

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
-from attrs import frozen
+from attrs import field, frozen
 
 from pcg.graph.conditions import Choice
 from pcg.graph.edges import Edge, EdgeKind, Share
@@ -46,6 +46,8 @@ class _Formals(NamedTuple):
 @frozen
 class Rules:
     assertions: Assertions
+    on_places: dict[str, tuple[str, Type]] = field(factory=dict, init=False)
+    """The rule and the type of each method that `on_place` has declared."""
 
     @property
     def _declarations(self) -> Declarations:
@@ -67,18 +69,23 @@ class Rules:
             parts = v.conjoin(map(uninitialised, declarations.parts(type_, _PLACE)))
             return RuleCall(declarations.rule(rule, title, parts=parts), arguments)
         place, value = declarations.owns(type_, _PLACE, amount), declarations.owns(type_, _VALUE)
-        return RuleCall(declarations.rule(rule, title, place=place, value=value), arguments)
+        name = declarations.rule(rule, title, place=place, value=value)
+        self.on_places[name] = rule, type_
+        return RuleCall(name, arguments)
 
     def build(self, type_: Type, operands: Sequence[OwnedValue] = ()) -> RuleCall:
-        parameters, resources = self._value_formals([operand.type for operand in operands])
-        name = self._declarations.rule(
+        name = self.build_from(type_, [operand.type for operand in operands])
+        return RuleCall(name, tuple(operand.variable for operand in operands))
+
+    def build_from(self, type_: Type, operands: Sequence[Type]) -> str:
+        parameters, resources = self._value_formals(operands)
+        return self._declarations.rule(
             "build",
             f"build_{self._declarations.title(type_)}",
             parameters=parameters,
             operands=v.conjoin(resources),
             value=self._declarations.owns(type_, _VALUE),
         )
-        return RuleCall(name, tuple(operand.variable for operand in operands))
 
     def add_edge(self, edge: Edge, target: v.Variable, origin: Origin) -> v.Call:
         """Makes the target of a borrow, borrow-flow or deref edge."""

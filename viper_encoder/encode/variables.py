@@ -17,6 +17,7 @@ from pcg.mir.types import STATIC
 from viper_encoder import silver as v
 from viper_encoder.encode.declarations import Declarations
 from viper_encoder.encode.names import Names, identifier
+from viper_encoder.encode.parts import type_of_whole
 from viper_encoder.silver.printer import show
 
 
@@ -44,6 +45,7 @@ class Variables:
         self._locals: dict[str, Local] = {}
         self.labelled: set[str] = set()
         """The ghost copies of variables."""
+        self.scratches: set[str] = set()
         self._operands: set[str] = set()
         self._copies: dict[str, int] = {}
 
@@ -85,7 +87,9 @@ class Variables:
 
     def scratch(self, role: str, sort: v.Sort) -> v.Variable:
         """For use within one statement."""
-        return self._named(("scratch", role), f"{role}$", sort)
+        variable = self._named(("scratch", role), f"{role}$", sort)
+        self.scratches.add(variable.name)
+        return variable
 
     def variable(self, node: n.Node) -> v.Variable:
         """The address of a node that `has_variable`."""
@@ -109,9 +113,8 @@ class Variables:
 
     def _address(self, node: n.Node) -> v.Expression:
         if isinstance(node, n.PlaceNode) and not has_variable(node):
-            path = node.path[:-1]
-            type_ = path[-1].type if path else self._context.storage(node.local).type
-            parent = self.address(n.PlaceNode(node.local, path, type_, node.label))
+            type_ = type_of_whole(self._context, node)
+            parent = self.address(n.PlaceNode(node.local, node.path[:-1], type_, node.label))
             return self._declarations.part(type_, node.path[-1], parent)
         if node in self._fixed:
             return self.address(self._fixed[node])

@@ -47,6 +47,8 @@ def variables_in(roots: Iterable[v.Expression]) -> list[str]:
     for root in roots:
         if isinstance(root, v.Variable):
             names.append(root.name)
+        elif isinstance(root, v.Application):  # The commonest, by a shorter way.
+            names += variables_in(root.arguments)
         else:
             names += variables_in(children(root))
     return names
