@@ -18,16 +18,13 @@ from pcg.mir.callees import CallTarget
 from pcg.mir.definitions import Substitution
 from pcg.mir.paths import std
 from pcg.mir.types import STATIC, UNIT, Argument, Kind, Type, reference_to
-from viper_encoder.values import checks, drops, walk
+from viper_encoder.values import drops, foreign, walk
 from viper_encoder.values.equality import structural_call
-from viper_encoder.values.goal import CheckKind
-from viper_encoder.values.library import interpreter
-from viper_encoder.values.library.catalogue import Conduct, library
 from viper_encoder.values.memory import Address, Slot
 from viper_encoder.values.routine import Routine, routine_of
 from viper_encoder.values.run import Run, Site
-from viper_encoder.values.shapes import END, NOW, Form
-from viper_encoder.values.symbolic import MOVED, Built, FunctionValue, Prophecy, Value
+from viper_encoder.values.shapes import NOW
+from viper_encoder.values.symbolic import MOVED, Built, FunctionValue, Value
 
 _LARGEST_CALLEE = 160
 _DEEPEST_CALL = 5
@@ -38,7 +35,7 @@ def call(run: Run, site: Site) -> Value | None:
     """The result, or None if the call does not return."""
     callee = site.callee
     if callee is None:
-        return _unknown(run, site, "a function pointer", may_panic=True)
+        return foreign.unknown(run, site, "a function pointer", may_panic=True)
     if (result := run.hooks.call(run, site)) is not None:
         return result
     item, name = callee.item, f"`{callee.item.path.name}`"
@@ -50,25 +47,7 @@ def call(run: Run, site: Site) -> Value | None:
             arguments = tuple(run.algebra.field(packed, 0, at) for at in range(len(types)))
             inner = Site(None, arguments, types, site.result, site.name)
             return call_value(run, site.arguments[0], site.types[0], inner)
-    found = library().contract(item, site.result, run.shapes.usize)
-    if found and not (item.trait and _has_unresolved_result(site)):
-        return interpreter.apply(run, site, *found)
-    conduct = library().conduct(item)
-    if conduct is Conduct.PANICS:
-        span, location = run.trace.position.span, run.trace.position.location
-        line = "".join(run.subject.source(span.file)[span.line - 1 : span.line])
-        run.stop(checks.of_panic(line[span.column - 1 :], span, location))
-        return None
-    is_total = conduct is Conduct.RETURNS or (
-        conduct is Conduct.DELEGATES and library().is_tame(item)
-    )
-    return _unknown(run, site, name, may_panic=not is_total, returns=conduct is Conduct.RETURNS)
-
-
-def _has_unresolved_result(site: Site) -> bool:
-    """A generic callee's `I::IntoIter` stays opaque, even where `I` is known to be a `Vec`."""
-    given = {part.text for each in site.types if each for part in each.walk()}
-    return any(p.kind is Kind.ASSOCIATED and p.text not in given for p in site.result.walk())
+    return foreign.call(run, site)
 
 
 def call_in_constant(run: Run, site: Site) -> Value:
@@ -104,7 +83,9 @@ def call_value(run: Run, function: Value, type_: Type, site: Site) -> Value | No
         site = evolve(site, arguments=(memory.state.values.pop(slot), *site.arguments))
         # A closure of the crate has a proof of its own.
         is_own = inner.kind is Kind.CLOSURE
-        return _unknown(run, site, "a closure" if is_own else f"`{inner}`", may_panic=not is_own)
+        return foreign.unknown(
+            run, site, "a closure" if is_own else f"`{inner}`", may_panic=not is_own
+        )
     if result is not None and not drops.drop_at(run, Address(slot), type_):
         return None
     memory.state.values.pop(slot, None)
@@ -119,7 +100,7 @@ def may_call(run: Run, function: Value, type_: Type) -> None:
         isinstance(function, FunctionValue) and function.callee.target
     )
     site = Site(None, (function,), (type_,), UNIT)
-    _unknown(run, site, "a closure" if is_own else f"`{type_}`", may_panic=not is_own)
+    foreign.unknown(run, site, "a closure" if is_own else f"`{type_}`", may_panic=not is_own)
 
 
 def _call_closure(
@@ -142,7 +123,7 @@ def _call_own(run: Run, site: Site, target: CallTarget, name: str) -> Value | No
     routine = _small(run, target.function)
     if routine is None:
         known = structural_call(run, site)
-        return known or _unknown(run, site, name, may_panic=False, is_own=True)
+        return known or foreign.unknown(run, site, name, may_panic=False, is_own=True)
     given = _with_anonymous_parameters(routine, dict(target.substitution), site.types)
     return _see_through(run, routine, given, site.arguments, site, shares_parameters=False)
 
@@ -177,7 +158,7 @@ def _see_through(
 ) -> Value | None:
     """The callee's checks are shown by its own proof, so here they are assumed."""
     if len(arguments) != routine.body.argument_count:
-        return _unknown(run, site, "a closure", may_panic=False)
+        return foreign.unknown(run, site, "a closure", may_panic=False)
     run.spent += routine.size
     frame = walk.new_frame(run, routine, given, shares_parameters=shares_parameters)
     was_assumed, run.is_assumed = run.is_assumed, True
@@ -201,22 +182,3 @@ def _with_anonymous_parameters(
                     actual if actual and each is declared else each
                 )
     return {name: options.pop() for name, options in found.items() if len(options) == 1} | given
-
-
-def _unknown(
-    run: Run, site: Site, name: str, *, may_panic: bool, returns: bool = False, is_own: bool = False
-) -> Value:
-    if may_panic and run.goal.level.covers(CheckKind.PANIC):
-        run.assume(f"that the call to {name} does not panic")
-    if not returns:
-        run.doubt()
-    if not returns or (site.callee and site.callee.is_unsafe):
-        run.forget_exposed()
-    advice = ": say so with `#[ensures(..)]`" if is_own else ""
-    for value in site.arguments:
-        if isinstance(value, Built) and value.shape.form is Form.BORROW:
-            end = value.fields[END]
-            if isinstance(end, Prophecy):
-                end.cause = f"it is not known what {name} leaves behind a `&mut`{advice}"
-    cause = f"it is not known what {name} returns{advice}"
-    return run.algebra.unknown(run.shapes.of(site.result), site.name, cause)
