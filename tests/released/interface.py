@@ -3,19 +3,23 @@
 To record a release, run this file with that release's Python, in a new folder beside it.
 """
 
+import argparse
 import contextlib
 import enum
 import inspect
 import io
 import json
-import re
 import shutil
+import tempfile
 from pathlib import Path
+from unittest import mock
 
 import pcg
+from viper_encoder.cli.arguments import parse
 from viper_encoder.cli.main import main
 
 SAMPLE = Path(__file__).with_name("sample.rs")
+VALUES = Path(__file__).with_name("values.rs")
 
 
 def parameters(function):
@@ -56,13 +60,26 @@ def run(*arguments):
     return code, output.getvalue()
 
 
-def flags():
+def options(cargo=False):
+    """For each command, what each of its flags takes."""
+    with mock.patch.object(argparse.ArgumentParser, "parse_args", lambda parser, _: parser):
+        (commands,) = (each.choices for each in parse([], cargo)._actions if each.dest == "command")
     return {
-        command: sorted(set(re.findall(r"(?<![\w-])--?[a-z][\w-]*", usage.partition("\n\n")[0])))
-        + sorted(set(re.findall(r"^  -\w(?: \w+)?, (--[\w-]+)", usage, re.MULTILINE)))
-        for command in ("verify", "encode", "inspect", "doctor")
-        for usage in [run(command, "--help")[1]]
+        command: {
+            flag: {
+                "takes": [type(action).__name__, action.nargs, repr(action.default)],
+                "choices": action.choices and list(action.choices),
+                "required": action.required,
+            }
+            for action in parser._actions
+            for flag in action.option_strings or [action.metavar]
+        }
+        for command, parser in commands.items()
     }
+
+
+def flags():
+    return {command: sorted(own) for command, own in options().items()}
 
 
 def keys(value, path=""):
@@ -88,9 +105,64 @@ def documents():
     }
 
 
+def formats():
+    """For each of the other outputs: the values that a script would act on, and the keys."""
+    check = ("--check", "all")
+    with tempfile.TemporaryDirectory() as folder:
+        log, broken, silver = (Path(folder, name) for name in ("a.sarif", "broken.rs", "m.vpr"))
+        broken.write_text("fn f() -> u8 { true }")
+        silver.write_text("method m() { assert false }")
+        borrows = (SAMPLE, "--despite-borrow-errors", "--message-format", "json", "--sarif", log)
+        outputs = {
+            "report with checks": run("verify", VALUES, *check, "--json", "--sarif", log),
+            "SARIF with checks": (0, log.read_text()),
+            "messages": run("verify", *borrows),
+            "SARIF": (0, log.read_text()),
+            "messages of rustc": run("verify", broken, "--message-format", "json"),
+            "report of Silver": run("verify", silver, "--json"),
+            "graphs with checks": run("inspect", VALUES, "midpoint", *check, "--json"),
+            "slice": run("slice", VALUES, "--line", 11, "--column", 5, "--json"),
+            "forward slice": run("slice", VALUES, "--line", 10, "--forward", "--json"),
+        }
+    found = {}
+    for name, (code, text) in outputs.items():
+        document = json.loads(text.partition("\n")[0] if name.startswith("messages") else text)
+        # rustc's own diagnostics are passed on as they are.
+        own = (key for key in keys(document) if "rustc" not in name or ".message." not in key)
+        found[name] = {"values": sorted({f"exit = {code}", *words(document)}), "keys": sorted(own)}
+    return found
+
+
+def words(value, path=""):
+    """The values that come from a fixed set."""
+    if isinstance(value, dict):
+        return [word for key, each in value.items() for word in words(each, f"{path}.{key}")]
+    if isinstance(value, list):
+        return [word for each in value for word in words(each, path)]
+    fixed = (".schema", ".status", ".failures.kind", ".ruleId", ".level", ".rules.id", ".lines")
+    return [f"{path} = {value}"] * (path.endswith(fixed) or path in (".version", ".reason"))
+
+
 if __name__ == "__main__":
-    found = {"library": library(), "flags": flags(), "documents": documents()}
-    Path("interface.json").write_text(json.dumps(found, indent=1) + "\n")
-    shutil.copy(SAMPLE, "sample.rs")
-    run("encode", "sample.rs", "cursor", "bad", "--despite-borrow-errors", "-o", ".")
-    Path("sample.rs").unlink()
+    found = {
+        "library": library(),
+        "flags": flags(),
+        "options": options(),
+        "options under cargo": options(cargo=True),
+        "documents": documents(),
+        "formats": formats(),
+    }
+    lines = (
+        f" {json.dumps(part)}: {{\n"
+        + ",\n".join(f"  {json.dumps(key)}: {json.dumps(each)}" for key, each in content.items())
+        + "\n }"
+        for part, content in found.items()
+    )
+    Path("interface.json").write_text("{\n" + ",\n".join(lines) + "\n}\n")
+    for source, *arguments in (
+        (SAMPLE, "cursor", "bad", "--despite-borrow-errors"),
+        (VALUES, "midpoint", "half", "--check", "all"),
+    ):
+        shutil.copy(source, source.name)
+        run("encode", source.name, *arguments, "-o", ".")
+        Path(source.name).unlink()
