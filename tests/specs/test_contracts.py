@@ -5,8 +5,8 @@ from pathlib import Path
 
 import pytest
 
-from benchmarks.marked import Outcome, measure
 from pcg import Options, load
+from tests.judges.marked import Outcome, measure
 from viper_encoder.pipeline import verify
 from viper_encoder.pipeline.translate import translate
 from viper_encoder.report.rows import PROVED

@@ -5,10 +5,10 @@ from pathlib import Path
 
 import pytest
 
-from benchmarks.panics.generator import generate
-from benchmarks.panics.judge import judge, value_rows
-from benchmarks.panics.running import run_calls
 from pcg.rustc import Options, load
+from tests.judges.panics.generator import generate
+from tests.judges.panics.judge import judge, value_rows
+from tests.judges.panics.running import run_calls
 from viper_encoder import silver as v
 from viper_encoder.pipeline import translate
 from viper_encoder.silver.checker import check_program

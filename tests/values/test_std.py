@@ -10,9 +10,9 @@ from pathlib import Path
 
 import pytest
 
-from benchmarks.panics.running import run_main
 from pcg.rustc import Options, load
 from pcg.rustc.crate import shared_body
+from tests.judges.panics.running import run_main
 from viper_encoder import silver as v
 from viper_encoder.values import terms
 from viper_encoder.values.function import run_function

@@ -8,9 +8,9 @@ from pathlib import Path
 
 from attrs import frozen
 
-from benchmarks.panics.generator import PRELUDE, Generated
-from benchmarks.panics.running import run_calls, search_panics
 from pcg.rustc import Function, Options, load
+from tests.judges.panics.generator import PRELUDE, Generated
+from tests.judges.panics.running import run_calls, search_panics
 from viper_encoder.pipeline.sources import source_reader
 from viper_encoder.pipeline.values import conclude_values, prove_values
 from viper_encoder.report.rows import PROVED, Row

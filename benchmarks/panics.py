@@ -12,8 +12,8 @@ import argparse
 import sys
 from collections.abc import Sequence
 
-from benchmarks.panics.generator import generate
-from benchmarks.panics.judge import Outcome, judge
+from tests.judges.panics.generator import generate
+from tests.judges.panics.judge import Outcome, judge
 from viper_encoder.silicon import Settings, Verifier
 
 _CRATE = 200

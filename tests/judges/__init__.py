@@ -1,0 +1,1 @@
+"""Generators and judges that both the tests and the benchmarks use."""
