@@ -12,6 +12,7 @@ holds on *all* paths says where it has arrived already, and need not be sent aga
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Callable, Collection, Iterable, Mapping, Set
 from functools import cached_property
 from typing import NamedTuple
@@ -149,16 +150,43 @@ class Subsets:
         if not suspects:
             return ()
         everywhere = _successors(facts.outlives_everywhere)
-        lasting = {*facts.universal, *facts.signature}
+        lasting = {*facts.universal, *facts.signature, *self._unowned_links()}
         entry = {r: frozenset(_reachable([r], [everywhere], set()) - {r}) for r in lasting}
-        carrier = _Carrier(self._body, self._steps, self._live, everywhere, lasting)
+        carrier = _Carrier(self._body, self._steps_with_ties(), self._live, everywhere, lasting)
+        relations = carrier.solve(self._cfg, entry, frozenset.union)
         found: dict[Outlives, Location] = {}
-        for location, before in carrier.solve(self._cfg, entry, frozenset.union).items():
+        for location, before in (*relations.items(), (Location(0, 0), entry)):
             graphs = (self._stated.get(location, {}), everywhere, before)
             for longer, shorter in suspects:
                 if shorter in _reachable([longer], graphs, set()):
                     found.setdefault((longer, shorter), location)
         return tuple(UndeclaredFlow(*pair, location) for pair, location in found.items())
+
+    def _unowned_links(self) -> set[Region]:
+        """The regions that several statements share, and no local has. None of them ever dies."""
+        owned = {r for variable in self._body.variables.values() for r in variable.type.regions}
+        stated = self._body.regions.outlives_at.values()
+        counts = Counter(region for edges in stated for region in _NONE.union(*edges))
+        return {region for region, count in counts.items() if count > 1} - owned
+
+    def _steps_with_ties(self) -> dict[BlockId, list[_Step]]:
+        """Each statement also states the constraints without a location that lead into its own.
+
+        fn name<'a, K: Named<'a>>() -> &'static str {
+            let name = K::NAME;     // No operand has `'a`. Only a bound ties it to this line.
+            name
+        }
+        """
+        ties = self._body.regions.outlives_everywhere
+        backwards = _successors((shorter, longer) for longer, shorter in ties)
+
+        def tied(step: _Step) -> _Step:
+            own = self._body.regions.outlives_at.get(step.location, ())
+            reached = _reachable(step.stated, [backwards], _NONE)
+            leading = ((longer, each) for each in reached for longer in backwards.get(each, ()))
+            return step._replace(stated=_successors([*own, *leading]))
+
+        return {block: list(map(tied, steps)) for block, steps in self._steps.items()}
 
 
 class _Carrier:
