@@ -107,7 +107,7 @@ def remove_repeated_assertions(body: Sequence[v.Statement]) -> list[v.Statement]
                 known = [*known, parts]
             case v.If(_, (v.Goto(label),), ()):
                 at_jump[label] = known
-            case v.Label(name, ()) if ways_in[name] == 1 and isinstance(kept[-1], v.Goto):
+            case v.Label(name, ()) if ways_in[name] == 1 and kept and isinstance(kept[-1], v.Goto):
                 known = at_jump.get(name, [])
             case v.Call(_, ()) | v.Assign(v.Variable()):
                 changed = set(trees.assigned_by(statement))
