@@ -15,14 +15,17 @@ from tempfile import mkdtemp
 
 from attrs import frozen
 
+from pcg.errors import InputError
 from pcg.rustc.crate import Function
 from pcg.rustc.definitions.survey import survey_crate
-from pcg.rustc.dumps.facts import CrateFacts, SourceFiles
+from pcg.rustc.dumps.blame import errors_without_row
+from pcg.rustc.dumps.facts import CrateFacts, Entry, SourceFiles
 from pcg.rustc.dumps.inventory import list_bodies
 from pcg.rustc.options import Options
 from pcg.rustc.tools import prusti
-from pcg.rustc.tools.compiler import compile_crate, unusable
+from pcg.rustc.tools.compiler import Compilation, compile_crate, unusable
 from pcg.rustc.tools.dump_filter import wanted_paths
+from pcg.rustc.tools.errors import compiler_errors
 from pcg.rustc.tools.expansion import expanded_source
 from pcg.rustc.tools.process import Invocation
 
@@ -45,12 +48,15 @@ def load_crate(
 ) -> Loaded:
     """`specified` has the name and the facts of each dependency with specifications."""
     folder = Path(mkdtemp(dir=scratch))
+    checked = Path(mkdtemp(dir=folder))
     with ThreadPoolExecutor(2) as pool:
         expanded = pool.submit(expanded_source, invocation, folder).result
         surveying = pool.submit(
             survey_crate, invocation, expanded, folder, constants=options.values
         )
-        compiled = compile_crate(invocation, folder, options, wanted_paths(expanded() or ""))
+        # A table's dump is needed to tell its errors from those of the function around it.
+        paths = [] if options.despite_borrow_errors else wanted_paths(expanded() or "")
+        compiled = compile_crate(invocation, checked, options, paths)
     if (survey := surveying.result()) is None:
         raise unusable(compiled.compiler, "It cannot expand the crate's macros.")
     is_elsewhere = invocation.folder != Path()
@@ -85,6 +91,8 @@ def load_crate(
     shared.write_bytes(pickle.dumps(facts))
     uses_prusti = any(re.match(rf"(--extern=)?{prusti.CRATE}\b", a) for a in invocation.arguments)
     shown = [each for each in inventory.entries if not index or each.name not in index.hidden]
+    if options.despite_borrow_errors and not any(checked.glob("*.rmeta")):  # So it has errors.
+        _refuse_errors_without_row(invocation, options, compiled, shown)
     return Loaded(
         [Function(entry.name, entry.span, shared) for entry in shown],
         [Path(file) for file in files.paths.values()],
@@ -92,6 +100,20 @@ def load_crate(
         [prusti.NOTE] if uses_prusti and not options.values else [],
         shared,
     )
+
+
+def _refuse_errors_without_row(
+    invocation: Invocation, options: Options, compiled: Compilation, shown: Sequence[Entry]
+) -> None:
+    errors = compiler_errors(invocation, *["-Zpolonius"] * options.polonius)
+    with_row = {entry.dump for entry in shown if entry.dump}
+    lost = errors_without_row(errors, compiled.dumps, with_row, compiled.files)
+    if lost or not errors:
+        raise InputError(
+            "rustc rejects this code. Fix the errors: --despite-borrow-errors passes over those "
+            "in functions and closures, but a constant, a static or a specification has no proof."
+            f"\n\n{''.join(error['rendered'] for error in lost).strip()}"
+        )
 
 
 def from_here(path: Path) -> Path:

@@ -8,6 +8,7 @@ from tempfile import TemporaryDirectory
 from typing import Any
 
 from pcg.errors import InputError
+from pcg.rustc.tools.compiler import without_lints
 from pcg.rustc.tools.process import Invocation
 
 Json = dict[str, Any]
@@ -39,8 +40,8 @@ def is_error(diagnostic: Json) -> bool:
     return str(diagnostic.get("level")).startswith("error")
 
 
-def compiler_errors(invocation: Invocation) -> list[Json]:
+def compiler_errors(invocation: Invocation, *more: str) -> list[Json]:
     with TemporaryDirectory(prefix="pcg-") as folder:
-        flags = ("--cap-lints=allow", "--emit=metadata", "--error-format=json")
-        checked = invocation.run(*flags, f"--out-dir={folder}")
+        flags = ("--emit=metadata", "--error-format=json", *more)
+        checked = without_lints(invocation).run(*flags, f"--out-dir={folder}")
     return [each for each in json_lines(checked.stderr) if is_error(each) and each["spans"]]
