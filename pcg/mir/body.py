@@ -103,7 +103,19 @@ class Body:
     """For a statement whose span is in one of the crate's own macros, the call of that macro."""
     unwinds: bool = False
     """Whether the graphs are to cover the cleanup. The analysis then adds it to its `blocks`."""
+    generics: tuple[str, ...] = ()
+    """The names of the type and const parameters that it can see."""
+    enclosing: str | None = None
+    """For a closure or coroutine, the name of the innermost function, constant or static around
+    it. None for any other body, also for a function that is declared within a closure."""
+    is_destructor: bool = False
+    """Whether it is certain to be the `drop` of an impl of std's `Drop`."""
     definitions: Definitions = field(factory=NoDefinitions, repr=False)
+
+    @property
+    def is_closure(self) -> bool:
+        """Also true of a coroutine, such as the body of an `async fn`."""
+        return self.enclosing is not None
 
     @property
     def arguments(self) -> range:

@@ -13,7 +13,7 @@ from attrs import evolve, frozen
 
 from pcg.mir.definitions import Impl, TraitRef
 from pcg.mir.paths import ItemPath
-from pcg.mir.types import Argument, Type
+from pcg.mir.types import Argument, Kind, Type, is_certain
 
 
 @frozen(cache_hash=True)
@@ -25,6 +25,25 @@ class ItemUse:
     trait: TraitRef | None = None
     arguments: tuple[Argument, ...] = ()
     """The item's own, without those of its impl or trait."""
+    outer: tuple[Argument, ...] = ()
+    """Those of the functions and impls that it lies within: the `u8` of `W::<u8>::f::LIMIT`, and
+    the `N` of a `const` block in `f::<N>`."""
+
+    @property
+    def is_certain(self) -> bool:
+        """Whether an equal use is certain to be of the same item, with the same arguments."""
+        owner = [self.self_type] if self.self_type else []
+        given = [
+            *owner,
+            *(self.trait.arguments if self.trait else ()),
+            *self.arguments,
+            *self.outer,
+        ]
+        kinds = {part.kind for each in given if isinstance(each, Type) for part in each.walk()}
+        # These print alike whether or not they bind their lifetimes, and impls can tell.
+        may_bind = Kind.FUNCTION in kinds or Kind.TRAIT_OBJECT in kinds
+        is_named = self.path.crate is not None or (self.self_type is not None and not self.trait)
+        return is_named and not may_bind and all(map(is_certain, given))
 
     def sibling(self, name: str) -> ItemUse:
         return evolve(self, path=self.path.sibling(name))
@@ -37,8 +56,11 @@ class CallTarget:
     function: str
     """Its name, for `Function.sibling`."""
     substitution: tuple[tuple[str, Argument], ...] = ()
-    """What its generic parameters stand for, those of its impl and `Self` of its trait included."""
+    """What its generic parameters stand for, those of its impl and `Self` of its trait included.
+    Each that has a name is there, if only as `UNBOUND`."""
     impl: Impl | None = None
+    anonymous: tuple[Argument, ...] = ()
+    """The arguments for its `impl Trait` parameters. The dump does not say which is for which."""
 
 
 @frozen(cache_hash=True)

@@ -49,6 +49,7 @@ class Kind(Enum):
 
 
 _REFERENCES = (Kind.SHARED_REF, Kind.MUT_REF)
+_TEXTS = (Kind.CLOSURE, Kind.FUNCTION, Kind.OPAQUE, Kind.TRAIT_OBJECT, Kind.ASSOCIATED)
 
 
 @frozen(cache_hash=True)
@@ -99,6 +100,19 @@ class Type:
     constants: tuple[ConstArgument, ...] = ()
     """An array's length, or an ADT's constant arguments."""
     integer: Integer | None = None
+    is_uncertain: bool = False
+    """Whether a name in its text, outside its parts, may stand for several types. Both parameters
+    of `fn f(a: impl Ord, b: impl Ord)` are printed `impl Ord`."""
+
+    @property
+    def is_anonymous(self) -> bool:
+        """Whether it is the `impl Trait` of an argument."""
+        return self.kind is Kind.PARAMETER and self.text.startswith("impl ")
+
+    @property
+    def is_text(self) -> bool:
+        """Whether its generic arguments, if it has any, are only in its text."""
+        return self.kind in _TEXTS
 
     @property
     def is_reference(self) -> bool:
@@ -131,7 +145,9 @@ class Type:
     def identity(self) -> Type:
         """The type without its regions. Compare types by this, and key tables on it."""
         parts = tuple([part.identity for part in self.parts])
-        return _identity(self.kind, self.text, parts, self.path, self.constants, self.integer)
+        return _identity(
+            self.kind, self.text, parts, self.path, self.constants, self.integer, self.is_uncertain
+        )
 
     def walk(self) -> Iterator[Type]:
         """The type and its parts, at any depth."""
@@ -151,9 +167,10 @@ def _identity(
     path: ItemPath | None,
     constants: tuple[ConstArgument, ...],
     integer: Integer | None,
+    is_uncertain: bool,
 ) -> Type:
     """One object for equal identities, which makes comparing them quick."""
-    return Type(kind, text, (), parts, path, constants, integer)
+    return Type(kind, text, (), parts, path, constants, integer, is_uncertain)
 
 
 def integer_type(name: str, pointer_bits: int = 64) -> Type:
@@ -171,3 +188,12 @@ BOOL = Type(Kind.BOOL, "bool")
 
 Argument = Type | ConstArgument
 """A generic argument, other than a lifetime."""
+
+
+def is_certain(argument: Argument) -> bool:
+    """Whether every argument that is equal to it here is the same to rustc, but for lifetimes."""
+    if not isinstance(argument, Type):
+        return argument is not None
+    return not any(
+        each.is_uncertain or each.is_ambiguous or None in each.constants for each in argument.walk()
+    )

@@ -19,8 +19,9 @@ from pcg.mir.types import UNIT, Type
 from pcg.specs import terms as t
 from pcg.specs.clauses import read_branches, read_closure, read_definition, signature_of
 from pcg.specs.contracts import Clause, Marker, Signature, WrittenContract, signature
-from pcg.specs.instances import Instance, match_arguments, match_item
-from pcg.specs.markers import HOLDER_PREFIX, final_marker
+from pcg.specs.externals import External, externals_of
+from pcg.specs.instances import Instance, match_arguments
+from pcg.specs.markers import HOLDER_PREFIX
 from pcg.specs.refinements import Refinement, refine, refined_name
 
 # An impl inherits each of these kinds that it says nothing of.
@@ -180,51 +181,39 @@ class Catalogue:
                 yield Refinement(found.function, dict(found.substitution), holder)
 
     def _external_refinements(self, use: ItemUse) -> Iterator[Refinement]:
-        for holder in self._refining(use):
-            pattern = self._subject(holder)
-            names = match_item(pattern, use) if pattern else None
-            if names is not None and self.written(holder).clauses[1:]:
-                yield Refinement(holder, names, None)
+        for each in self._externals(use, self._refining(use)):
+            if self.written(each.holder).clauses[1:]:
+                yield Refinement(each.holder, each.names, None)
 
     def _refining(self, use: ItemUse) -> list[str]:
         name = _last_name(use.path.name)
         return [each for each in self._bodies.closures if refined_name(_last_name(each)) == name]
 
     def _external(self, use: ItemUse, types: Signature) -> WrittenContract | None:
-        matches = [
-            (pattern, holder, names)
-            for holder in self._holders_named(use.path.name)
-            if (pattern := self._subject(holder))
-            and (names := match_item(pattern, use)) is not None
-        ]
         contract = None
-        # From the most general on: that of `impl Trait for Type` refines that of the trait.
-        for _, holder, names in sorted(
-            matches, key=lambda one: -sum(match_item(one[0], m[0]) is not None for m in matches)
-        ):
-            written = self.written(holder)
+        for found in self._externals(use, self._holders_named(use.path.name)):
+            written = self.written(found.holder)
             kept = tuple(each for each in written.clauses if each.marker is not Marker.SUBJECT)
             own = evolve(written, clauses=kept, vouched_by="`#[extern_spec]`")
-            contract = _inherit(self._instance(own, names, types), contract)
+            contract = _inherit(self._instance(own, found.names, types, found.owners), contract)
         return contract
 
     def _holders_named(self, name: str) -> list[str]:
         wanted = HOLDER_PREFIX + _last_name(name)
         return [function for function in self._bodies.closures if _last_name(function) == wanted]
 
-    def _subject(self, holder: str) -> ItemUse | None:
-        """Read apart from the other clauses, whose faults concern only the subject's callers."""
-        last = self._bodies.body(self._bodies.closures[holder][-1])
-        calls = (block.statements[-1] for block in last.blocks.values())
-        if not any(final_marker(call) is Marker.SUBJECT for call in calls):
-            return None
-        call = read_closure(last).term
-        return call.callee.item if isinstance(call, t.Call) else None
+    def _externals(self, use: ItemUse, holders: Iterable[str]) -> list[External]:
+        closures = self._bodies.closures
+        return externals_of(use, ((each, self.body(closures[each][-1])) for each in holders))
 
     def _instance(
-        self, contract: WrittenContract, names: Substitution, types: Signature
+        self,
+        contract: WrittenContract,
+        names: Substitution,
+        types: Signature,
+        shown: Iterable[tuple[Type, Type]] = (),
     ) -> WrittenContract:
-        pairs = list(zip(contract.parameters, types.parameters, strict=False))
+        pairs = [*shown, *zip(contract.parameters, types.parameters, strict=False)]
         pairs += [(contract.result, types.result)] if contract.result else []
         return Instance(names, self._bodies.target).with_types(pairs).contract(contract)
 

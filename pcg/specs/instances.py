@@ -2,20 +2,30 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import cache
+from itertools import zip_longest
 
 from attrs import evolve, field, frozen
 
+from pcg.errors import UnsupportedError
 from pcg.mir import statements as mir
 from pcg.mir.callees import Callee, CallTarget, ItemUse
-from pcg.mir.definitions import Substitution, TraitRef
-from pcg.mir.substitution import substitute, substitute_argument, substitute_constant
-from pcg.mir.types import Argument, ConstParameter, Kind, Type
+from pcg.mir.definitions import Substitution
+from pcg.mir.substitution import (
+    ANONYMOUS,
+    UNBOUND,
+    aligned,
+    completed,
+    map_arguments,
+    substitute,
+    substitute_argument,
+    substitute_constant,
+    with_parts,
+)
+from pcg.mir.types import Argument, ConstParameter, Kind, Type, is_certain
 from pcg.specs import terms as t
 from pcg.specs.contracts import WrittenContract
-
-_STAND_FOR_OTHERS = (Kind.PARAMETER, Kind.ASSOCIATED, Kind.OPAQUE)
 
 
 @frozen
@@ -30,26 +40,25 @@ class Instance:
     def with_types(self, pairs: Iterable[tuple[Type, Type]]) -> Instance:
         """Each pair is a declared type, and the type that stands in its place."""
         seen, names = dict(self.seen), dict(self.substitution)
-        pending = [(declared.identity, actual.identity) for declared, actual in pairs]
-        while pending:
-            declared, actual = pending.pop()
-            if declared.kind is Kind.PARAMETER:
-                names.setdefault(declared.text, actual)
-            if declared.kind in _STAND_FOR_OTHERS:
-                seen[declared] = actual
-            elif declared.kind is actual.kind and declared.path == actual.path:
-                seen[declared] = actual
-                pending += zip(declared.parts, actual.parts, strict=False)
-                for name, value in zip(declared.constants, actual.constants, strict=False):
-                    if isinstance(name, ConstParameter):
-                        names.setdefault(name.name, value)
-        return Instance(names, self.resolve, seen)
+        for declared, actual in (each for pair in pairs for each in aligned(*pair)):
+            # Of two parameters that print alike, it is not known which one a term means.
+            if not is_certain(declared) and declared != actual:
+                continue
+            seen[declared] = actual
+            shown: list[tuple[str, Argument]] = [
+                (each.name, value)
+                for each, value in zip(declared.constants, actual.constants, strict=False)
+                if isinstance(each, ConstParameter)
+            ]
+            shown += [(declared.text, actual)] * (declared.kind is Kind.PARAMETER)
+            names |= {name: value for name, value in shown if names.get(name, UNBOUND) is UNBOUND}
+        return Instance(completed(names, [ANONYMOUS]), self.resolve, seen)
 
     def type(self, type_: Type) -> Type:
         if (known := self.seen.get(type_.identity)) is not None:
             return known
         filled = substitute(type_, self.substitution)
-        return evolve(filled, parts=tuple(map(self.type, type_.parts))) if type_.parts else filled
+        return with_parts(filled, tuple(map(self.type, type_.parts))) if type_.parts else filled
 
     def argument(self, argument: Argument) -> Argument:
         if isinstance(argument, Type):
@@ -57,11 +66,7 @@ class Instance:
         return substitute_argument(argument, self.substitution)
 
     def item(self, use: ItemUse) -> ItemUse:
-        trait = use.trait and TraitRef(
-            use.trait.path, tuple(map(self.argument, use.trait.arguments))
-        )
-        self_type = use.self_type and self.type(use.self_type)
-        return ItemUse(use.path, self_type, trait, tuple(map(self.argument, use.arguments)))
+        return map_arguments(use, self.argument)
 
     def term(self, term: t.Term) -> t.Term:
         @cache
@@ -71,6 +76,10 @@ class Instance:
         return fill(term)
 
     def contract(self, contract: WrittenContract) -> WrittenContract:
+        given = (each for each in self.substitution.values() if each is not UNBOUND)
+        # Its uses with two such arguments would be taken for one function.
+        if contract.is_pure and not all(map(is_certain, given)):
+            raise UnsupportedError("a pure function with a generic argument that is not certain")
         return evolve(
             contract,
             clauses=tuple(
@@ -84,14 +93,17 @@ class Instance:
         term = evolve(term, type=self.type(term.type))
         match term:
             case t.Call(_, callee):
-                use = self.item(callee.item)
-                callee = Callee(use, callee.is_unsafe, self.resolve(use))
-                return evolve(term, callee=callee, types=tuple(map(self.type, term.types)))
+                types = tuple(map(self.type, term.types))
+                return evolve(term, callee=self._callee(callee), types=types)
             case t.Projected(_, _, step):
                 return evolve(term, step=evolve(step, type=term.type))
             case t.Literal(_, constant):
                 return evolve(term, constant=self._constant(constant))
         return term
+
+    def _callee(self, callee: Callee) -> Callee:
+        use = self.item(callee.item)
+        return Callee(use, callee.is_unsafe, self.resolve(use))
 
     def _constant(self, constant: mir.Constant) -> mir.Constant:
         value: mir.Value | None
@@ -100,6 +112,8 @@ class Instance:
                 value = substitute_constant(value, self.substitution)
             case ItemUse():
                 value = self.item(value)
+            case Callee():
+                value = self._callee(value)
             case mir.Pointer(target):
                 value = mir.Pointer(self._constant(target))
             case mir.Aggregate(_, operands) | mir.Operation(_, operands):
@@ -112,35 +126,42 @@ class Instance:
         return evolve(constant, type=constant.type and self.type(constant.type), value=value)
 
 
-def match_item(pattern: ItemUse, use: ItemUse) -> dict[str, Argument] | None:
-    """What the pattern's generic parameters must stand for, for it to be that use."""
-    if pattern.path != use.path or use.path.crate is None:
-        return None
-    return match_arguments(_arguments(pattern), _arguments(use))
-
-
-def _arguments(use: ItemUse) -> list[Argument]:
-    return [use.self_type, *(use.trait.arguments if use.trait else ()), *use.arguments]
-
-
 def match_arguments(patterns: list[Argument], given: list[Argument]) -> dict[str, Argument] | None:
+    """What the patterns' generic parameters must stand for, for them to be those arguments."""
+    return match_lists([(patterns, given)])
+
+
+def match_lists(
+    lists: Iterable[tuple[Sequence[Argument], Sequence[Argument]]],
+) -> dict[str, Argument] | None:
+    """Where a list is the shorter of its pair, rustc has left out the defaults. Only a parameter
+    that is used nowhere else is certain to fit one."""
     bound: dict[str, Argument] = {}
-    pending = [(patterns, given)]
+    pending = list(lists)
     while pending:
-        for pattern, argument in zip(*pending.pop(), strict=False):
-            if isinstance(pattern, ConstParameter):
-                fits = bound.setdefault(pattern.name, argument) == argument
+        patterns, given = pending.pop()
+        if len(given) > len(patterns):
+            return None
+        for pattern, argument in zip_longest(patterns, given, fillvalue=UNBOUND):
+            argument = argument.identity if isinstance(argument, Type) else argument
+            if (name := _parameter_name(pattern)) is not None:
+                fits = name not in bound or (bound[name] == argument and is_certain(argument))
+                bound[name] = argument
             elif not isinstance(pattern, Type) or not isinstance(argument, Type):
-                fits = pattern == argument
-            elif pattern.kind is Kind.PARAMETER:
-                fits = bound.setdefault(pattern.text, argument.identity) == argument.identity
+                fits = pattern == argument and pattern is not None
             elif pattern.parts or pattern.constants:
                 fits = (pattern.kind, pattern.path) == (argument.kind, argument.path)
                 fits &= pattern.kind is not Kind.TUPLE or len(pattern.parts) == len(argument.parts)
-                pending.append(([*pattern.parts], [*argument.parts]))
-                pending.append(([*pattern.constants], [*argument.constants]))
+                pending.append((pattern.parts, argument.parts))
+                pending.append((pattern.constants, argument.constants))
             else:
-                fits = pattern.identity == argument.identity
+                fits = pattern.identity == argument
             if not fits:
                 return None
     return bound
+
+
+def _parameter_name(pattern: Argument) -> str | None:
+    if isinstance(pattern, Type):
+        return pattern.text if pattern.kind is Kind.PARAMETER else None
+    return pattern.name if isinstance(pattern, ConstParameter) else None

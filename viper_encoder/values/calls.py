@@ -17,7 +17,8 @@ from pcg.errors import UnsupportedError
 from pcg.mir.callees import CallTarget
 from pcg.mir.definitions import Substitution
 from pcg.mir.paths import std
-from pcg.mir.types import STATIC, UNIT, Argument, Kind, Type, reference_to
+from pcg.mir.substitution import ANONYMOUS, aligned, completed
+from pcg.mir.types import STATIC, UNIT, Kind, Type, reference_to
 from viper_encoder.values import drops, foreign, walk
 from viper_encoder.values.equality import structural_call
 from viper_encoder.values.memory import Address, Slot
@@ -124,7 +125,7 @@ def _call_own(run: Run, site: Site, target: CallTarget, name: str) -> Value | No
     if routine is None:
         known = structural_call(run, site)
         return known or foreign.unknown(run, site, name, may_panic=False, is_own=True)
-    given = _with_anonymous_parameters(routine, dict(target.substitution), site.types)
+    given = {**dict(target.substitution), **_anonymous_parameters(routine, site, target)}
     return _see_through(run, routine, given, site.arguments, site, shares_parameters=False)
 
 
@@ -167,18 +168,21 @@ def _see_through(
     return result and run.algebra.conform(result, run.shapes.of(site.result))
 
 
-def _with_anonymous_parameters(
-    routine: Routine, given: dict[str, Argument], types: Sequence[Type | None]
-) -> Substitution:
-    """The call does not name what an `impl Trait` argument stands for, but its type shows it."""
-    found: dict[str, set[Type]] = {}
-    for local, actual in zip(routine.body.arguments, types, strict=False):
-        declared = routine.body.variables[local].type
-        while actual and declared.is_reference and declared.kind is actual.kind:
-            declared, actual = declared.target, actual.target
-        for each in declared.walk():
-            if each.kind is Kind.PARAMETER and each.text not in given:
-                found.setdefault(each.text, set()).add(
-                    actual if actual and each is declared else each
-                )
-    return {name: options.pop() for name, options in found.items() if len(options) == 1} | given
+def _anonymous_parameters(routine: Routine, site: Site, target: CallTarget) -> Substitution:
+    """What each `impl Trait` parameter stands for, as far as the arguments' types show it. One
+    that prints like another is known only if the call gives them all one type."""
+    if not target.anonymous:
+        return {}
+    body, is_uniform = routine.body, len(set(target.anonymous)) == 1
+    pairs = [
+        pair
+        for local, actual in zip(body.arguments, site.types, strict=False)
+        if actual
+        for pair in aligned(body.variables[local].type, actual)
+    ]
+    found = {
+        declared.text: actual
+        for declared, actual in pairs
+        if declared.is_anonymous and (is_uniform or not declared.is_uncertain)
+    }
+    return completed(found, [ANONYMOUS])

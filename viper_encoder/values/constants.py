@@ -58,11 +58,12 @@ def _is_too_long(items: tuple[mir.Operand, ...], shape: ValueShape) -> bool:
 
 
 def _named(run: Run, frame: CallFrame, use: ItemUse, shape: ValueShape) -> Value:
-    item = frame.item(use)
-    is_generic = bool(use.arguments or use.self_type)
-    key = (frame, item) if is_generic and not frame.shares_parameters else item
+    """Two uses have one value only if they are certain to be of one constant."""
+    item, name = frame.item(use), identifier(use.path.name)
     cause = f"the value of the constant `{use.path.name}` is not known"
-    return run.algebra.fixed(key, shape, identifier(use.path.name), cause)
+    if item.is_certain:
+        return run.algebra.fixed(item, shape, name, cause)
+    return run.algebra.unknown(shape, name, cause)
 
 
 def _unknown_value(operand: mir.Constant) -> str:

@@ -8,11 +8,11 @@ from attrs import define, field, frozen
 
 from pcg.mir.body import Assumption, Body
 from pcg.mir.callees import Callee, CallTarget, ItemUse
-from pcg.mir.definitions import Substitution, TraitRef
+from pcg.mir.definitions import Substitution
 from pcg.mir.places import Local
 from pcg.mir.statements import BlockId
-from pcg.mir.substitution import substitute, substitute_argument
-from pcg.mir.types import Type
+from pcg.mir.substitution import map_arguments, substitute, substitute_constant
+from pcg.mir.types import Argument, Type
 from viper_encoder import silver as v
 from viper_encoder.encode.names import Names, identifier
 from viper_encoder.report.snippet import Source
@@ -98,14 +98,12 @@ class CallFrame:
         return self.slots[local]
 
     def item(self, use: ItemUse) -> ItemUse:
-        if not self.substitution:
-            return use
-        names = self.substitution
-        trait = use.trait and TraitRef(
-            use.trait.path, tuple(substitute_argument(each, names) for each in use.trait.arguments)
-        )
-        own = tuple(substitute_argument(each, names) for each in use.arguments)
-        return ItemUse(use.path, use.self_type and self.type(use.self_type), trait, own)
+        return map_arguments(use, self._argument) if self.substitution else use
+
+    def _argument(self, argument: Argument) -> Argument:
+        if isinstance(argument, Type):
+            return self.type(argument)
+        return substitute_constant(argument, self.substitution)
 
     def callee(self, callee: Callee) -> Callee:
         if not self.substitution:
@@ -113,13 +111,10 @@ class CallFrame:
         item, target = self.item(callee.item), callee.target
         if target is None:
             return Callee(item, callee.is_unsafe, self.shapes.definitions.target(item))
-        given = (
-            (name, substitute_argument(each, self.substitution))
-            for name, each in target.substitution
-        )
-        return Callee(
-            item, callee.is_unsafe, CallTarget(target.function, tuple(given), target.impl)
-        )
+        given = tuple((name, self._argument(each)) for name, each in target.substitution)
+        anonymous = tuple(map(self._argument, target.anonymous))
+        target = CallTarget(target.function, given, target.impl, anonymous)
+        return Callee(item, callee.is_unsafe, target)
 
 
 class Run:

@@ -9,7 +9,7 @@ from attrs import frozen
 
 from pcg.mir.definitions import Impl, Substitution, TraitRef
 from pcg.mir.paths import LOCAL, STD
-from pcg.mir.types import Argument, ConstParameter, Kind, Type
+from pcg.mir.types import Argument, ConstParameter, Kind, Type, is_certain
 from pcg.rustc.definitions.namespace import Namespace
 from pcg.rustc.definitions.records import ImplRecord, MemberRecord, Records
 from pcg.rustc.definitions.standard import BLANKET_TRAITS
@@ -135,19 +135,21 @@ def _match(
         if isinstance(pattern, Type) and pattern.kind is Kind.PARAMETER:
             name = pattern.text
         if name is not None:
-            pattern = bound.setdefault(name, argument)
-            if pattern is argument:
+            if name not in bound:
+                bound[name] = argument
                 continue
+            pattern = bound[name]
         elif impl.parameters and isinstance(pattern, Type) and pattern.kind in _KNOWN_BY_TEXT:
             return None  # A parameter may hide in the text.
-        if pattern != argument or pattern is None or _is_uncertain(pattern):
+        if pattern != argument or _is_uncertain(pattern):
             return None
     return bound
 
 
 def _is_uncertain(argument: Argument) -> bool:
     """Function types print alike whether or not they bind their lifetimes, and impls tell."""
-    return isinstance(argument, Type) and (argument.is_ambiguous or argument.kind in _KNOWN_BY_TEXT)
+    is_text = isinstance(argument, Type) and argument.kind in _KNOWN_BY_TEXT
+    return is_text or not is_certain(argument)
 
 
 def _leaves(

@@ -31,6 +31,8 @@ class PrintScope(NamedTuple):
     """The type parameters that have the name of a type at the crate's root. Both print alike."""
     is_probe: bool = False
     """The skeleton has no closures, and numbers namesakes in its own way: `f::S#1`."""
+    has_twins: bool = False
+    """Whether two of the function's `impl Trait` parameters may print alike."""
 
 
 PROBE_SCOPE = PrintScope(is_probe=True)
@@ -42,6 +44,7 @@ _STD_CRATES = ("std", "core", "alloc")
 _HOMES: dict[tuple[str, ...], tuple[str, ...]] = {("collections", "Bound"): ("ops", "Bound")}
 _BOX = std("boxed::Box")
 _SIMPLE_PATH = re.compile(r"[\w#]+(?:::[\w#]+)*")
+_FIRST_NAME = re.compile(r"(?<![\w:#])\w+")
 _NUMBERING = re.compile(r"^r#|#\d+$")
 _BRACKET_OR_FOR = re.compile(r"->|[<(\[{}\])>]| for ")
 
@@ -78,9 +81,11 @@ class Namespace:
             return integer_type(printed.text, self._names.pointer_bits)
         parts = tuple([self.shape(part, scope) for part in printed.parts])
         if printed.kind is Kind.PARAMETER:
-            return evolve(printed, path=ItemPath(None, (printed.text,)))
+            path = ItemPath(None, (printed.text,))
+            return evolve(printed, path=path, is_uncertain=scope.has_twins)
         if printed.kind is not Kind.ADT:
-            return evolve(printed, parts=parts)
+            is_uncertain = printed.is_text and self._has_uncertain_name(printed.text, scope)
+            return evolve(printed, parts=parts, is_uncertain=is_uncertain)
         segments = self._printed_segments(printed.text, bool(parts or printed.constants))
         if len(segments) == 1 and not parts and self._is_parameter(segments[0]):
             return evolve(printed, kind=Kind.PARAMETER, path=ItemPath(None, segments))
@@ -92,6 +97,15 @@ class Namespace:
             path.crate != LOCAL and segments[-3:] == ("alloc", *_BOX.segments)
         )
         return evolve(printed, kind=Kind.BOX if is_box else Kind.ADT, parts=parts, path=path)
+
+    def _has_uncertain_name(self, text: str, scope: PrintScope) -> bool:
+        crates, local = self._names.crates, self._names.local
+        return any(
+            name in scope.shadowed
+            or (name == "impl" and scope.has_twins)
+            or (name not in _STD_CRATES and crates.get(name, 0) + ((name,) in local) > 1)
+            for name in _FIRST_NAME.findall(text)
+        )
 
     def _is_ambiguous(self, path: ItemPath, scope: PrintScope) -> bool:
         if path.segments[0] in scope.shadowed:
@@ -181,19 +195,32 @@ class Namespace:
         match owner:
             case [*_, Qualifier(type_, printed)] if printed:
                 trait = self._trait(printed, scope)
-                return ItemUse(
-                    trait.path.child(last.name), self._erased(type_, scope), trait, arguments
-                )
+                outer = self._outer(self._with_impls(printed)[:-1], scope)
+                self_type = self._erased(type_, scope)
+                return ItemUse(trait.path.child(last.name), self_type, trait, arguments, outer)
             case [*modules, Qualifier(type_)]:
                 self_type = self._erased(type_, scope)
                 home = self._path(_segments([*modules, last])) if modules else None
             case [*_, Segment() as parent] if self._is_type(owner, parent):
                 self_type, home = self._erased(_as_type(owner, parent), scope), None
             case _:
-                return ItemUse(self._path(_segments([*owner, last])), arguments=arguments)
+                path = self._path(_segments([*owner, last]))
+                return ItemUse(path, arguments=arguments, outer=self._outer(owner, scope))
         if self_type.path and self_type.kind is not Kind.PARAMETER:
             home = self_type.path.child(last.name)
         return ItemUse(home or ItemPath(None, (last.name,)), self_type, None, arguments)
+
+    def _outer(
+        self, owner: Sequence[Segment | Qualifier], scope: PrintScope
+    ) -> tuple[Argument, ...]:
+        """The generic arguments along a path, which `_segments` drops or keeps only as text."""
+        found: list[Argument] = []
+        for each in owner:
+            if isinstance(each, Segment):
+                found += self._arguments(each, scope)
+            else:
+                found += [self._erased(each.type, scope), *self._outer(each.trait or (), scope)]
+        return tuple(found)
 
     def _is_type(self, owner: Sequence[Segment | Qualifier], last: Segment) -> bool:
         """Whether `a::B` in `a::B::f` is a type. Of other crates, only the spelling tells."""

@@ -10,7 +10,7 @@ from attrs import evolve, field, frozen
 from pcg.mir.callees import CallTarget, ItemUse
 from pcg.mir.definitions import Adt, AdtKind, FieldDefinition, Impl, Substitution, TraitRef, Variant
 from pcg.mir.paths import ItemPath, std
-from pcg.mir.substitution import substitute
+from pcg.mir.substitution import completed, substitute
 from pcg.mir.types import UNIT, Argument, Kind, Type
 from pcg.rustc.definitions import visibility
 from pcg.rustc.definitions.impls import Impls
@@ -115,6 +115,13 @@ class Table:
                 known = None if own in meant else known
         return known
 
+    def is_destructor(self, function: str) -> bool:
+        return any(
+            impl and impl.trait and impl.trait.path == _DROP
+            for impl, record in self.impls.of_trait(_DROP.name)
+            if "drop" in record.members and record.members["drop"].function == function
+        )
+
     def _member(self, use: ItemUse) -> ResolvedMember | None:
         name = use.path.name
         if use.self_type is None:
@@ -125,12 +132,11 @@ class Table:
             match = self.impls.select(use.self_type, use.trait)
         if match and name.removeprefix("r#") in match.record.members:
             record = match.record.members[name.removeprefix("r#")]
-            return ResolvedMember(record, match.substitution, match.impl)
-        if match and use.trait and (provided := self._only(use.path)):
-            given = zip(provided.record.trait_parameters, use.trait.arguments, strict=False)
             return ResolvedMember(
-                provided.record, {"Self": use.self_type, **dict(given)}, match.impl
+                record, completed(match.substitution, match.impl.parameters), match.impl
             )
+        if match and use.trait and (provided := self._only(use.path)):
+            return ResolvedMember(provided.record, _of_trait(provided.record, use), match.impl)
         return None
 
     def _only(self, path: ItemPath) -> ResolvedMember | None:
@@ -142,17 +148,28 @@ class Table:
         member = self._only(use.path)
         if not (member and member.record.function and use.trait and use.self_type):
             return None
-        names = ("Self", *member.record.trait_parameters)
-        outer = zip(names, (use.self_type, *use.trait.arguments), strict=False)
-        own = zip(member.record.parameters, use.arguments, strict=False)
-        return CallTarget(member.record.function, (*outer, *own))
+        return _target(ResolvedMember(member.record, _of_trait(member.record, use)), use)
 
     def target(self, use: ItemUse) -> CallTarget | None:
         member = self.member(use)
-        if member is None or member.record.function is None:
-            return None
-        own = zip(member.record.parameters, use.arguments, strict=False)
-        return CallTarget(member.record.function, (*member.substitution.items(), *own), member.impl)
+        return _target(member, use) if member else None
+
+
+def _target(member: ResolvedMember, use: ItemUse) -> CallTarget | None:
+    if member.record.function is None:
+        return None
+    own = _bound(member.record.parameters, use.arguments)
+    named = (*member.substitution.items(), *own.items())
+    return CallTarget(member.record.function, named, member.impl, use.arguments[len(own) :])
+
+
+def _of_trait(record: MemberRecord, use: ItemUse) -> dict[str, Argument]:
+    given = use.trait.arguments if use.trait else ()
+    return _bound(("Self", *record.trait_parameters), (use.self_type, *given))
+
+
+def _bound(parameters: tuple[str, ...], given: tuple[Argument, ...]) -> dict[str, Argument]:
+    return completed(dict(zip(parameters, given, strict=False)), parameters)
 
 
 def _arguments(record: AdtRecord, type_: Type, probed: list[Type]) -> dict[str, Argument] | None:

@@ -17,6 +17,7 @@ from pcg.mir.types import Kind
 from pcg.mir.uses import cleanup_of, operands_of, statements_of, successors_of
 from pcg.rustc.definitions import questions
 from pcg.rustc.definitions.dependencies import SharedDefinitions
+from pcg.rustc.definitions.outline import is_anonymous
 from pcg.rustc.definitions.table import BodyDefinitions
 from pcg.rustc.dumps.assumptions import find_assumptions
 from pcg.rustc.dumps.captures import restore_captures
@@ -31,6 +32,8 @@ from pcg.rustc.syntax.macro_calls import macro_calls
 from pcg.rustc.tools.compiler import SUFFIX, TESTED_COMPILERS, UNPROMOTED_SUFFIX
 
 _SpanReader = Callable[[str], Span | None]
+
+_ANONYMOUS_ENDING = re.compile(r"(?:(?:^|::)\{\w+#\d+\}(?:#\d+)?)+$")
 
 
 def read_body(crate: CrateReader, entry: Entry) -> Body:
@@ -71,6 +74,9 @@ def _read_body(crate: CrateReader, entry: Entry) -> Body:
         captures=tuple(_captures(reader)),
         cleanup=cleanup,
         unwinds=facts.unwinds,
+        generics=entry.parameters,
+        enclosing=_enclosing(crate, entry),
+        is_destructor=crate.table.is_destructor(entry.name),
     )
     body = restore_captures(_with_macro_calls(body, lines, reader, own_span), lines, reader)
     if facts.has_values and promoted_uses(body):
@@ -86,6 +92,16 @@ def _read_body(crate: CrateReader, entry: Entry) -> Body:
         assumptions=tuple(sorted(assumptions, key=_source_order)),
         definitions=SharedDefinitions(own, others) if others else own,
     )
+
+
+def _enclosing(crate: CrateReader, entry: Entry) -> str | None:
+    path = entry.def_path
+    while path and is_anonymous(path[-1]):
+        path = path[:-1]
+    if path == entry.def_path:
+        return None
+    # A constant or static has no entry of its own.
+    return crate.function_names.get(path) or _ANONYMOUS_ENDING.sub("", entry.name)
 
 
 def _source_order(each: Assumption) -> tuple[str, int, int, str, int, int]:

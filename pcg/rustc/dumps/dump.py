@@ -89,7 +89,7 @@ def _name_opaque_types(text: str, impl_names: Mapping[str, str]) -> str:
         parent, _, rest = found[1].rpartition("{impl#")
         number, _, inner = rest.partition("}")
         name = impl_names.get(f"{parent}{{impl#{number}}}")
-        return found[1] if name is None else re.sub(r"[^\w:]+", "_", name).strip("_") + inner
+        return found[1] if name is None else name + inner
 
     return _OPAQUE_IN_IMPL.sub(rename, text) if "Opaque(" in text else text
 

@@ -37,7 +37,7 @@ class Inventory:
     entries: list[Entry]
     """In source order."""
     impl_names: Mapping[str, str]
-    """From `m::{impl#0}` to `m::Stack`, for each impl that holds a body."""
+    """From `m::{impl#0}` to `m::Stack`, for each impl with a body and a name of its own."""
     inline_constants: Mapping[DefPath, list[str]]
     function_names: Mapping[Item, str]
     derived: frozenset[Item]
@@ -97,7 +97,7 @@ def list_bodies(dumps: Path, survey: Survey, sources: SourceFiles, prefix: str) 
     own = {owners[entry.def_path]: entry for entry in entries if entry.def_path in owners}
     derived = (item for item, entry in own.items() if _is_derived(item, entry, survey, lines))
     names = {item: entry.name for item, entry in own.items()}
-    return Inventory(entries, impl_names, constants, names, frozenset(derived))
+    return Inventory(entries, _as_paths(impl_names, survey), constants, names, frozenset(derived))
 
 
 def _entry(entry: Entry, route: Route, survey: Survey) -> Entry:
@@ -116,6 +116,20 @@ def _entry(entry: Entry, route: Route, survey: Survey) -> Entry:
         scope=survey.scopes.get(owner),
         heading=outline.heading(owner),
     )
+
+
+def _as_paths(impl_names: Mapping[str, str], survey: Survey) -> dict[str, str]:
+    """Names that the grammar takes for paths. An impl is left out, and so goes by its number, if
+    it would then share a function's path: `W<u8>` and `W<&u8>` both become `W_u8`."""
+    paths = {impl: re.sub(r"[^\w:]+", "_", name).strip("_") for impl, name in impl_names.items()}
+    functions = [
+        ("::".join(item.def_path[:-1]), item.name)
+        for item in survey.outline.crate.walk()
+        if item.def_path and item.keyword == "fn"
+    ]
+    counts = Counter((paths.get(owner, owner), name) for owner, name in functions)
+    clashing = {owner for owner, name in functions if counts[paths.get(owner, owner), name] > 1}
+    return {impl: path for impl, path in paths.items() if impl not in clashing}
 
 
 def _is_harness(item: Item, survey: Survey) -> bool:

@@ -20,6 +20,7 @@ from pcg.rustc.definitions.table import Table
 from pcg.rustc.dumps.facts import CrateFacts, Entry
 from pcg.rustc.source import read_source_if_text
 from pcg.rustc.syntax.grammar import Numbers, renumber
+from pcg.rustc.syntax.rust import has_twin_parameters
 
 
 class CrateReader:
@@ -56,7 +57,7 @@ class CrateReader:
             return read_constant(member.record, self.table)
         types = use.self_type.walk() if use.self_type else ()
         paths = [use.path, *(each.path for each in types if each.path)]
-        if use.arguments or any(path.crate in (LOCAL, None) for path in paths):
+        if use.arguments or use.outer or any(path.crate in (LOCAL, None) for path in paths):
             return None
         found = questions.foreign_scalar(self.facts.prober, use, self.table.namespace)
         return scalar(*found) if found else None
@@ -82,4 +83,5 @@ class NameReader:
 
 
 def name_reader(crate: CrateReader, entry: Entry) -> NameReader:
-    return NameReader(crate, entry, crate.table.namespace.scope(entry.parameters))
+    scope = crate.table.namespace.scope(entry.parameters)
+    return NameReader(crate, entry, scope._replace(has_twins=has_twin_parameters(entry.heading)))

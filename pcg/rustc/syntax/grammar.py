@@ -73,6 +73,7 @@ def renumber(shape: Type, numbers: Numbers | Mapping[int, int]) -> Type:
         tuple([renumber(part, numbers) for part in shape.parts]),
         shape.path,
         shape.constants,
+        is_uncertain=shape.is_uncertain,
     )
 
 

@@ -15,6 +15,7 @@ _UNKNOWN_SYNTAX = re.compile(
     rb"|(?<![\"#])#\[(?:allow|expect|warn|deny|inline|cold)\b[\w\s:,()]*\]"  # On an expression.
 )
 _NOT_A_NEWLINE = re.compile(rb"[^\n]")
+_LIFETIME_OR_SPACE = re.compile(rb"for\s*<[^<>]*>|'\w+|[\s,<>]")
 _AS_TOKENS = b"m!{"
 
 
@@ -40,6 +41,31 @@ def parse_items(source: bytes) -> Node:
             # The `@` keeps an error there, so that nothing takes the body to be empty.
             mended[start + 1 : end - 1] = b"@".ljust(end - start - 2)[: end - start - 2]
     return Parser(rust_language()).parse(bytes(mended)).root_node
+
+
+def has_twin_parameters(heading: str) -> bool:
+    """Whether two `impl Trait` parameters of a function may print alike. The heading is its text
+    up to the body, and is empty if that is not known."""
+    if heading.count("impl") < 2:
+        return not heading
+    source = heading.encode() + b"{}"
+    function = parse_items(source).child(0)
+    listed = function and not function.has_error and function.child_by_field_name("parameters")
+    if not listed:
+        return True
+    names = [_LIFETIME_OR_SPACE.sub(b"", source[slice(*n.byte_range)]) for n in _anonymous(listed)]
+    return len(set(names)) < len(names)
+
+
+def _anonymous(node: Node) -> Iterator[Node]:
+    """Each `impl Trait`, with its first bound alone."""
+    if node.type == "abstract_type":
+        bound = node.child_by_field_name("trait") or node
+        while bound.type == "bounded_type":
+            bound = bound.named_children[0]
+        yield bound
+    for child in node.named_children:
+        yield from _anonymous(child)
 
 
 def _errors(node: Node) -> Iterator[Node]:
