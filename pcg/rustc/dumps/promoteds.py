@@ -18,7 +18,7 @@ from attrs import evolve, frozen
 from pcg.errors import UnsupportedError
 from pcg.mir import statements as mir
 from pcg.mir.body import Block, Body
-from pcg.mir.places import Deref, Local, Place
+from pcg.mir.places import Deref, Field, Local, Place
 from pcg.rustc.dumps.dump import Dump, DumpLine
 from pcg.rustc.dumps.statements import StatementReader
 
@@ -89,6 +89,9 @@ class _Evaluator:
                 return mir.Constant(place.type, "..", whole)
             case (Deref(),), mir.Pointer(target):
                 return target
+            case (Field(_, 0),), mir.Operation(operator, operands) if operator.is_checked:
+                wrapping = mir.Operator(operator.value.removesuffix("WithOverflow"))
+                return mir.Constant(place.type, "..", mir.Operation(wrapping, operands))
         return mir.Constant(place.type, "..")
 
     def _operand(self, operand: mir.Operand) -> mir.Constant:
