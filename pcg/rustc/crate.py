@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Self
 from attrs import field, frozen
 
 from pcg.mir.body import Body, Span
+from pcg.mir.markers import without_clauses
 from pcg.rustc.dumps.facts import CrateFacts
 from pcg.rustc.dumps.fingerprints import Fingerprints
 from pcg.rustc.selection import select_names
@@ -19,6 +20,7 @@ from pcg.rustc.tools.cache import Scratch
 
 if TYPE_CHECKING:
     from pcg.rustc.dumps.reading import CrateReader
+    from pcg.rustc.dumps.specifications import SpecifiedBodies
     from pcg.specs.catalogue import Catalogue
 
 
@@ -36,11 +38,7 @@ class Function:
 
         crate = self._crate()
         body = read_body(crate, crate.facts.entries[self.name])
-        if crate.facts.specifications is None:
-            return body
-        from pcg.specs.clauses import without_clauses
-
-        return without_clauses(body)
+        return without_clauses(body) if crate.facts.specifications else body
 
     def sibling(self, name: str) -> Function:
         """Another function of the same crate, by the name that a callee or closure gives."""
@@ -100,19 +98,24 @@ def _shared_body(_: CrateReader, function: Function) -> Body:
     return function.body()
 
 
-def specifications_of(function: Function) -> Catalogue | None:
-    """Those of its whole crate, if that has any that are kept. It is no part of the library."""
-    return _open_catalogue(function._crate())
+def specified_bodies(function: Function) -> SpecifiedBodies | None:
+    """Those of its whole crate, if that keeps its specifications. It is no part of the library."""
+    return _specified_bodies(function._crate())
 
 
 @lru_cache(maxsize=4)
-def _open_catalogue(crate: CrateReader) -> Catalogue | None:
+def _specified_bodies(crate: CrateReader) -> SpecifiedBodies | None:
     if crate.facts.specifications is None:
         return None
     from pcg.rustc.dumps.specifications import SpecifiedBodies
-    from pcg.specs.catalogue import Catalogue
 
-    return Catalogue(SpecifiedBodies(crate))
+    return SpecifiedBodies(crate)
+
+
+def specifications_of(function: Function) -> Catalogue | None:
+    from pcg.specs import crates
+
+    return crates.specifications_of(function)
 
 
 @frozen(eq=False)

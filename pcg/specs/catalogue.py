@@ -13,6 +13,7 @@ from pcg.errors import UnsupportedError
 from pcg.mir.body import Body
 from pcg.mir.callees import Callee, CallTarget, ItemUse
 from pcg.mir.definitions import Substitution
+from pcg.mir.holders import HOLDER_PREFIX, Refinement, refined_name
 from pcg.mir.paths import ItemPath
 from pcg.mir.statements import BlockId
 from pcg.mir.types import UNIT, Type
@@ -21,8 +22,7 @@ from pcg.specs.clauses import read_branches, read_closure, read_definition, sign
 from pcg.specs.contracts import Clause, Marker, Signature, WrittenContract, signature
 from pcg.specs.externals import External, externals_of
 from pcg.specs.instances import Instance, match_arguments
-from pcg.specs.markers import HOLDER_PREFIX
-from pcg.specs.refinements import Refinement, refine, refined_name
+from pcg.specs.refinements import refine
 
 # An impl inherits each of these kinds that it says nothing of.
 _INHERITED = (Marker.REQUIRES, Marker.ENSURES, Marker.PLEDGE, Marker.PURE, Marker.TERMINATES)

@@ -2,19 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
-
-from attrs import evolve
+from collections.abc import Mapping
 
 from pcg.errors import UnsupportedError
 from pcg.mir import statements as mir
-from pcg.mir.body import Block, Body, Span
+from pcg.mir.body import Body, Span
+from pcg.mir.markers import clause_branches, without_clauses
 from pcg.mir.types import UNIT, Type
-from pcg.mir.uses import cleanup_of, successors_of
 from pcg.specs import terms as t
 from pcg.specs.contracts import Clause, Marker, SpecificationError
 from pcg.specs.evaluation import blocks_from, calls_made, evaluate
-from pcg.specs.markers import final_marker, marker_name
+from pcg.specs.markers import final_marker
 from pcg.specs.steps import ClauseSite, State
 
 # A clause's closure takes its environment, a `PrustiClause`, the result, and then the parameters.
@@ -63,7 +61,7 @@ def read_branches(body: Body) -> Mapping[mir.BlockId, Clause]:
     """The clauses among the statements. Each holds at a block that, in the body without its
     clauses, does nothing but jump on."""
     clauses = {}
-    for _, test, switch in _branches(body):
+    for _, test, switch in clause_branches(body):
         marker, span = _marker_from(body, switch.otherwise)
         clauses[test] = _clause(marker, evaluate(body, switch.otherwise, ClauseSite.BODY, {}), span)
     return clauses
@@ -85,46 +83,3 @@ def _clause(marker: Marker, terms: tuple[t.Term, ...], span: Span) -> Clause:
         name = next((each.decode() for each in names if isinstance(each, bytes)), "a specification")
         raise UnsupportedError(name, span)
     return Clause(marker, terms, span)
-
-
-def _branches(body: Body) -> Iterator[tuple[mir.BlockId, mir.BlockId, mir.Switch]]:
-    """Of each `if branch() { .. }`: the block with the call, the next one, and its switch."""
-    for number, block in body.blocks.items():
-        call = block.statements[-1]
-        if isinstance(call, mir.Call) and call.target is not None and marker_name(call) == "branch":
-            switch = body.blocks[call.target].statements[-1]
-            assert isinstance(switch, mir.Switch)
-            yield number, call.target, switch
-
-
-def without_clauses(body: Body) -> Body:
-    """The code alone. Blocks and statements keep their numbers."""
-    blocks = dict(body.blocks)
-    for call, test, switch in (branches := list(_branches(body))):
-        blocks[call] = _jumping(blocks[call], test)
-        blocks[test] = _jumping(blocks[test], switch.cases[0][1])
-    if not branches:
-        return body
-    every = {**blocks, **body.cleanup}
-    kept, pending = set(), [0]
-    while pending:
-        if (number := pending.pop()) not in kept:
-            kept.add(number)
-            last = every[number].statements[-1]
-            pending += [*successors_of(last), *filter(None, [cleanup_of(last)])]
-    facts = body.regions
-    return evolve(
-        body,
-        blocks={number: block for number, block in blocks.items() if number in kept},
-        cleanup={number: block for number, block in body.cleanup.items() if number in kept},
-        regions=evolve(
-            facts,
-            outlives_at={at: each for at, each in facts.outlives_at.items() if at.block in kept},
-            live_at_drop={at: each for at, each in facts.live_at_drop.items() if at.block in kept},
-            loans=tuple(loan for loan in facts.loans if loan.location.block in kept),
-        ),
-    )
-
-
-def _jumping(block: Block, target: mir.BlockId) -> Block:
-    return evolve(block, statements=(*block.statements[:-1], mir.Goto(target)))

@@ -18,7 +18,7 @@ class SpecificationError(UnsupportedError):
 
 
 class Marker(Enum):
-    """The function of `prusti_contracts::spec` that ends a clause, and says what kind it is."""
+    """The stand-in's function that ends a clause, and says what kind it is."""
 
     REQUIRES = "requires"
     ENSURES = "ensures"

@@ -17,12 +17,12 @@ from pcg.mir import statements as mir
 from pcg.mir.body import Span
 from pcg.mir.callees import Callee, ItemUse
 from pcg.mir.definitions import AdtKind, Definitions
+from pcg.mir.markers import CRATE
 from pcg.mir.paths import STD, ItemPath, std
 from pcg.mir.places import Field
 from pcg.mir.types import BOOL, Kind, Type, integer_type
 from pcg.specs import terms as t
 from pcg.specs.contracts import Clause, Marker, Signature
-from pcg.specs.markers import CRATE
 
 INVARIANT = ItemPath(CRATE, ("invariant",))
 """A made-up pure function, which stands for the invariants of a recursive type."""

@@ -7,11 +7,11 @@ from collections.abc import Iterable, Iterator
 from pcg.mir import statements as mir
 from pcg.mir.body import Body
 from pcg.mir.callees import Callee
+from pcg.mir.markers import without_clauses
 from pcg.mir.paths import STD
 from pcg.mir.types import Argument, Kind, Type
 from pcg.mir.uses import operands_of, statements_of
 from pcg.specs.catalogue import Catalogue
-from pcg.specs.clauses import without_clauses
 
 _MAY_HAVE_ANY_CODE = (
     *(Kind.PARAMETER, Kind.ASSOCIATED, Kind.OPAQUE),

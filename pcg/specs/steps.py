@@ -9,13 +9,14 @@ from attrs import evolve
 from pcg.errors import UnsupportedError
 from pcg.mir import statements as mir
 from pcg.mir.body import Body, Span
+from pcg.mir.markers import CRATE, marker_name
 from pcg.mir.paths import STD, std
 from pcg.mir.places import RETURN_PLACE, Deref, Field, Index, Local, Place, Projection
 from pcg.mir.types import BOOL, UNIT, Kind, Type, integer_type
 from pcg.mir.uses import type_of
 from pcg.specs import terms as t
 from pcg.specs.contracts import SpecificationError
-from pcg.specs.markers import CRATE, final_marker, marker_name
+from pcg.specs.markers import final_marker
 
 State = dict[Local, t.Term]
 

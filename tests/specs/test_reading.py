@@ -3,9 +3,9 @@
 import pytest
 
 from pcg import InputError, Options, UnsupportedError, load
-from pcg.rustc.crate import specifications_of
 from pcg.specs import terms as t
 from pcg.specs.contracts import SpecificationError
+from pcg.specs.crates import specifications_of
 
 
 def show(term):

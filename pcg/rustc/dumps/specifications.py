@@ -8,11 +8,14 @@ from pathlib import Path
 
 from attrs import evolve
 
-from pcg.errors import UnsupportedError
+from pcg.errors import InputError, UnsupportedError
 from pcg.mir.body import Body
 from pcg.mir.callees import CallTarget, ItemUse
+from pcg.mir.holders import HOLDER_PREFIX, Refinement
+from pcg.mir.markers import MODULE
 from pcg.mir.paths import LOCAL, ItemPath
 from pcg.mir.types import Kind, Type
+from pcg.rustc.definitions.outline import is_anonymous
 from pcg.rustc.definitions.survey import Survey
 from pcg.rustc.definitions.table import Table
 from pcg.rustc.dumps.bodies import read_body
@@ -20,11 +23,10 @@ from pcg.rustc.dumps.bounds import meets_bounds
 from pcg.rustc.dumps.dump import read_text
 from pcg.rustc.dumps.facts import Entry, SpecificationIndex, Specified
 from pcg.rustc.dumps.reading import CrateReader
-from pcg.specs.markers import HOLDER_PREFIX
-from pcg.specs.refinements import Refinement
 
-_CLAUSE = re.compile(r"^fn .*, _2: [\w:]*prusti_contracts::spec::PrustiClause, ", re.MULTILINE)
-_PREDICATE = "prusti_contracts::spec::predicate}"
+_CLAUSE = re.compile(rf"^fn .*, _2: [\w:]+::{MODULE}::PrustiClause, ", re.MULTILINE)
+_PREDICATE = f"::{MODULE}::predicate}}"
+_HOLDER = f"::{MODULE}::holder}}"
 
 
 def index_specifications(
@@ -33,8 +35,8 @@ def index_specifications(
     """`dependencies` has the facts of each other crate with specifications."""
     names = {entry.def_path: entry.name for entry in entries}
     closures: dict[str, list[str]] = {}
-    hidden = {e.name for e in entries if e.def_path and e.def_path[-1].startswith(HOLDER_PREFIX)}
-    candidates = [entry for entry in entries if entry.def_path[-1:] >= ("{closure#",)]
+    hidden = {entry.def_path for entry in _holders(entries, survey)}
+    candidates = [e for e in entries if e.def_path and e.def_path[-1].startswith("{closure#")]
     # A closure's number is longer, or else later, if its attribute comes later.
     for entry in sorted(candidates, key=lambda each: (len(each.def_path[-1]), each.def_path[-1])):
         text = read_text(entry.dump) if entry.dump else ""
@@ -42,9 +44,11 @@ def index_specifications(
             # The body of an `async fn` is a closure too.
             owner = owner.removesuffix("::{closure#0}")
             closures.setdefault(owner, []).append(entry.name)
-            hidden.update([entry.name, *[owner] * (_PREDICATE in text)])
-    within = tuple(f"{name}::" for name in hidden)
-    hidden.update(entry.name for entry in entries if entry.name.startswith(within))
+            hidden.update([entry.def_path, *[entry.def_path[:-1]] * (_PREDICATE in text)])
+    # Only closures are hidden along with them. A module may have a predicate's name.
+    for path in sorted(names, key=len):
+        if path[:-1] in hidden and is_anonymous(path[-1]):
+            hidden.add(path)
     outline = survey.outline
     uses = (outline.text(item.node) for item in outline.crate.walk() if item.keyword == "use")
     has_renames = any(re.match(r"pub\b.*\bas\b", text, re.DOTALL) for text in uses)
@@ -54,7 +58,19 @@ def index_specifications(
         name: Specified(facts, frozenset(re.findall(rf"(?<![\w:]){name}(?:::[\w#]+)+", text)))
         for name, facts in dependencies.items()
     }
-    return SpecificationIndex(closures, frozenset(hidden), has_renames, specified)
+    return SpecificationIndex(
+        closures, frozenset(map(names.__getitem__, hidden)), has_renames, specified
+    )
+
+
+def _holders(entries: Sequence[Entry], survey: Survey) -> list[Entry]:
+    """Holders and markers are found by name, so none of the user's items may have such a name."""
+    named = [e for e in entries if e.def_path and e.def_path[-1].startswith(HOLDER_PREFIX)]
+    taken = [e.def_path[-1] for e in named if e.dump and _HOLDER not in read_text(e.dump)]
+    taken += (item.name for item in survey.outline.crate.walk() if item.name == MODULE)
+    if taken:
+        raise InputError(f"the name `{taken[0]}` is reserved for specifications. Choose another.")
+    return named
 
 
 class SpecifiedBodies:

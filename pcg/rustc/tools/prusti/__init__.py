@@ -12,10 +12,10 @@ from tempfile import TemporaryDirectory
 from attrs import evolve
 
 from pcg.errors import InputError
+from pcg.mir.markers import CRATE as CRATE
 from pcg.rustc.tools.cache import cache_folder
 from pcg.rustc.tools.process import Invocation
 
-CRATE = "prusti_contracts"
 NOTE = (
     "Prusti specifications were not checked: the proof covers memory safety only. "
     "Pass --check contracts to check them."
@@ -37,7 +37,7 @@ def with_stand_in(invocation: Invocation, *, checking: bool = False) -> Invocati
 def build_stand_in(rustc: Invocation, *, checking: bool) -> Path:
     """The folder with its two libraries."""
     macros = _HERE / ("checking/lib.rs" if checking else "discarding.rs")
-    sources = [CONTRACTS, *(sorted(macros.parent.glob("*.rs")) if checking else [macros])]
+    sources = [CONTRACTS, macros, *sorted((_HERE / "checking").glob("*.rs"))]
     identity = b"".join([rustc.run("-vV").stdout.encode(), *map(Path.read_bytes, sources)])
     built = cache_folder("prusti") / hashlib.sha256(identity).hexdigest()[:16]
     if built.exists() and not (built / _checksum(built)).exists():

@@ -105,9 +105,10 @@ markers! {
     [pub fn exists<T, F>(triggers: T, closure: F) -> bool]
 }
 
-/// What the macros in `checking` expand to, and `pcg/specs` looks for.
+/// What the macros in `checking` expand to, and `pcg/specs` looks for. No user's item
+/// has such a name.
 #[doc(hidden)]
-pub mod spec {
+pub mod spec_9c41e7 {
     use core::marker::PhantomData;
 
     /// The first parameter of each closure that is a clause.
@@ -135,6 +136,8 @@ pub mod spec {
     }
 
     markers! {
+        /// Starts a function that exists only to hold clauses.
+        [pub const fn holder()]
         /// The condition of the branch that holds a clause within a body.
         [pub const fn branch() -> bool]
         /// Each variable that is bound by now is a parameter, or a part of one.

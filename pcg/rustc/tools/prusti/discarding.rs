@@ -2,6 +2,9 @@
 
 extern crate proc_macro;
 
+#[path = "checking/fragments.rs"]
+mod fragments;
+
 use proc_macro::{Delimiter, Group, TokenStream, TokenTree};
 
 /// Attributes that leave their item as it is.
@@ -59,5 +62,5 @@ pub fn closure(arguments: TokenStream) -> TokenStream {
         TokenTree::Ident(word) => word.to_string() == "move",
         _ => false,
     };
-    arguments.into_iter().skip_while(|token| !starts_closure(token)).collect()
+    fragments::list(arguments).into_iter().skip_while(|token| !starts_closure(token)).collect()
 }

@@ -127,13 +127,14 @@ pub fn with_clauses(signature: &Signature, body: &TokenTree, clauses: &[Clause])
         true => closures(&[], &[], &[Clause::new("async", Vec::new())]),
         false => closures(&signature.parameters, &signature.result, clauses),
     };
-    // `#![allow(..)]` must stay at the start of the function.
+    // `#![allow(..)]` must stay at the start of the function. Otherwise the body stays unopened.
     let code = inside(body, Delimiter::Brace).unwrap_or_default();
     let is_inner =
         |each: &&[TokenTree]| each.len() == 3 && is_sign(&each[0], '#') && is_sign(&each[1], '!');
     let (inner, code) = code.split_at(3 * code.chunks(3).take_while(is_inner).count());
-    let template = "@ { @ return { @ }; prusti_contracts::last! { @ } }";
-    quote(span, template, &[&signature.header, inner, code, &closures])
+    let block = if inner.is_empty() { vec![body.clone()] } else { quote(span, "{ @ }", &[code]) };
+    let template = "@ { @ return @; prusti_contracts::last_9c41e7! { @ } }";
+    quote(span, template, &[&signature.header, inner, &block, &closures])
 }
 
 pub fn closures(parameters: &[Parameter], result: &[TokenTree], clauses: &[Clause]) -> Tokens {

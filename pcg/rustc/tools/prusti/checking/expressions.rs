@@ -103,8 +103,7 @@ fn starts_closure(tokens: &[TokenTree], at: usize) -> bool {
 fn operand(rest: &[TokenTree], is_member: bool) -> Result<(usize, Tokens), &'static str> {
     let (first, span) = (&rest[0], rest[0].span());
     if let TokenTree::Group(group) = first {
-        let inner: Tokens = group.stream().into_iter().collect();
-        return Ok((1, vec![regroup(group, rewrite(&inner)?)]));
+        return Ok((1, vec![changed(group, rewrite(&list(group.stream()))?)]));
     }
     if is_word(first, "if") || is_word(first, "match") {
         let ends = |at: &usize| {

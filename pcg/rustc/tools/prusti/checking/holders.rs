@@ -7,8 +7,8 @@ use crate::signatures::{split_where, Generics, Parameter, Signature};
 use crate::tokens::*;
 use proc_macro::{Delimiter, Span, TokenTree};
 
-/// The front end knows a holder by this.
-const PREFIX: &str = "prusti_spec_";
+/// The front end knows a holder by this, and by its call of the marker `holder`.
+const PREFIX: &str = "spec_9c41e7_";
 
 fn holder_name(name: &TokenTree) -> Tokens {
     word(&format!("{PREFIX}{}", name.to_string().trim_start_matches("r#")), name.span())
@@ -44,7 +44,7 @@ fn holder(
     }
     let code = closures(&parameters, &signature.result, &clauses);
     let (generic, predicates) = (join_list(&generics.parameters), join_list(&generics.predicates));
-    let template = "fn @<@>(@) where @ { return; @ }";
+    let template = "fn @<@>(@) where @ { $::holder(); return; @ }";
     quote(span, template, &[&holder_name(&signature.name), &generic, &declared, &predicates, &code])
 }
 
@@ -98,7 +98,7 @@ pub fn invariant_holder(item: &[TokenTree], clauses: &[Clause]) -> Option<Tokens
     let (declared, predicates) = (join_list(&generics.parameters), join_list(&generics.predicates));
     let (holder, code) =
         (word(&format!("{PREFIX}of_type_"), span), closures(&[this], &[], clauses));
-    let template = "impl<@> @<@> where @ { fn @() { return; @ } }";
+    let template = "impl<@> @<@> where @ { fn @() { $::holder(); return; @ } }";
     Some(quote(
         span,
         template,

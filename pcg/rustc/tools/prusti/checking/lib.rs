@@ -5,6 +5,7 @@ extern crate proc_macro;
 
 mod clauses;
 mod expressions;
+mod fragments;
 mod holders;
 mod refinements;
 mod signatures;
@@ -146,6 +147,6 @@ pub fn closure(arguments: TokenStream) -> TokenStream {
 
 /// Its argument, and an end for the function.
 #[proc_macro]
-pub fn last(closures: TokenStream) -> TokenStream {
+pub fn last_9c41e7(closures: TokenStream) -> TokenStream {
     quote(Span::call_site(), "{ @ loop {} }", &[&list(closures)]).into_iter().collect()
 }

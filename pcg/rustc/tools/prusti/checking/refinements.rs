@@ -61,10 +61,10 @@ fn read(clause: &Clause) -> Option<(Vec<Tokens>, Vec<Clause>)> {
 pub fn without_refinements(item: &[TokenTree]) -> Tokens {
     let spoil = |(at, token): (usize, &TokenTree)| match token {
         TokenTree::Group(group) if at > 0 && is_word(&item[at - 1], "refine_spec") => {
-            regroup(group, word("impl", Span::call_site()))
+            changed(group, word("impl", Span::call_site()))
         }
         TokenTree::Group(group) if find_word(&item[at..=at], "refine_spec").is_some() => {
-            regroup(group, without_refinements(&group.stream().into_iter().collect::<Tokens>()))
+            changed(group, without_refinements(&list(group.stream())))
         }
         _ => token.clone(),
     };

@@ -1,22 +1,14 @@
 //! Small tools for reading and writing token streams.
 
+pub use crate::fragments::list;
 use proc_macro::{Delimiter, Group, Ident, Literal, Punct, Spacing, Span, TokenStream, TokenTree};
 
 pub type Tokens = Vec<TokenTree>;
 
-/// The tokens of a stream, without the invisible brackets around a whole `$fragment`.
-pub fn list(stream: TokenStream) -> Tokens {
-    let tokens: Tokens = stream.into_iter().collect();
-    match &tokens[..] {
-        [TokenTree::Group(group)] if group.delimiter() == Delimiter::None => list(group.stream()),
-        _ => tokens,
-    }
-}
-
 /// The template's tokens, all at one span. Each `@` stands for the next of the fillings, which
 /// keep their own spans, and each `$` for the module of the markers.
 pub fn quote(span: Span, template: &str, fillings: &[&[TokenTree]]) -> Tokens {
-    let text = template.replace('$', "prusti_contracts::spec");
+    let text = template.replace('$', "prusti_contracts::spec_9c41e7");
     fill(text.parse().unwrap(), span, &mut fillings.iter())
 }
 
@@ -42,10 +34,19 @@ fn fill(stream: TokenStream, span: Span, fillings: &mut std::slice::Iter<&[Token
     filled
 }
 
-pub fn regroup(old: &Group, tokens: Tokens) -> TokenTree {
+fn regroup(old: &Group, tokens: Tokens) -> TokenTree {
     let mut group = Group::new(old.delimiter(), tokens.into_iter().collect());
     group.set_span(old.span());
     group.into()
+}
+
+/// The group with other tokens. If they are its own, it stays unopened, with its fragments.
+pub fn changed(old: &Group, tokens: Tokens) -> TokenTree {
+    let text = |tokens: &[TokenTree]| tokens.iter().map(|each| each.to_string()).collect::<Vec<_>>();
+    if text(&tokens) == text(&list(old.stream())) {
+        return old.clone().into();
+    }
+    regroup(old, tokens)
 }
 
 pub fn word(name: &str, span: Span) -> Tokens {
@@ -72,21 +73,17 @@ pub fn is_sign(token: &TokenTree, sign: char) -> bool {
 pub fn inside(token: &TokenTree, delimiter: Delimiter) -> Option<Tokens> {
     match token {
         TokenTree::Group(group) if group.delimiter() == delimiter => Some(list(group.stream())),
-        TokenTree::Group(group) if group.delimiter() == Delimiter::None => {
-            match &list(group.stream())[..] {
-                [only] => inside(only, delimiter),
-                _ => None,
-            }
-        }
         _ => None,
     }
 }
 
-/// Whether the tokens start with an operator, written without spaces.
+/// Whether the tokens start with an operator, written without spaces. A `macro_rules!` passes
+/// `==>` on as `== >`, so a space may follow the second sign of those that Rust lacks.
 pub fn starts_with(tokens: &[TokenTree], operator: &str) -> bool {
     operator.chars().enumerate().all(|(at, sign)| match tokens.get(at) {
         Some(TokenTree::Punct(punct)) => {
-            let is_joined = at + 1 == operator.len() || punct.spacing() == Spacing::Joint;
+            let may_part = at + 1 == operator.len() || at == 1 && operator.contains("==");
+            let is_joined = may_part || punct.spacing() == Spacing::Joint;
             punct.as_char() == sign && is_joined
         }
         _ => false,
@@ -109,8 +106,7 @@ pub fn replace_word(
 ) -> Tokens {
     let replace = |(at, token): (usize, &TokenTree)| match token {
         TokenTree::Group(group) => {
-            let inner: Tokens = group.stream().into_iter().collect();
-            vec![regroup(group, replace_word(&inner, name, by))]
+            vec![changed(group, replace_word(&list(group.stream()), name, by))]
         }
         _ if is_word(token, name) => by(&tokens[at..]),
         _ => vec![token.clone()],
