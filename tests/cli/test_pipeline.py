@@ -82,7 +82,7 @@ def test_a_translating_process_that_dies_costs_one_function(functions):
         for index, translation in translations:
             if not found:
                 children = (p for p in processes() if p[1] == os.getpid())
-                mine = (p for p in children if "pipeline.parallel" in p[3])
+                mine = (p for p in children if "viper_encoder.children" in p[3])
                 os.kill(next(mine)[0], signal.SIGKILL)
             found[index] = translation
     assert sorted(found) == list(range(100))

@@ -65,6 +65,7 @@ def _guarded(argv: list[str], cargo: bool) -> int:
 def _run(argv: list[str], cargo: bool) -> int:
     # Imported here, so that Ctrl-C is handled from the first moment.
     from pcg.errors import InputError
+    from viper_encoder.children import shared_child
     from viper_encoder.cli import arguments
     from viper_encoder.cli.output import print_error
 
@@ -76,7 +77,8 @@ def _run(argv: list[str], cargo: bool) -> int:
                 raise InputError(
                     "no Cargo.toml in this folder or above it. Pass one with --manifest-path."
                 )
-        code: int = importlib.import_module(f"viper_encoder.cli.{args.command}").run(args)
+        with shared_child():
+            code: int = importlib.import_module(f"viper_encoder.cli.{args.command}").run(args)
     except InputError as error:
         print_error(str(error))
         return BAD_INPUT

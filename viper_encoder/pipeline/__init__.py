@@ -6,6 +6,7 @@ with pcg.rustc.load(path) as crate, Verifier() as verifier:
 
 from viper_encoder.pipeline.check import verify, verify_stream
 from viper_encoder.pipeline.parallel import translate_all
-from viper_encoder.pipeline.translate import Translation, translate
+from viper_encoder.pipeline.parallel import translate_one as translate
+from viper_encoder.pipeline.translate import Translation
 
 __all__ = ["Translation", "translate", "translate_all", "verify", "verify_stream"]

@@ -1,37 +1,46 @@
-"""Translates many functions in child processes, which talk in pickles over their pipes.
+"""Decides in which process each function is translated.
 
-Plain subprocesses, unlike `multiprocessing`, ask nothing of the caller's `__main__`, and a child
-that dies is known to have died of the one function that it held.
+Many functions are shared among children. A value proof is always made in a child, since it calls
+Z3's library, which may crash and which swallows Ctrl-C.
 """
 
 from __future__ import annotations
 
-import gc
-import os
-import pickle
 import queue
-import subprocess
-import sys
 import threading
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import closing, contextmanager, suppress
 
 from pcg.mir.body import Body
 from pcg.rustc import Function
 from pcg.rustc.crate import size_of
-from pcg.rustc.tools.process import python_command, python_environment
+from viper_encoder.children import Child, ChildDiedError, shared_child
 from viper_encoder.pipeline.sources import source_reader
 from viper_encoder.pipeline.translate import Translation, describe, translate
 from viper_encoder.report.rows import Row
+from viper_encoder.report.snippet import Source
 from viper_encoder.values.goal import MEMORY_SAFETY, Goal
 
-# Fewer functions than this are done sooner than a child starts.
+# Fewer functions than this are done sooner than a new Python starts.
 _WORTH_A_PROCESS = 40
 _MOST_PROCESSES = 4
 # The children's work costs less than Silicon's, so they would run far ahead of it.
 _LOOKAHEAD = 64
 
 Numbered = tuple[int, Translation]
+
+
+def translate_one(
+    function: Function | Body,
+    source: Source | None = None,
+    timeout: float | None = None,
+    goal: Goal = MEMORY_SAFETY,
+) -> Translation:
+    """As `translate`, but a crash in Z3 gives a row too. It must be possible to pickle `source`."""
+    if not goal.has_values:
+        return translate(function, source, timeout, goal)
+    with shared_child() as child:
+        return _translate_in(child, function, source, timeout, goal)
 
 
 @contextmanager
@@ -42,9 +51,11 @@ def translate_all(
     goal: Goal = MEMORY_SAFETY,
 ) -> Iterator[Iterator[Numbered]]:
     """Gives each translation with its function's index, in no fixed order, to any one thread."""
+    source = source_reader()
     if len(functions) < _WORTH_A_PROCESS:
-        source = source_reader()
-        yield enumerate([translate(function, source, timeout, goal) for function in functions])
+        with shared_child():
+            found = [translate_one(function, source, timeout, goal) for function in functions]
+        yield enumerate(found)
         return
 
     todo: queue.SimpleQueue[tuple[int, Function | Body]] = queue.SimpleQueue()
@@ -52,11 +63,18 @@ def translate_all(
     for item in sorted(enumerate(functions), key=lambda item: -_size(item[1])):
         todo.put(item)
     done: queue.Queue[Numbered] = queue.Queue(_LOOKAHEAD)
+
+    def work(child: Child) -> None:
+        with suppress(queue.Empty), closing(child):
+            while not child.is_closed:
+                index, function = todo.get_nowait()
+                done.put((index, _translate_in(child, function, source, timeout, goal)))
+
     count = min(jobs, _MOST_PROCESSES, len(functions) // _WORTH_A_PROCESS)
-    children = [_Child(timeout, goal) for _ in range(count)]
+    children = [Child() for _ in range(count)]
     try:
         for child in children:
-            threading.Thread(target=child.work, args=(todo, done), daemon=True).start()
+            threading.Thread(target=work, args=(child,), daemon=True).start()
         yield (done.get() for _ in functions)
     finally:
         for child in children:
@@ -67,76 +85,17 @@ def _size(function: Function | Body) -> int:
     return 0 if isinstance(function, Body) else size_of(function)
 
 
-class _Child:
-    def __init__(self, timeout: float | None, goal: Goal) -> None:
-        self._timeout = timeout
-        self._goal = goal
-        self._process: subprocess.Popen[bytes] | None = None
-        self._closed = False
-        self._lock = threading.Lock()
-
-    def work(
-        self, todo: queue.SimpleQueue[tuple[int, Function | Body]], done: queue.Queue[Numbered]
-    ) -> None:
-        with suppress(queue.Empty):
-            while not self._closed:
-                index, function = todo.get_nowait()
-                done.put((index, self._translate(function)))
-        self.close()
-
-    def close(self) -> None:
-        self._closed = True
-        self._kill()
-
-    def _translate(self, function: Function | Body) -> Translation:
-        try:
-            process = self._running()
-            assert process.stdin and process.stdout
-            process.stdin.write(pickle.dumps((function, self._timeout, self._goal)))
-            process.stdin.flush()
-            translation: Translation = pickle.load(process.stdout)
-            return translation
-        except (EOFError, BrokenPipeError, pickle.UnpicklingError):
-            reason = "the process that translated it died, perhaps for lack of memory"
-        except Exception as error:
-            reason = describe(error)
-        self._kill()
-        return Translation(Row(function.name, "error", "analysis", function.span, reason))
-
-    def _running(self) -> subprocess.Popen[bytes]:
-        with self._lock:
-            if self._closed:
-                raise EOFError
-            # In a session of its own, Ctrl-C reaches the parent alone.
-            self._process = self._process or subprocess.Popen(
-                python_command(__name__),
-                env=python_environment(),
-                stdin=subprocess.PIPE,
-                stdout=subprocess.PIPE,
-                start_new_session=True,
-            )
-            return self._process
-
-    def _kill(self) -> None:
-        with self._lock:
-            if self._process is not None:
-                with suppress(OSError), self._process:
-                    self._process.kill()
-                self._process = None
-
-
-def serve() -> None:
-    """The child's main loop. It ends with the parent's pipe."""
-    answers = os.fdopen(os.dup(1), "wb")
-    os.dup2(2, 1)
-    if hasattr(os, "nice"):
-        os.nice(3)  # Silicon is the narrower stage, and its time limit runs by the clock.
-    # The stages make a great many small values and next to no cycles.
-    gc.freeze()
-    gc.set_threshold(50_000, 20, 20)
-    source = source_reader()
-    with suppress(EOFError, BrokenPipeError), answers:
-        while True:
-            function, timeout, goal = pickle.load(sys.stdin.buffer)
-            answers.write(pickle.dumps(translate(function, source, timeout, goal)))
-            answers.flush()
+def _translate_in(
+    child: Child,
+    function: Function | Body,
+    source: Source | None,
+    timeout: float | None,
+    goal: Goal,
+) -> Translation:
+    try:
+        return child.call(translate, function, source, timeout, goal)
+    except ChildDiedError as error:
+        reason = f"the process that translated it {error}"
+    except Exception as error:
+        reason = describe(error)
+    return Translation(Row(function.name, "error", "analysis", function.span, reason))
