@@ -11,6 +11,7 @@ from pcg.mir import statements as s
 from pcg.mir.body import Location, Span
 from pcg.mir.places import Local, Place
 from pcg.mir.uses import destinations_of, operands_of
+from pcg.slicing.cells import TASK_CONTEXT
 from pcg.slicing.dependence import Causes, Dependence
 
 
@@ -62,14 +63,16 @@ class Slicer:
         return choice or SliceMembers(_smallest(around))
 
     def at_column(self, file: str, line: int, column: int) -> SliceMembers:
-        """The variable that is declared there, or else the smallest expression."""
-        for local, span in self._declarations(file):
-            if contains(span, line, column):
-                return self.variable(local)
+        """The variable that is declared there, or else the smallest expression.
+
+        `.await`, `?` and `for` declare variables of their own, which span whole expressions.
+        """
         spans = self.spans.items()
-        return SliceMembers(
-            _smallest({a: p for a, p in spans if p.file == file and contains(p, line, column)})
-        )
+        around = {a: p for a, p in spans if p.file == file and contains(p, line, column)}
+        declared = {local: p for local, p in self._declarations(file) if contains(p, line, column)}
+        least = min(map(_size, (*around.values(), *declared.values())), default=None)
+        variables = (self.variable(local) for local, p in declared.items() if _size(p) == least)
+        return next(filter(None, variables), SliceMembers(_smallest(around)))
 
     def at_span(self, span: Span) -> SliceMembers:
         exact = SliceMembers(tuple(at for at, each in self.spans.items() if each == span))
@@ -159,16 +162,20 @@ class Slicer:
         return isinstance(self._body.statement(at), s.Return)
 
     def _declarations(self, file: str) -> Iterable[tuple[Local, Span]]:
-        variables = self._body.variables.items()
-        return [(local, v.span) for local, v in variables if v.name and v.span.file == file]
+        return [
+            (local, variable.span)
+            for local, variable in self._body.variables.items()
+            if variable.name and variable.span.file == file and variable.type.path != TASK_CONTEXT
+        ]
+
+
+def _size(span: Span) -> tuple[int, int]:
+    return span.end_line - span.line, span.end_column - span.column
 
 
 def _smallest(spans: dict[Location, Span]) -> tuple[Location, ...]:
-    def size(span: Span) -> tuple[int, int]:
-        return span.end_line - span.line, span.end_column - span.column
-
-    least = min(map(size, spans.values()), default=None)
-    return tuple(at for at, span in spans.items() if size(span) == least)
+    least = min(map(_size, spans.values()), default=None)
+    return tuple(at for at, span in spans.items() if _size(span) == least)
 
 
 def _has_own_text(statement: s.Statement) -> bool:

@@ -82,6 +82,33 @@ def test_a_bad_position_says_what_is_near(run, position, hint):
     assert hint in run("bill.rs", *position, code=2)
 
 
+AWAITING = """\
+pub async fn sum(n: u32, f: impl std::future::Future<Output = u32>) -> Option<u32> {
+    let mut total = 1;
+    let mut other = 2;
+    total += n;
+    let got = f.await;
+    other += got;
+    total.checked_add(other)?;
+    Some(total)
+}
+"""
+
+
+@pytest.mark.parametrize(
+    ("position", "lines"),
+    [
+        ([7, "--column", 5], [1, 2, 4, 7]),
+        ([7, "--column", 23], [1, 3, 5, 6, 7]),
+        ([3, "--column", 13], [3]),
+        ([6, "--column", 14], [1, 5, 6]),
+    ],
+)
+def test_a_column_never_chooses_a_hidden_variable_around_it(run, position, lines):
+    Path("sum.rs").write_text(AWAITING)
+    assert json.loads(run("sum.rs", "--json", "--line", *position))["lines"] == lines
+
+
 def test_a_file_of_a_crate(run):
     Path("src").mkdir()
     Path("Cargo.toml").write_text('[package]\nname = "app"\nedition = "2021"\n')
