@@ -15,6 +15,7 @@ from pcg.rustc.source import read_source
 from pcg.rustc.target import file_target
 from pcg.rustc.tools import prusti
 from pcg.rustc.tools.cache import Scratch
+from pcg.rustc.tools.compiler import untested_note
 from pcg.rustc.tools.errors import BuildError
 from pcg.rustc.tools.process import Invocation
 
@@ -45,11 +46,12 @@ def load(path: str | Path, options: Options = _DEFAULTS) -> Crate:
     except BaseException:
         scratch.remove()
         raise
+    notes = [untested_note(parts[0].compiler), *(note for part in parts for note in part.notes)]
     return Crate(
         tuple(function for part in parts for function in part.functions),
         tuple(dict.fromkeys(file for part in parts for file in part.files)),
         parts[0].compiler,
-        tuple(dict.fromkeys(note for part in parts for note in part.notes)),
+        tuple(dict.fromkeys(filter(None, notes))),
         scratch,
         {function.name: part.target for part in parts for function in part.functions},
     )

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+from collections.abc import Sequence
 from functools import cache
 from pathlib import Path
 
@@ -12,7 +13,8 @@ from pcg.errors import InputError
 from pcg.rustc.compilation import from_here
 from pcg.rustc.options import Options
 from pcg.rustc.parts import LoadedTarget, load_part, only_file
-from pcg.rustc.tools import cargo, prusti, targets
+from pcg.rustc.tools import cargo, freshness, prusti, targets
+from pcg.rustc.tools.errors import BuildError
 from pcg.rustc.tools.targets import CargoUnit
 from pcg.rustc.tools.workspace import Workspace, cargo_path, open_workspace
 
@@ -44,7 +46,7 @@ def _load_chosen(workspace: Workspace, options: Options, scratch: Path) -> list[
         targets.require_libraries(unit, chosen)
         prefix = "" if is_alone else f"{name}::"
         specified = libraries.used_by(unit)
-        parts.append(load_part(unit.invocation, unit.target, prefix, options, scratch, specified))
+        parts.append(_load_unit(unit, workspace, prefix, options, scratch, specified))
     last = _with_project_files(parts.pop(), workspace, units)
     return [*parts, evolve(last, notes=(*last.notes, *notes))]
 
@@ -65,10 +67,24 @@ def _load_module(
             tried.add(unit.metadata)
             targets.require_libraries(unit, chosen)
             specified = _SpecifiedLibraries(workspace, units, attempt, scratch).used_by(unit)
-            whole = load_part(unit.invocation, unit.target, "", attempt, scratch, specified)
+            whole = _load_unit(unit, workspace, "", attempt, scratch, specified)
             if part := only_file(whole, file):
                 return _with_project_files(part, workspace, units)
     return None
+
+
+def _load_unit(
+    unit: CargoUnit,
+    workspace: Workspace,
+    prefix: str,
+    options: Options,
+    scratch: Path,
+    specified: Sequence[tuple[str, Path]] = (),
+) -> LoadedTarget:
+    try:
+        return load_part(unit.invocation, unit.target, prefix, options, scratch, specified)
+    except BuildError as error:
+        raise cargo.ProjectError(error, workspace, unit.target.packages) from error
 
 
 class _SpecifiedLibraries:
@@ -79,9 +95,7 @@ class _SpecifiedLibraries:
     ) -> None:
         self._units = {unit.metadata.name: unit for unit in units} if workspace.stand_in else {}
         self._load = cache(
-            lambda file: load_part(
-                self._units[file].invocation, self._units[file].target, "", options, scratch
-            )
+            lambda file: _load_unit(self._units[file], workspace, "", options, scratch)
         )
 
     def used_by(self, unit: CargoUnit) -> list[tuple[str, Path]]:
@@ -114,5 +128,5 @@ def _is_root_of_another(file: Path, unit: CargoUnit, workspace: Workspace) -> bo
 def _with_project_files(
     part: LoadedTarget, workspace: Workspace, units: list[CargoUnit]
 ) -> LoadedTarget:
-    files = map(from_here, targets.steering_files(workspace, units))
-    return evolve(part, files=(*part.files, *files))
+    files = (*targets.steering_files(workspace, units), *freshness.local_files(workspace))
+    return evolve(part, files=(*part.files, *map(from_here, files)))

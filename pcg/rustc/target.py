@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -17,6 +17,8 @@ class Target:
     """The `target` object of cargo's JSON messages."""
     root: Path | None = None
     """The workspace's folder, from which cargo's messages give paths."""
+    packages: tuple[Target, ...] = ()
+    """A target of each local package in the same build."""
 
     @property
     def name(self) -> str:
@@ -37,6 +39,30 @@ class Target:
             "target": self.description,
             "message": diagnostic,
         }
+
+    def artifact(self) -> dict[str, Any]:
+        """The line by which cargo says that it is done with a crate. This one names no file."""
+        checks = {"debug_assertions": True, "overflow_checks": True}
+        return {
+            "reason": "compiler-artifact",
+            "package_id": self.package_id,
+            "manifest_path": self.manifest_path,
+            "target": self.description,
+            "profile": {"opt_level": "0", "debuginfo": 0, **checks, "test": False},
+            "features": [],
+            "filenames": [],
+            "executable": None,
+            "fresh": False,
+        }
+
+
+def with_artifacts(
+    messages: Iterable[dict[str, Any]], packages: Iterable[Target]
+) -> list[dict[str, Any]]:
+    """rust-analyzer keeps a package's old errors until a line names it, or no line comes at all."""
+    lines = list(messages)
+    named = {line["package_id"] for line in lines}
+    return lines + [each.artifact() for each in packages if lines and each.package_id not in named]
 
 
 def file_target(path: Path, edition: str) -> Target:

@@ -75,6 +75,37 @@ def test_an_editor_still_gets_the_errors_of_code_that_does_not_compile(
     assert first("typo.vpr") == ["typo Error at typo.vpr:2:10"]
 
 
+def test_an_editor_is_told_of_each_package_that_has_no_error_left(cli, read_messages):
+    cli.write("Cargo.toml", '[workspace]\nresolver = "2"\nmembers = ["mended", "wrong"]')
+    for name in ("mended", "wrong"):
+        cli.write(f"{name}/Cargo.toml", f'[package]\nname = "{name}"\nedition = "2021"')
+    cli.write("mended/src/lib.rs", "pub fn f() {}")
+    # The errors of the proof, of cargo and of our own run of rustc.
+    for text, flags in (
+        (BAD, ["--despite-borrow-errors"]),
+        ("fn f() -> u8 { true }", []),
+        ("fn f() -> u8 { true }", ["-p", "wrong"]),
+    ):
+        cli.write("wrong/src/lib.rs", text)
+        *errors, last = read_messages(cli("verify", ".", *JSON, *flags).stdout)
+        assert errors and all(each.startswith("wrong Error") for each in errors)
+        assert last == "mended is clear"
+
+
+def test_a_run_without_a_report_removes_the_last_one_but_no_other_file(cli):
+    report = cli.folder / "out.sarif"
+    document = sarif.report([], "1", cli.folder)
+    report.write_text(json.dumps(document))
+    assert cli("verify", "bad.rs", "--sarif", report).returncode == 2
+    assert not report.exists()
+
+    document["runs"].append({"tool": {"driver": {"name": "another"}}})
+    for text in (json.dumps(document), "my notes"):
+        report.write_text(text)
+        done = cli("verify", "good.rs", "--sarif", report)
+        assert (done.returncode, report.read_text()) == (2, text) and "left as it is" in done.stderr
+
+
 def test_a_function_without_a_verdict_is_a_warning(read_messages):
     span, target = Span("gone.rs", 3, 1, 4, 2), file_target(Path("gone.rs"), "2021")
     rows = [Row("f", status, "silicon", span) for status in ("verified", "timeout")]

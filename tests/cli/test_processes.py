@@ -1,6 +1,7 @@
 """Ctrl-C, a killed parent and `--watch`: the command over time."""
 
 import json
+import os
 import signal
 
 import pytest
@@ -91,6 +92,32 @@ def test_watch_proves_a_caller_again_when_what_it_sees_through_changes(cli):
         assert report() == ["verified", "verified"]
         cli.write("a.rs", text.format(255))
         assert report() == ["verified", "failed"]
+    finally:
+        process.send_signal(signal.SIGINT)
+        process.communicate()
+
+
+def test_watch_sees_a_path_dependency_even_if_its_files_get_older(cli):
+    def statuses():
+        rows = json.loads(process.stdout.readline())["functions"]
+        assert "watching" in next_message(process)
+        return [row["status"] for row in rows]
+
+    package = '[package]\nname = "{}"\nedition = "2021"\n'
+    cli.write("app/Cargo.toml", package.format("app") + '[dependencies]\nd = { path = "../d" }')
+    cli.write("app/src/lib.rs", "pub fn f(a: [u8; d::N]) -> u8 { a[1] }")
+    cli.write("d/Cargo.toml", package.format("d"))
+    cli.write("d/src/lib.rs", "")
+    process = cli.start("verify", "app", "--watch", "--json", "--check", "all")
+    try:
+        while "watching" not in next_message(process):
+            assert process.poll() is None
+        cli.write("d/src/lib.rs", "pub const N: usize = 2;")
+        assert statuses() == ["verified"]
+        cli.write("older.rs", "pub const N: usize = 1;")
+        os.utime(cli.folder / "older.rs", (1e9, 1e9))
+        (cli.folder / "older.rs").replace(cli.folder / "d/src/lib.rs")
+        assert statuses() == ["failed"]
     finally:
         process.send_signal(signal.SIGINT)
         process.communicate()

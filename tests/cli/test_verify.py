@@ -114,3 +114,14 @@ def test_doctor_tests_silicon_and_names_what_is_missing(cli):
     assert done.returncode == 0 and re.search(r"^ok +self-test", done.stdout, re.MULTILINE)
     done = cli("doctor", "--z3", "absent")
     assert done.returncode == 2 and re.search(r"^problem Z3 .*z3-solver", done.stdout, re.MULTILINE)
+
+
+def test_an_untested_rustc_gets_a_warning(cli):
+    script = 'case "$*" in *--version*) echo "rustc 1.80.0 (abc)";; *) exec rustc "$@";; esac'
+    cli.write("old-rustc", f"#!/bin/sh\n{script}\n")
+    (cli.folder / "old-rustc").chmod(0o755)
+    done = cli("encode", "good.rs", "--rustc", "./old-rustc")
+    assert done.returncode == 0 and "rustc 1.80.0 (abc) is untested" in done.stderr
+    assert "untested" not in cli("encode", "good.rs").stderr
+    done = cli("doctor", "--rustc", "./old-rustc", "--z3", "absent")
+    assert re.search(r"^warning rustc .* is untested", done.stdout, re.MULTILINE)

@@ -10,6 +10,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 from pcg.errors import InputError
+from pcg.rustc.tools.compiler import untested_note
 from pcg.rustc.tools.process import run_child
 from viper_encoder.cli import inputs
 from viper_encoder.report.style import style_for
@@ -19,10 +20,14 @@ _RUST_CURE = "Install Rust with rustup (https://rustup.rs), and put it on the PA
 _SELF_TEST = "method right() { assert 1 < 2 }\nmethod wrong(n: Int) { assert n < 2 }\n"
 
 
+class _UntestedError(Exception):
+    """The tool may well work, so the exit code stays 0."""
+
+
 def run(args: Namespace) -> int:
     settings = inputs.settings(args)
     rustc = args.rustc or os.environ.get("RUSTC") or "rustc"
-    healthy = _check("rustc", lambda: _version(rustc, _RUST_CURE))
+    healthy = _check("rustc", lambda: _rustc(rustc))
     # Single files need no cargo.
     _check("cargo", lambda: _version(os.environ.get("CARGO", "cargo"), _RUST_CURE))
     prover = [
@@ -40,10 +45,11 @@ def run(args: Namespace) -> int:
 def _check(name: str, probe: Callable[[], str]) -> bool:
     style = style_for(sys.stdout)
     try:
-        good, text = True, probe()
+        good, mark, text = True, style("ok     ", "green"), probe()
+    except _UntestedError as error:
+        good, mark, text = True, style("warning", "yellow"), str(error)
     except (InputError, OSError) as error:
-        good, text = False, str(error)
-    mark = style("ok     ", "green") if good else style("problem", "red")
+        good, mark, text = False, style("problem", "red"), str(error)
     print(f"{mark} {name:<9} {style(text)}", flush=True)
     return good
 
@@ -59,6 +65,13 @@ def _version(program: str, cure: str) -> str:
     if done.returncode != 0:
         raise InputError(f"`{program} --version` fails: {said or 'it says nothing'}. {cure}")
     return said
+
+
+def _rustc(program: str) -> str:
+    version = _version(program, _RUST_CURE)
+    if note := untested_note(version):
+        raise _UntestedError(note)
+    return version
 
 
 def _java(settings: Settings) -> str:

@@ -57,6 +57,8 @@ class _Outcome:
 
 def _once(args: Namespace, verifier: Verifier, files: set[Path]) -> int:
     """Adds the files that it reads to `files`."""
+    if args.sarif:
+        _remove_last_report(args.sarif)
     try:
         if inputs.is_silver(args.path):
             rows = _verify_silver(args, verifier)
@@ -71,6 +73,18 @@ def _once(args: Namespace, verifier: Verifier, files: set[Path]) -> int:
     _report(args, outcome)
     verifier.speed_up_next_start()
     return exit_code(outcome.rows)
+
+
+def _remove_last_report(path: Path) -> None:
+    """If this run ends without a report, the last one must not pass for it."""
+    if not (path.is_file() and (content := path.read_bytes()).strip()):
+        return
+    if not sarif.is_own(content):
+        raise InputError(
+            f"{path} exists and is not a report from `verify`, so it was left as it is. "
+            "Move or delete it, or choose another name."
+        )
+    path.resolve().unlink(missing_ok=True)
 
 
 def _verify_rust(args: Namespace, verifier: Verifier, files: set[Path]) -> _Outcome:
@@ -111,7 +125,7 @@ def _verify_silver(args: Namespace, verifier: Verifier) -> list[Row]:
         row = Row(args.path.name, "failed", "silicon", found[0].span, diagnostics=found)
         raise BuildError(
             "\n\n".join((f"{args.path} is not valid Silver. Fix the errors.", *shown)),
-            lambda: list(cargo_messages.report([row], lambda _: target, source)),
+            lambda: cargo_messages.report([row], lambda _: target, source),
         ) from error
 
 

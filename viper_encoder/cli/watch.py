@@ -16,7 +16,7 @@ from viper_encoder.cli.output import print_error, print_note
 
 _POLL_SECONDS = 0.03
 
-_Snapshot = dict[Path, tuple[int, int, int] | None]
+_Snapshot = dict[Path, tuple[int, ...] | None]
 
 
 def watch(path: Path, task: Callable[[set[Path]], object]) -> NoReturn:
@@ -33,7 +33,7 @@ def watch(path: Path, task: Callable[[set[Path]], object]) -> NoReturn:
         except InputError as error:
             print_error(str(error))
             # Code that does not compile has no list of files, and the cure may be in any of them.
-            suspects = _sources_near(path)
+            suspects = _sources_near(path).union(getattr(error, "files", ()))
         if path.suffix.lower() not in (".rs", ".vpr"):
             files.add(path / "Cargo.toml" if path.is_dir() else path)
         new = _snapshot((files | suspects) - set(before))
@@ -55,12 +55,13 @@ def _snapshot(files: Iterable[Path]) -> _Snapshot:
     return {file: _state(file) for file in files}
 
 
-def _state(file: Path) -> tuple[int, int, int] | None:
+def _state(file: Path) -> tuple[int, ...] | None:
     try:
         status = file.stat()
     except OSError:
         return None
-    return status.st_mtime_ns, status.st_size, status.st_ino
+    # `tar` and `cp -p` set the time of modification back, which nothing can do to this one.
+    return status.st_ctime_ns, status.st_mtime_ns, status.st_size, status.st_ino
 
 
 def _sources_near(path: Path, limit: int = 2000) -> set[Path]:

@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 import codecs
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from functools import cache
 from pathlib import Path
 
 from pcg.mir.body import Span
-from pcg.rustc.target import Target
+from pcg.rustc.target import Target, with_artifacts
 from viper_encoder.report import terminal
 from viper_encoder.report.findings import Finding, findings
 from viper_encoder.report.rows import Row
@@ -18,13 +18,14 @@ from viper_encoder.report.style import Style
 Json = dict[str, object]
 
 
-def report(rows: Sequence[Row], target: Callable[[Row], Target], source: Source) -> Iterator[Json]:
+def report(rows: Sequence[Row], target: Callable[[Row], Target], source: Source) -> list[Json]:
     """A function without a verdict is a warning. An assumption is no problem, and is left out."""
     raw_lines = cache(_raw_lines)
-    for finding in findings(rows):
-        if finding.level != "note":
-            owner = target(finding.row)
-            yield owner.message(_diagnostic(finding, owner.root, source, raw_lines))
+    shown = [(each, target(each.row)) for each in findings(rows) if each.level != "note"]
+    return with_artifacts(
+        (owner.message(_diagnostic(each, owner.root, source, raw_lines)) for each, owner in shown),
+        shown[0][1].packages if shown else (),
+    )
 
 
 def _diagnostic(

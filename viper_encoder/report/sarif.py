@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import json
 import os
 import re
 from collections.abc import Sequence
@@ -16,6 +17,7 @@ from viper_encoder.report.json_report import counterexample
 from viper_encoder.report.rows import Row, Status
 
 _SCHEMA = "https://json.schemastore.org/sarif-2.1.0.json"
+_TOOL = "pcg-viper"
 _ROOT = "%SRCROOT%"
 
 
@@ -60,7 +62,7 @@ def report(
     rows: Sequence[Row], version: str, root: Path, notes: Sequence[str] = ()
 ) -> dict[str, object]:
     """Paths are given from `root`, which has no symbolic link in it."""
-    driver = {"name": "pcg-viper", "version": version, "rules": list(map(_rule, _RULES))}
+    driver = {"name": _TOOL, "version": version, "rules": list(map(_rule, _RULES))}
     notifications = [{"level": "note", "message": _message(note)} for note in notes]
     run = {
         "tool": {"driver": driver},
@@ -70,6 +72,14 @@ def report(
         "results": [_result(finding, root) for finding in findings(rows)],
     }
     return {"$schema": _SCHEMA, "version": "2.1.0", "runs": [run]}
+
+
+def is_own(content: bytes) -> bool:
+    """Whether a file is such a report, with no other tool's results merged into it."""
+    try:
+        return [run["tool"]["driver"]["name"] for run in json.loads(content)["runs"]] == [_TOOL]
+    except (ValueError, LookupError, TypeError, RecursionError):
+        return False
 
 
 def _rule(status: Status) -> dict[str, object]:

@@ -14,7 +14,7 @@ import re
 import shutil
 import subprocess
 import sys
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import TypeVar
 
@@ -22,8 +22,8 @@ from attrs import asdict, frozen
 
 from pcg.errors import InputError
 from pcg.rustc.options import Options
-from pcg.rustc.target import Target
-from pcg.rustc.tools import lock_file, prusti, wrapper
+from pcg.rustc.target import Target, with_artifacts
+from pcg.rustc.tools import freshness, lock_file, prusti, wrapper
 from pcg.rustc.tools.cache import cache_folder
 from pcg.rustc.tools.errors import BuildError, is_error, json_lines
 from pcg.rustc.tools.process import Invocation, run_tool
@@ -53,6 +53,18 @@ class Plan:
     """Whether cargo is to go on when one of them does not compile."""
     stand_in: tuple[str, ...]
     """The source that replaces `prusti-contracts`, and the folder of its macros. Or nothing."""
+    receipts: str
+    """The folder for those of local crates."""
+    downloads: tuple[str, ...]
+    """The folders of the packages that are not local, and so never change."""
+
+
+class ProjectError(BuildError):
+    """Also says where the cure may be, and tells an editor which packages have no errors."""
+
+    def __init__(self, error: BuildError, workspace: Workspace, packages: Sequence[Target]) -> None:
+        super().__init__(str(error), lambda: with_artifacts(error.messages(), packages))
+        self.files = freshness.local_files(workspace)
 
 
 def mending_damage(workspace: Workspace, task: Callable[[], _Result]) -> _Result:
@@ -76,18 +88,20 @@ def check(workspace: Workspace, options: Options, scratch: Path) -> list[CargoUn
     if sys.platform == "win32":
         raise InputError("cargo projects cannot be loaded on Windows. Run pcg-viper under WSL.")
     locking, done = lock_file.AS_IT_IS, None
-    if options.locked or (workspace.root / "Cargo.lock").exists():
-        done = _run_cargo(workspace, options, locking, scratch)
-    if done is None or (lock_file.is_outdated(done.stderr) and not options.locked):
-        locking = lock_file.private_lock_file(workspace)
-        done = _run_cargo(workspace, options, locking, scratch)
-    messages = json_lines(done.stdout)
+    with freshness.by_contents(workspace) as messages:
+        if options.locked or (workspace.root / "Cargo.lock").exists():
+            done = _run_cargo(workspace, options, locking, scratch)
+        if done is None or (lock_file.is_outdated(done.stderr) and not options.locked):
+            locking = lock_file.private_lock_file(workspace)
+            done = _run_cargo(workspace, options, locking, scratch)
+        messages += json_lines(done.stdout)
+    packages = _local_packages(workspace, messages)
     if done.returncode != 0:
-        raise _failure(workspace, options, messages, done.stderr)
+        raise ProjectError(_failure(workspace, options, messages, done.stderr), workspace, packages)
     artifacts = (each for each in messages if each.get("reason") == "compiler-artifact")
     # A crate with other files was built in full, for a build script or a macro.
     checked = (a for a in artifacts if [Path(f).suffix for f in a["filenames"]] == [".rmeta"])
-    return [_unit(artifact, workspace, locking.mirror) for artifact in checked]
+    return [_unit(artifact, workspace, locking.mirror, packages) for artifact in checked]
 
 
 def _run_cargo(
@@ -108,6 +122,8 @@ def _run_cargo(
         libraries_are_needed(workspace, options),
         options.despite_borrow_errors,
         (str(prusti.CONTRACTS), str(workspace.stand_in)) if workspace.stand_in else (),
+        str(freshness.receipt_folder(workspace)),
+        tuple(f"{workspace.cargo_home / name}{os.sep}" for name in ("registry", "git")),
     )
     plan_file.write_bytes(marshal.dumps(asdict(plan)))
     command = [
@@ -151,11 +167,23 @@ def _install_wrapper() -> Path:
     return path
 
 
-def _unit(artifact: Json, workspace: Workspace, mirror: str) -> CargoUnit:
+def _local_packages(workspace: Workspace, messages: list[Json]) -> tuple[Target, ...]:
+    """A target of each member, and of each path dependency that cargo came to."""
+    found = [(m["id"], m["manifest_path"], t) for m in workspace.members for t in m["targets"][:1]]
+    found += [
+        (each["package_id"], each["manifest_path"], each["target"])
+        for each in messages
+        if each.get("reason") == "compiler-artifact" and "path+file:" in each["package_id"]
+    ]
+    return tuple({each[0]: Target(*each, workspace.root) for each in found}.values())
+
+
+def _unit(
+    artifact: Json, workspace: Workspace, mirror: str, packages: tuple[Target, ...]
+) -> CargoUnit:
     metadata = cargo_path(artifact["filenames"][0])
-    target = Target(
-        artifact["package_id"], artifact["manifest_path"], artifact["target"], workspace.root
-    )
+    described = (artifact["package_id"], artifact["manifest_path"], artifact["target"])
+    target = Target(*described, workspace.root, packages)
     invocation = _read_record(metadata, workspace.environment, mirror)
     return CargoUnit(target, artifact["profile"]["test"], invocation, metadata)
 

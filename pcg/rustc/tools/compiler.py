@@ -20,6 +20,7 @@ from pcg.rustc.tools.dump_filter import dump_flag
 from pcg.rustc.tools.process import Invocation
 
 TESTED_COMPILERS = "1.95, 1.96 and the 1.97 nightly"
+_TESTED = re.compile(r"rustc 1\.(?:9[56]\.\d+|97\.0-nightly)(?: |$)")
 SUFFIX = ".nll.0.mir"
 UNPROMOTED_SUFFIX = ".PromoteTemps.before.mir"
 """A body from before rustc moves constants out of it. Those have no dump of their own."""
@@ -93,7 +94,7 @@ def compile_crate(
     dependencies = next(scratch.glob("*.d"), None)
     if dependencies is None:
         raise unusable(compiler or invocation.rustc, checked.stderr)
-    read = _read_dependencies(dependencies)
+    read = read_dependencies(dependencies)
     files = tuple(file for file in read if not _LIBRARY.fullmatch(Path(file).name))
     splits = any(error["code"] and error["code"]["code"] == "E0509" for error in errors)
     return Compilation(dumps, files, _crates(read), compiler, pointer_bits, splits)
@@ -154,6 +155,16 @@ def _refusal(
     return InputError(f"rustc rejects this code. {cure}.\n\n{plain.stderr.strip()}")
 
 
+def untested_note(compiler: str) -> str | None:
+    """`compiler` is what `rustc --version` prints."""
+    if _TESTED.match(compiler):
+        return None
+    return (
+        f"{compiler or 'This rustc'} is untested, so its MIR may be misread. "
+        f"The tested versions are {TESTED_COMPILERS}."
+    )
+
+
 def unusable(compiler: str, output: str) -> InputError:
     return InputError(
         f"{compiler} cannot dump this crate's MIR. Use a tested version: {TESTED_COMPILERS}."
@@ -161,7 +172,7 @@ def unusable(compiler: str, output: str) -> InputError:
     )
 
 
-def _read_dependencies(path: Path) -> tuple[str, ...]:
+def read_dependencies(path: Path) -> tuple[str, ...]:
     """In a Makefile from `--emit=dep-info`, each input has an empty rule of its own."""
     lines = os.fsdecode(path.read_bytes()).split("\n")
     return tuple(

@@ -53,7 +53,7 @@ def private_lock_file(workspace: Workspace) -> Locking:
     elif minor >= _UNSTABLE_SINCE and not _has_unstable_settings(workspace):
         locking = Locking((setting, "-Zlockfile-path"), _AS_NIGHTLY)
     else:
-        locking = Locking(mirror=str(workspace.build_folder / "mirror"))
+        locking = Locking(mirror=str(workspace.mirror))
         lock = _mirror(workspace.root, Path(locking.mirror)) / "Cargo.lock"
     with suppress(FileNotFoundError):
         draft = lock.with_suffix(f".{os.getpid()}")

@@ -22,7 +22,7 @@ from pcg.rustc.tools.prusti import build_stand_in
 
 Json = dict[str, Any]
 
-_BUILD_FORMAT = b"2"
+_BUILD_FORMAT = b"3"
 """Changes whenever the wrapper leaves something else in the build folder."""
 
 
@@ -44,9 +44,18 @@ class Workspace:
         key = hashlib.sha256(_BUILD_FORMAT + os.fsencode(self.root) + macros).hexdigest()[:16]
         return cache_folder("cargo", key)
 
-    def config_files(self) -> Iterator[Path]:
+    @property
+    def cargo_home(self) -> Path:
         home = self.environment.get("CARGO_HOME") or os.path.expanduser("~/.cargo")
-        folders = (*(folder / ".cargo" for folder in self.manifest.parents), Path(home))
+        return self.manifest.parent / home
+
+    @property
+    def mirror(self) -> Path:
+        """Where cargo sees the file system through links, if `lock_file.py` has to arrange that."""
+        return self.build_folder / "mirror"
+
+    def config_files(self) -> Iterator[Path]:
+        folders = (*(folder / ".cargo" for folder in self.manifest.parents), self.cargo_home)
         files = (folder / name for folder in folders for name in ("config.toml", "config"))
         return filter(os.path.isfile, files)
 

@@ -5,6 +5,7 @@ not a shell script, because a shell drops variables with names such as `GIT-HASH
 
 `PCG_VIPER_PLAN` names a file with the fields of `cargo.Plan`. The record of a crate that cargo
 checks lies beside its metadata, so it is still there when cargo later finds that crate fresh.
+Each local crate, checked or built, also gets a receipt, which `freshness.py` completes.
 """
 
 import marshal
@@ -23,15 +24,19 @@ def main(command: list[str]) -> None:
     arguments = _expanded(command[1:])
     folder, name = _value(arguments, "--out-dir"), _value(arguments, "--crate-name")
     is_check = _value(arguments, "--emit") == "dep-info,metadata"
-    if not (is_check and folder and name and PLAN_VARIABLE in os.environ):
+    if not (folder and name and PLAN_VARIABLE in os.environ):
         os.execvp(command[0], command)
     with open(os.environ[PLAN_VARIABLE], "rb") as file:
         plan = marshal.load(file)
+    stem = name + (_value(arguments, "extra-filename") or "")
+    if os.environ.get("CARGO_CRATE_NAME") == name:  # Otherwise a build script is trying rustc out.
+        _open_receipt(plan["receipts"], folder, stem, plan["downloads"])
+    if not is_check:
+        os.execvp(command[0], command)
     if plan["stand_in"]:
         arguments = _with_stand_in(arguments, name, *plan["stand_in"])
         command = [command[0], *arguments]
 
-    stem = name + (_value(arguments, "extra-filename") or "")
     metadata = os.path.join(folder, f"lib{stem}.rmeta")
     _record(metadata + RECORD_SUFFIX, [command[0], *arguments], plan["environment"])
     if _value(arguments, "--cap-lints") is None:
@@ -83,6 +88,13 @@ def _record(path: str, command: list[str], inherited: dict[bytes, bytes]) -> Non
     with open(draft, "w", encoding="ascii") as file:
         file.write(repr((list(map(os.fsencode, command)), os.getcwdb(), added)))
     os.replace(draft, path)
+
+
+def _open_receipt(receipts: str, folder: str, stem: str, downloads: tuple[str, ...]) -> None:
+    package = os.environ.get("CARGO_MANIFEST_DIR")
+    if package and not package.startswith(downloads):
+        with open(os.path.join(receipts, stem), "wb") as file:
+            marshal.dump((folder, os.getcwd(), package, None), file)
 
 
 def _skip(metadata: str, dependencies: str) -> None:

@@ -4,6 +4,10 @@ use cargo_metadata::Message;
 
 fn main() {
     for message in Message::parse_stream(std::io::stdin().lock()) {
+        if let Ok(Message::CompilerArtifact(done)) = &message {
+            println!("{} is clear", done.target.name);
+            continue;
+        }
         // A line that does not fit the types comes back as plain text, which an editor ignores.
         let Ok(Message::CompilerMessage(found)) = message else {
             panic!("not a compiler message: {message:?}");
