@@ -87,6 +87,24 @@ def operands_of(statement: s.Statement) -> tuple[s.Operand, ...]:
     return statement.inputs if isinstance(statement, s.InlineAsm) else ()
 
 
+def constants_in(constant: s.Constant) -> Iterator[s.Constant]:
+    """It, and those that it is made of."""
+    yield constant
+    parts: Sequence[s.Operand] = ()
+    match constant.value:
+        case s.Pointer(target) | s.Cast(target):
+            parts = (target,)
+        case s.Aggregate(_, parts) | s.Operation(_, parts) | s.ConstCall(_, parts):
+            pass
+    for part in parts:
+        yield from constants_in(part) if isinstance(part, s.Constant) else ()
+
+
+def is_promoted(constant: s.Constant) -> bool:
+    """Whether rustc made it of an expression in the body, such as `&3`."""
+    return constant.text.startswith("promoted[")
+
+
 def destinations_of(statement: s.Statement) -> tuple[Place, ...]:
     if isinstance(statement, s.Assign):
         rvalue = statement.rvalue

@@ -18,7 +18,13 @@ from pcg.mir.paths import ItemPath
 from pcg.mir.statements import BlockId
 from pcg.mir.types import UNIT, Type
 from pcg.specs import terms as t
-from pcg.specs.clauses import read_branches, read_closure, read_definition, signature_of
+from pcg.specs.clauses import (
+    read_branches,
+    read_closure,
+    read_definition,
+    signature_of,
+    unused_calls,
+)
 from pcg.specs.contracts import Clause, Marker, Signature, WrittenContract, signature
 from pcg.specs.externals import External, externals_of
 from pcg.specs.instances import Instance, match_arguments
@@ -61,6 +67,7 @@ class Catalogue:
         self._bodies = bodies
         self._asker = ""
         self.body = cache(bodies.body)
+        self.implemented = bodies.implemented
         self.written = cache(self._written)
         self.invariants = cache(self._invariants)
 
@@ -76,7 +83,9 @@ class Catalogue:
         signatures = [signature_of(closure) for closure in closures]
         result = next((type_ for _, type_ in signatures if type_ != UNIT), None)
         parameters = signatures[0][0] if signatures else ()
-        return WrittenContract(tuple(map(read_closure, closures)), parameters, result)
+        return WrittenContract(
+            tuple(map(read_closure, closures)), parameters, result, "", parameters
+        )
 
     def branches(self, function: str) -> Mapping[BlockId, Clause]:
         return read_branches(self.body(function))
@@ -113,17 +122,28 @@ class Catalogue:
             )
         return _inherit(own, declared)
 
-    def definition(self, target: CallTarget, types: Signature) -> t.Term:
-        """What a pure function returns, in the types of a call."""
+    def code(self, target: CallTarget, types: Signature) -> list[t.Term]:
+        """What a pure function returns, and then its other calls, in the types of a call."""
         body = self.body(target.function)
         own = signature(body)
         pairs = [*zip(own.parameters, types.parameters, strict=True), (own.result, types.result)]
         instance = Instance(dict(target.substitution), self._bodies.target).with_types(pairs)
-        return instance.term(read_definition(body))
+        return [instance.term(each) for each in (read_definition(body), *unused_calls(body))]
 
     @property
     def has_invariants(self) -> bool:
         return bool(self._type_holders)
+
+    def is_constructor(self, callee: Callee) -> bool:
+        """Whether it may be that of a tuple struct or variant with an invariant."""
+        path, owner = callee.item.path, callee.item.self_type
+        if callee.item.trait or self.resolve(callee).target:
+            return False
+        paths = (path, owner and owner.path, ItemPath(path.crate, path.segments[:-1]))
+        return any(each in self._type_holders for each in paths if each)
+
+    def has_provided_body(self, use: ItemUse) -> bool:
+        return self._bodies.provided(use) is not None
 
     def invariant_terms(self) -> Iterator[t.Term]:
         for holders in self._type_holders.values():
@@ -135,6 +155,7 @@ class Catalogue:
         yield from contract.terms()
         if contract.is_pure and not contract.of(Marker.TRUSTED, Marker.BODILESS):
             yield read_definition(self.body(function))
+            yield from unused_calls(self.body(function))
 
     def _invariants(self, type_: Type) -> tuple[Clause, ...]:
         """Of the type itself, not of its fields. The value is their one argument."""
@@ -249,4 +270,9 @@ def _inherit(own: WrittenContract, declared: WrittenContract | None) -> WrittenC
         if clause not in own.clauses
     )
     vouched_by = own.vouched_by or (declared.vouched_by if inherited else "")
-    return evolve(own, clauses=own.clauses + inherited, vouched_by=vouched_by)
+    return evolve(
+        own,
+        clauses=own.clauses + inherited,
+        vouched_by=vouched_by,
+        declared=own.declared or declared.declared,
+    )

@@ -63,6 +63,8 @@ class WrittenContract:
     """None if no clause needs it."""
     vouched_by: str = ""
     """`#[extern_spec]` or `#[refine_spec]`, if some of it is taken on trust from there."""
+    declared: tuple[Type, ...] = ()
+    """The parameters before any generic argument is filled in."""
 
     def of(self, *markers: Marker) -> tuple[Clause, ...]:
         return tuple(clause for clause in self.clauses if clause.marker in markers)

@@ -1,11 +1,7 @@
-"""The clauses that `#[invariant]` on types adds to each function and each call.
+"""What `#[invariant]` says of a value: that of its type, and those of all its parts *in sight*.
 
-A value keeps the invariants of its type and of all its parts whenever it passes from one function
-to another. `fn pick(&mut self) -> &mut Part` thus has the clauses
-
-    requires    *self keeps them
-    ensures     *result keeps them
-    pledge      if *result keeps them when it ends, then so does *self
+In sight are fields, captures, elements, and the targets of references and boxes. What a `Cell<T>`
+or a `dyn Trait` holds is not, so it is checked when it is put there.
 """
 
 from __future__ import annotations
@@ -19,7 +15,7 @@ from pcg.mir.callees import Callee, ItemUse
 from pcg.mir.definitions import AdtKind, Definitions
 from pcg.mir.markers import CRATE
 from pcg.mir.paths import STD, ItemPath, std
-from pcg.mir.places import Field
+from pcg.mir.places import Deref, Field, Projection
 from pcg.mir.types import BOOL, Kind, Type, integer_type
 from pcg.specs import terms as t
 from pcg.specs.contracts import Clause, Marker, Signature
@@ -41,22 +37,29 @@ class Invariants:
     ) -> None:
         self._written = written
         self._definitions = definitions
-        self._below = cache(self._types_below)
+        self.below = cache(self._types_below)
         self.concern = cache(self._concern)
 
     def clauses(self, signature: Signature, span: Span) -> Iterator[Clause]:
-        arguments = [t.Argument(each.identity, at) for at, each in enumerate(signature.parameters)]
-        result = t.Result(signature.result.identity)
-        lent = t.conjoin(self._at_expiry(each, ()) for each in arguments)
-        returned = self._at_expiry(result, ())
-        candidates = (
-            (Marker.REQUIRES, (t.conjoin(map(self.kept_by, arguments)),)),
-            (Marker.ENSURES, (self.kept_by(result),)),
-            (Marker.PLEDGE, (returned, lent)),
-        )
-        for marker, terms in candidates:
-            if any(term != t.TRUE for term in terms):
-                yield Clause(marker, terms, span, is_implicit=True)
+        """For a pure function, whose axioms speak only of arguments that keep them."""
+        arguments = (t.Argument(each.identity, at) for at, each in enumerate(signature.parameters))
+        for marker, term in (
+            (Marker.REQUIRES, t.conjoin(map(self.kept_by, arguments))),
+            (Marker.ENSURES, self.kept_by(t.Result(signature.result.identity))),
+        ):
+            if term != t.TRUE:
+                yield Clause(marker, (term,), span, is_implicit=True)
+
+    def has_own(self, type_: Type) -> bool:
+        return type_.kind is Kind.ADT and any(True for _ in self._written(type_.identity))
+
+    def is_in_sight(self, owner: Type, step: Projection) -> bool:
+        if not self.concern(owner):
+            return False
+        if isinstance(step, Field):
+            parts = ((f.variant, f.index, f.type.identity) for f in self._fields(owner))
+            return (step.variant, step.index, step.type.identity) in parts
+        return not isinstance(step, Deref) or owner.kind is not Kind.RAW_POINTER
 
     def kept_by(
         self, value: t.Term, around: tuple[Type, ...] = (), *, unfolded: bool = False
@@ -68,21 +71,32 @@ class Invariants:
         if type_.kind is Kind.MUT_REF:
             return self.kept_by(t.Current(type_.target, value), around)
         is_own = type_.path is not None and type_.path.crate != STD
-        if (is_own and not unfolded and type_ in self._below(type_)) or len(around) > _DEEPEST:
+        if (is_own and not unfolded and type_ in self.below(type_)) or len(around) > _DEEPEST:
             return t.Call(BOOL, Callee(ItemUse(INVARIANT, type_)), (value,), _NOWHERE, (type_,))
         own = (t.with_arguments(clause.term, [value]) for clause in self._written(type_))
         return t.conjoin([self._of_parts(value, (*around, type_), self.kept_by), *own])
 
-    def _at_expiry(self, value: t.Term, around: tuple[Type, ...]) -> t.Term:
-        """That each `&mut` which the value owns leaves its target with the invariants."""
+    def kept_by_parts(self, value: t.Term) -> t.Term:
+        return self._of_parts(value, (value.type.identity,), self.kept_by)
+
+    def left_by(self, value: t.Term, around: tuple[Type, ...] = ()) -> t.Term:
+        """Of a value that dies. Others go on to see its `&mut`s' targets, and destructors it."""
         type_ = value.type.identity
         while type_.kind is Kind.BOX:
             type_ = type_.target
-        if type_.kind is Kind.SHARED_REF or type_ in around or not self.concern(type_):
+        if type_.kind is Kind.SHARED_REF or not self.concern(type_):
             return t.TRUE
-        if type_.kind is Kind.MUT_REF:
-            return self.kept_by(t.Final(type_.target, value))
-        return self._of_parts(value, (*around, type_), self._at_expiry)
+        if self._is_seen_after_death(type_):
+            return self.kept_by(value)
+        if type_ in around:
+            is_seen = any(map(self._is_seen_after_death, self.below(type_)))
+            return self.kept_by(value) if is_seen else t.TRUE
+        return self._of_parts(value, (*around, type_), self.left_by)
+
+    def _is_seen_after_death(self, type_: Type) -> bool:
+        is_own = type_.kind is Kind.ADT and not (type_.path and type_.path.crate == STD)
+        has_destructor = is_own and self._definitions.has_destructor(type_) is not False
+        return type_.kind is Kind.MUT_REF or has_destructor
 
     def _of_parts(self, value: t.Term, around: tuple[Type, ...], visit: _Visit) -> t.Term:
         type_ = around[-1]
@@ -105,7 +119,7 @@ class Invariants:
         return t.conjoin(facts)
 
     def _fields(self, type_: Type) -> Iterator[Field]:
-        if type_.kind is Kind.TUPLE:
+        if type_.kind in (Kind.TUPLE, Kind.CLOSURE):
             yield from (Field(part, at, str(at)) for at, part in enumerate(type_.parts))
         adt = self._definitions.adt(type_) if type_.kind is Kind.ADT else None
         for variant in adt.variants if adt and adt.kind is not AdtKind.UNION else ():
@@ -114,8 +128,7 @@ class Invariants:
 
     def _concern(self, type_: Type) -> bool:
         """Whether a value of the type may have a part with an invariant."""
-        owners = (each for each in (type_.identity, *self._below(type_)) if each.kind is Kind.ADT)
-        return any(True for each in owners for _ in self._written(each))
+        return any(map(self.has_own, (type_, *self.below(type_))))
 
     def _types_below(self, type_: Type) -> set[Type]:
         found: set[Type] = set()

@@ -8,10 +8,13 @@ from functools import cache, cached_property
 from attrs import evolve, frozen
 
 from pcg.errors import UnsupportedError
-from pcg.mir.body import Span
+from pcg.mir import statements as mir
+from pcg.mir.body import Body, Span
 from pcg.mir.callees import Callee, CallTarget
 from pcg.mir.definitions import Definitions
-from pcg.mir.types import BOOL, ConstParameter, Type
+from pcg.mir.paths import STD
+from pcg.mir.types import BOOL, ConstParameter, Kind, Type
+from pcg.mir.uses import statements_of
 from pcg.specs import terms as t
 from pcg.specs.catalogue import Catalogue
 from pcg.specs.contracts import Marker, Signature, SpecificationError, WrittenContract, signature
@@ -30,6 +33,19 @@ class PureFunction:
     span: Span
     callee: Callee | None = None
     names: tuple[str | None, ...] = ()
+    unused: tuple[t.Term, ...] = ()
+    """The calls that its code makes, and that its definition does not show."""
+    declared: tuple[Type, ...] = ()
+    """The parameters' types before any generic argument is filled in, if they are known."""
+
+    @property
+    def code(self) -> tuple[t.Term, ...]:
+        return () if self.definition is None else (self.definition, *self.unused)
+
+    @property
+    def is_abstract(self) -> bool:
+        """Whether it is a trait's method, of an impl that is not known."""
+        return bool(self.callee and self.callee.item.trait and not self.callee.target)
 
     @property
     def parameter_names(self) -> list[str]:
@@ -88,28 +104,34 @@ class PureFunctions:
         contract: WrittenContract,
         span: Span,
     ) -> PureFunction:
-        definition, names = None, tuple[str | None, ...]()
+        definition, names, unused = None, tuple[str | None, ...](), list[t.Term]()
         if contract.of(Marker.PREDICATE) and (promises := contract.of(Marker.ENSURES)):
             message = "a predicate cannot have a postcondition, since nothing would prove it"
             raise SpecificationError(message, promises[0].span)
         if target is not None:
             own = self._catalogue.of_function(target.function)
             if own.is_pure and not own.of(Marker.TRUSTED, Marker.BODILESS):
-                definition = self._catalogue.definition(target, types)
+                definition, *unused = self._catalogue.code(target, types)
                 body = self._catalogue.body(target.function)
                 span, names = body.span, tuple(body.variables[at].name for at in body.arguments)
-        contract = self.with_invariants(contract, name, types, span)
-        return PureFunction(name, types, contract, definition, span, names=names)
+        contract = self._with_invariants(contract, name, types, span)
+        declared = contract.declared if len(contract.declared) == len(types.parameters) else ()
+        return PureFunction(
+            name, types, contract, definition, span, None, names, tuple(unused), declared
+        )
 
-    def with_invariants(
+    def _with_invariants(
         self, contract: WrittenContract, name: str, types: Signature, span: Span
     ) -> WrittenContract:
-        """The functions in which invariants are written neither need nor keep any."""
-        if not self._catalogue.has_invariants or name in self._helpers:
+        if not self._catalogue.has_invariants or self.is_helper(name):
             return contract
         if contract.of(Marker.PREDICATE):
             return contract
         return evolve(contract, clauses=(*self.invariants.clauses(types, span), *contract.clauses))
+
+    def is_helper(self, function: str) -> bool:
+        """Whether an invariant calls it. Then it takes values that do not keep theirs too."""
+        return function in self._helpers
 
     @cached_property
     def _helpers(self) -> set[str]:
@@ -142,9 +164,41 @@ class PureFunctions:
         later = self.after(function, with_ensures)
         return [each for each in later if function in self.after(each, with_ensures)]
 
+    def may_rest_on(self, function: PureFunction, own: PureFunction) -> bool:
+        """Whether the proof of its postcondition may use that of `own`, in any instance."""
+        later = (function, *self.after(function, True))
+        return any(
+            self._may_lead_to(each.callee, own.name)
+            if each.is_abstract and each.callee
+            else each.name == own.name
+            for each in later
+        )
+
+    def _may_lead_to(self, unknown: Callee, function: str) -> bool:
+        """A cycle through an unknown impl has a method of an impl in it, or only the traits' own
+        bodies. So it is cut there, unless the type gets smaller: `T` within `impl for Vec<T>`."""
+        method = self._catalogue.implemented(function)
+        if method and method.self_type:
+            parts = [each for part in method.self_type.parts for each in part.walk()]
+            return unknown.item.self_type not in parts
+        is_provided = "Self" in self._catalogue.body(function).generics
+        return is_provided and self._catalogue.has_provided_body(unknown.item)
+
     def is_recursive(self, function: PureFunction) -> bool:
         """Also if only its postcondition leads back to it."""
         return function in self.after(function, True)
+
+
+def refuse_destructors(body: Body) -> None:
+    """For a pure function. A destructor is a call, and none is pure."""
+    below = Invariants(lambda _: (), body.definitions).below
+    for location, statement in statements_of(body):
+        if isinstance(statement, mir.Drop):
+            for each in (statement.place.type, *below(statement.place.type)):
+                is_own = each.kind is Kind.ADT and each.path and each.path.crate != STD
+                if is_own and body.definitions.has_destructor(each):
+                    message = f"a pure function cannot drop a `{each}`, which has a destructor"
+                    raise SpecificationError(message, body.span_at(location))
 
 
 def calls_in(terms: Iterable[t.Term]) -> Iterator[t.Call]:
@@ -154,8 +208,7 @@ def calls_in(terms: Iterable[t.Term]) -> Iterator[t.Call]:
 def _terms(function: PureFunction, with_ensures: bool) -> Iterator[t.Term]:
     markers = (Marker.REQUIRES, Marker.TERMINATES, *[Marker.ENSURES] * with_ensures)
     yield from (clause.term for clause in function.contract.of(*markers))
-    if function.definition is not None:
-        yield function.definition
+    yield from function.code
 
 
 def _key(target: CallTarget, types: Signature) -> Hashable:

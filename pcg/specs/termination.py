@@ -63,7 +63,7 @@ def evidently_ends(functions: PureFunctions, cycle: Sequence[PureFunction]) -> b
         if caller.definition is None or set(functions.callees(conditions)) & set(cycle):
             return False
         known = tuple(order for each in conditions for order in _orders(each, True))
-        for call, orders in _calls(caller.definition, known):
+        for call, orders in (each for term in caller.code for each in _calls(term, known)):
             if (callee := functions.of_call(call)) in cycle and callee:
                 edges.append(_Edge(caller, callee, call.arguments, orders))
     while edges := _on_cycles(edges):

@@ -61,7 +61,7 @@ def is_known_to_end(functions: PureFunctions, function: PureFunction) -> bool:
     """A measure in `#[terminates(..)]` is checked by the function's own proof."""
     if function.definition is None:
         return True
-    if any(_may_lead_back(each) for each in functions.callees([function.definition])):
+    if any(_may_lead_back(each) for each in functions.callees(function.code)):
         return False
     cycle = functions.cycle(function)
     return not cycle or is_measured(functions, cycle) or evidently_ends(functions, cycle)
@@ -147,10 +147,12 @@ def _define(applications: Applications, function: PureFunction, fuel: int) -> No
         if function.definition is None:
             return
         is_recursive = bool(functions.cycle(function))
-        applications.demands_preconditions = False
+        applications.demands_preconditions, before = False, applications.comparisons_made
         with reader.reading(reader.given, demands=is_recursive) as demands:
             value = run.algebra.pack(reader.value(function.definition, scope), shape)
         applications.demands_preconditions = True
+        if applications.comparisons_made != before:
+            applications.comparing.add(function)
         if is_recursive:
             pairs = zip(scope.arguments, function.signature.parameters, strict=True)
             naturals = (a for a, p in pairs if (i := t.plain(p).integer) and not i.signed)
@@ -162,7 +164,7 @@ def _define(applications: Applications, function: PureFunction, fuel: int) -> No
 def _promise(applications: Applications, function: PureFunction) -> None:
     """A function that leads to the one being proved may owe its postcondition to this proof."""
     functions, own = applications.functions, applications.own
-    is_proved = own is None or own not in (function, *functions.after(function, True))
+    is_proved = own is None or not functions.may_rest_on(function, own)
     with _axiom(applications, function, 0, 0) as (scope, are_real, claims):
         claims.append(
             terms.implies(

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
-
 from attrs import evolve
 
 from pcg.errors import UnsupportedError
@@ -22,11 +20,10 @@ from viper_encoder.values.symbolic import Scalar, Value
 
 
 def contract_of(context: Context, site: Site) -> tuple[Site, WrittenContract]:
-    """With the clauses that invariants add. The site gains the types that the dump left out."""
+    """The site gains the types that the dump left out."""
     assert site.callee
     catalogue, span = context.catalogue, context.run.trace.position.span
     callee = catalogue.resolve(site.callee)
-    name = callee.target.function if callee.target else str(callee.item.path)
     try:
         declared = catalogue.of_call(callee, Signature((), site.result)).parameters
         guessed = [
@@ -41,20 +38,10 @@ def contract_of(context: Context, site: Site) -> tuple[Site, WrittenContract]:
         fault = "is wrong" if isinstance(error, SpecificationError) else f"has {error}"
         feature = f"a call to `{callee.item.path.name}`, whose specification {fault}"
         raise UnsupportedError(feature, span) from error
-    whole = context.functions.with_invariants(
-        contract, name.removeprefix("crate::"), signature, span
-    )
-    return evolve(site, callee=callee, types=types), whole
+    return evolve(site, callee=callee, types=types), contract
 
 
-def call(
-    context: Context,
-    debts: Debts,
-    site: Site,
-    contract: WrittenContract,
-    otherwise: Callable[[], Value | None],
-) -> Value:
-    """`otherwise` makes the call, if only invariants say anything of it."""
+def call(context: Context, debts: Debts, site: Site, contract: WrittenContract) -> Value:
     run, algebra, position = context.run, context.run.algebra, context.run.trace.position
     assert site.callee
     name, shape = site.callee.item.path.name, run.shapes.of(site.result)
@@ -68,16 +55,17 @@ def call(
     for clause in contract.of(Marker.REQUIRES):
         run.check(checks.of_precondition(clause, name, position), context.read(clause, scope).holds)
 
-    if all(clause.is_implicit for clause in contract.clauses):
-        result = algebra.settle(otherwise() or algebra.unknown(shape))
-    else:
-        run.trace.doubt(run.guard)
-        run.forget_exposed()
-        result = algebra.unknown(shape, site.name, f"the contract of `{name}` does not say enough")
+    run.trace.doubt(run.guard)
+    run.forget_exposed()
+    result = algebra.unknown(shape, site.name, f"the contract of `{name}` does not say enough")
     if run.is_surveying:
         return result
-    if contract.is_pure and not run.shapes.owns_borrow(site.result):
-        _equate(context, site, result)
+    if (
+        contract.is_pure
+        and not run.shapes.owns_borrow(site.result)
+        and not _equate(context, site, result)
+    ):
+        return result
 
     scope = evolve(scope, result=result)
     for clause in contract.of(Marker.ENSURES):
@@ -88,12 +76,13 @@ def call(
         promise = context.read(clause, scope).holds
         context.grant(terms.implies(terms.conjoin(*(claim for _, claim in owed)), promise))
     for clause, claim in owed:
-        debts.add(checks.of_obligation(clause, name, position), claim)
+        debts.add_at_call(checks.of_obligation(clause, name, position), claim)
     return result
 
 
-def _equate(context: Context, site: Site, result: Value) -> None:
-    """A pure function returns what its definition says, and writes through no `&mut`."""
+def _equate(context: Context, site: Site, result: Value) -> bool:
+    """A pure function returns what its definition says, and writes through no `&mut`. False if it
+    may run code of a type parameter's that is not pure, so that nothing is known of this call."""
     run, applications = context.run, context.applications
     assert site.callee
     types = Signature(tuple(each or UNIT for each in site.types), site.result)
@@ -102,6 +91,9 @@ def _equate(context: Context, site: Site, result: Value) -> None:
     with context.reader.reading(run.guard, demands=False):
         applied = applications.apply(function, site.arguments)
     applications.state_axioms()
+    if applications.comparing.intersection([function, *context.functions.after(function, False)]):
+        return False
     context.grant(same(run, result, applied, run.shapes.of(site.result)), "pure")
     for value, type_ in zip(site.arguments, types.parameters, strict=True):
         run.memory.release(value, type_)
+    return True

@@ -35,10 +35,7 @@ def of_clause(clause: Clause, function: Span) -> Check:
     """A clause that the function itself has to make true."""
     kind = _KINDS[clause.marker]
     if clause.is_implicit:
-        what = "the result" if clause.marker is Marker.ENSURES else "what is left behind a `&mut`"
-        return _worded(
-            CheckKind.INVARIANT, "a type's invariant", first_line(function), f" of {what}"
-        )
+        return of_invariant("of the result", CodePosition(first_line(function)))
     if clause.is_inherited:
         note = Note("in this impl", first_line(function))
         return _worded(kind, f"this {kind.value} of the trait", clause.span, "", note)
@@ -55,11 +52,6 @@ def of_definedness(clause: Clause) -> Check:
 
 def of_precondition(clause: Clause, callee: str, call: CodePosition) -> Check:
     """Two that one call fails are told apart by the clause's line."""
-    if clause.is_implicit:
-        subject, kind, notes = "a type's invariant", CheckKind.INVARIANT, ()
-        rest = f" of an argument of `{callee}`"
-        words = (f"{subject} does not hold{rest}", f"{subject} might not hold{rest}")
-        return Check(kind, call.span, *words, call.location, notes)
     subject = f"the precondition of `{callee}` in line {clause.span.line}"
     words = (f"{subject} does not hold", f"{subject} might not hold")
     note = Note("this precondition", clause.span)
@@ -67,9 +59,19 @@ def of_precondition(clause: Clause, callee: str, call: CodePosition) -> Check:
 
 
 def of_obligation(clause: Clause, callee: str, call: CodePosition) -> Check:
-    subject = "a type's invariant" if clause.is_implicit else f"what `{callee}` demands on expiry"
-    notes = () if clause.is_implicit else (Note("demanded here", clause.span),)
-    return _worded(CheckKind.PLEDGE, subject, call.span, " when this borrow ends", *notes)
+    subject, note = f"what `{callee}` demands on expiry", Note("demanded here", clause.span)
+    return _worded(CheckKind.PLEDGE, subject, call.span, " when this borrow ends", note)
+
+
+def of_invariant(where: str, position: CodePosition) -> Check:
+    words = (f"a type's invariant {verb} hold {where}" for verb in ("does not", "might not"))
+    return Check(CheckKind.INVARIANT, position.span, next(words), next(words), position.location)
+
+
+def of_start(clause: Clause) -> Check:
+    return _worded(
+        CheckKind.PRECONDITION, "this precondition", clause.span, " when the program starts"
+    )
 
 
 def of_refinement(own: Clause, other: Clause) -> Check:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
 from pcg.errors import UnsupportedError
@@ -13,7 +14,7 @@ from viper_encoder import silver as v
 from viper_encoder.values import terms
 from viper_encoder.values.run import Run
 from viper_encoder.values.shapes import END, NOW, Form, ValueShape
-from viper_encoder.values.symbolic import Built, Packed, Value
+from viper_encoder.values.symbolic import Built, Sequence, Value
 
 if TYPE_CHECKING:
     from viper_encoder.contracts.reader import Reader, TermBindings
@@ -49,7 +50,7 @@ def evaluate(reader: Reader, term: t.Term, scope: TermBindings) -> Value:
         case t.Replaced(_, t.Element(_, whole) as part, replacement):
             value, item = reader.value(whole, scope), reader.value(replacement, scope)
             changed = algebra.with_element(value, _index(reader, part, value, scope), item)
-            return _unreal(reader.run, changed, shape)
+            return _holding(reader, changed, [item])
         case t.Build():
             return _build(reader, term, scope)
         case t.Snapshot(_, inner, is_final, declared):
@@ -84,23 +85,21 @@ def _index(reader: Reader, term: t.Term, items: Value, scope: TermBindings) -> v
     return terms.subtract(length, offset) if term.step.from_end else offset
 
 
-def _unreal(run: Run, items: Value, shape: ValueShape) -> Value:
-    """An element may lie outside its type, so no range is assumed of any."""
-    return Packed(run.algebra.pack(items, shape), shape, v.FALSE)
+def _holding(reader: Reader, items: Sequence, new: Iterable[Value]) -> Value:
+    """A new element may lie outside its type, and then no range is assumed of any."""
+    reality, shape = reader.applications.reality, items.shape.item
+    return reality.only_if(
+        terms.conjoin(*(reality.condition(x, shape, v.TRUE) for x in new)), items
+    )
 
 
 def _build(reader: Reader, term: t.Build, scope: TermBindings) -> Value:
     algebra, shape = reader.run.algebra, reader.shape(term)
     values = tuple(reader.value(each, scope) for each in term.operands)
     if term.kind is AggregateKind.ARRAY:
-        return algebra.literal(shape, values)
+        return _holding(reader, algebra.literal(shape, values), values)
     if term.kind is AggregateKind.REPEAT and (length := algebra.fixed_length(shape)):
-        repeated = algebra.repeat(shape, values[0], length)
-        return (
-            repeated
-            if isinstance(term.operands[0], t.Literal)
-            else _unreal(reader.run, repeated, shape)
-        )
+        return _holding(reader, algebra.repeat(shape, values[0], length), values)
     case = _case(reader, term, term.variant)
     return Built(shape, case, tuple(map(algebra.conform, values, shape.cases[case].fields)))
 

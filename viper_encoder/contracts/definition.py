@@ -7,8 +7,8 @@ from collections.abc import Sequence
 from attrs import evolve
 
 from pcg.errors import UnsupportedError
+from pcg.mir.body import Body
 from pcg.specs import terms as t
-from pcg.specs.clauses import unused_calls
 from pcg.specs.contracts import Clause, Marker, WrittenContract
 from pcg.specs.pure import PureFunction
 from viper_encoder import silver as v
@@ -21,10 +21,17 @@ from viper_encoder.values.symbolic import Value
 
 def assume_preconditions(context: Context, contract: WrittenContract, scope: TermBindings) -> None:
     for clause in contract.of(Marker.REQUIRES):
+        if _is_main(context.frame.body) and not clause.is_implicit:
+            context.show(clause, scope, checks.of_start(clause))
         context.assume(clause, scope)
     if written := [each for each in contract.of(Marker.REQUIRES) if not each.is_implicit]:
         with context.at(written[-1]):
             context.run.trace.landmark(context.run.guard)
+
+
+def _is_main(body: Body) -> bool:
+    """No call of it is seen. A namesake in a module may be exported as the crate's."""
+    return body.name.rpartition("::")[2] == "main" and not (body.arguments or body.generics)
 
 
 def show_postconditions(context: Context, contract: WrittenContract, scope: TermBindings) -> None:
@@ -108,7 +115,9 @@ def show_by_induction(context: Context, function: PureFunction, arguments: Seque
             )
 
     def induction(callee: PureFunction, call: TermBindings) -> None:
-        if callee in cycle:
+        if functions.may_rest_on(callee, function):
+            if callee.is_abstract and callee.contract.of(Marker.ENSURES):
+                run.assume(f"that the calls of `{callee.name}` do not lead back here for ever")
             shapes = map(run.shapes.of, callee.signature.parameters)
             are_real = (
                 applications.reality.condition(*pair, reader.given)
@@ -121,13 +130,14 @@ def show_by_induction(context: Context, function: PureFunction, arguments: Seque
 
     with context.supposing("by_induction"):
         with reader.reading(run.guard, demands=False):
-            for call in unused_calls(context.catalogue.body(function.name)):
-                reader.value(call, scope)
+            for call in function.unused:
+                reader.value(call, scope)  # They must be pure too.
         applications.demands_preconditions = False
         for observer in (falling,) * bool(measure) + (induction,):
             applications.observer = observer
             with reader.reading(run.guard, demands=observer is falling) as demands:
-                reader.value(function.definition, scope)
+                for term in function.code if observer is falling else [function.definition]:
+                    reader.value(term, scope)
             applications.observer, applications.demands_preconditions = None, True
             applications.state_axioms()
             if observer is falling:

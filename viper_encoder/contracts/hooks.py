@@ -3,20 +3,20 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
-from functools import partial
 
 from pcg.mir.places import Local
 from pcg.mir.statements import BlockId
+from pcg.mir.types import Type
 from pcg.specs import terms as t
 from pcg.specs.contracts import Marker
 from viper_encoder import silver as v
 from viper_encoder.contracts import calls, definition, loops
 from viper_encoder.contracts.context import Context
 from viper_encoder.contracts.expiry import Debts
+from viper_encoder.contracts.keeping import TypeInvariants
 from viper_encoder.contracts.reader import TermBindings
 from viper_encoder.contracts.specification import Specification
 from viper_encoder.contracts.termination import Termination
-from viper_encoder.values import calls as plain_calls
 from viper_encoder.values.hooks import Hooks
 from viper_encoder.values.memory import Address
 from viper_encoder.values.run import CallFrame, Run, Site
@@ -35,7 +35,6 @@ class Contracts(Hooks):
         self._debts: Debts | None = None
         self._arguments: Sequence[Value] = ()
         self._termination: Termination | None = None
-        self._passed_on: Site | None = None
 
     def _begin(self, run: Run, frame: CallFrame) -> tuple[Context, Debts]:
         if self._context is None or self._debts is None:
@@ -44,6 +43,10 @@ class Contracts(Hooks):
             self._context.applications.own = own.pure
             self._debts = Debts(run, frame)
         return self._context, self._debts
+
+    def concerns(self, type_: Type) -> bool:
+        own = self._specification
+        return own.catalogue.has_invariants and own.functions.invariants.concern(type_)
 
     def kept(self, function: str) -> Mapping[BlockId, Iterable[Local]]:
         own = self._specification
@@ -61,8 +64,9 @@ class Contracts(Hooks):
         }
 
     def enter(self, run: Run, frame: CallFrame, arguments: Sequence[Value]) -> None:
-        own, (context, _) = self._specification, self._begin(run, frame)
+        own, (context, debts) = self._specification, self._begin(run, frame)
         self._arguments = arguments
+        self.keeping = TypeInvariants(context, debts, arguments)
         if own.trusted:
             with context.at(own.trusted):
                 run.assume("that this function keeps its contract, since it is `#[trusted]`")
@@ -86,6 +90,8 @@ class Contracts(Hooks):
         is_owed = any(clause.terms[0] != t.TRUE for clause in own.contract.of(Marker.PLEDGE))
         if not is_owed:
             debts.collect(None)
+        assert isinstance(self.keeping, TypeInvariants)
+        self.keeping.returns(result)
         if not own.pure:
             definition.show_postconditions(context, own.contract, scope)
         definition.assume_obligations(context, own.contract, scope)
@@ -96,8 +102,7 @@ class Contracts(Hooks):
     def arrive(self, run: Run, frame: CallFrame, block: BlockId) -> None:
         if len(run.frames) > 1:
             return
-        own, (context, debts) = self._specification, self._begin(run, frame)
-        debts.collect(block)
+        own, (context, _) = self._specification, self._begin(run, frame)
         clause = own.branches.get(block)
         if clause is None or clause.marker is Marker.BODY_VARIANT:
             return
@@ -137,15 +142,12 @@ class Contracts(Hooks):
         context, debts = self._begin(run, run.frames[0] if run.frames else self._frame())
         if context.reader.is_active:
             return context.applications.call(site)
-        if site is self._passed_on:
-            return None
         typed, contract = calls.contract_of(context, site)
         if self._termination:
             self._termination.call(typed, contract)
         if not contract.clauses:
             return None
-        self._passed_on = site
-        return calls.call(context, debts, typed, contract, partial(plain_calls.call, run, site))
+        return calls.call(context, debts, typed, contract)
 
     def _frame(self) -> CallFrame:
         assert self._context

@@ -27,7 +27,7 @@ from viper_encoder.contracts.reader import Reader, TermBindings
 from viper_encoder.contracts.reality import Reality
 from viper_encoder.encode.names import identifier
 from viper_encoder.values import terms
-from viper_encoder.values.equality import PARTIAL_EQ, structural_call
+from viper_encoder.values.equality import PARTIAL_EQ, has_list, structural_call
 from viper_encoder.values.library import interpreter
 from viper_encoder.values.library.catalogue import library
 from viper_encoder.values.memory import PathState
@@ -53,6 +53,9 @@ class Applications:
         self.observer: Callable[[PureFunction, TermBindings], None] | None = None
         """Is shown each application."""
         self.demands_preconditions = True
+        self.comparisons_made = 0
+        self.comparing: set[PureFunction] = set()
+        """Those whose definitions compare values of a type parameter."""
         self.trigger_functions = {"at"}
         self._declared: dict[tuple[PureFunction, int], v.Function] = {}
         self._lowest: dict[str, str] = {}
@@ -91,9 +94,12 @@ class Applications:
         run, reader, packed = self.run, self.reader, []
         if run.shapes.owns_borrow(function.signature.result.identity):
             raise UnsupportedError(f"the pure function `{function.name}`, which returns a `&mut`")
-        for value, type_ in zip(arguments, function.signature.parameters, strict=True):
+        types = function.signature.parameters
+        for value, type_, declared in zip(
+            arguments, types, function.declared or types, strict=True
+        ):
             shape = run.shapes.of(type_)
-            value = snapshot(run, value, type_, shape, NOW)
+            value = snapshot(run, value, declared, shape, NOW)
             packed.append(quantifiers.name_of(reader, run.algebra.pack(value, shape), shape))
             self.reality.note(value, packed[-1], shape, reader.given)
         self._used.append(function)
@@ -147,6 +153,7 @@ class Applications:
                 "`#[extern_spec]`",
                 span,
             )
+        self.comparisons_made += 1
         made = PureFunction(
             f"{item.self_type}::{item.path.name}", types, WrittenContract(), None, span
         )
@@ -170,7 +177,7 @@ class Applications:
         is_lent = any(each and run.shapes.owns_borrow(each) for each in site.types)
         if is_lent and any(isinstance(step, Doubt) for step in steps):
             return None  # It may have run a destructor.
-        shapes = (run.shapes.of(each or BOOL) for each in site.types)
+        shapes = [run.shapes.of(each or BOOL) for each in site.types]
         are_real = map(self.reality.condition, site.arguments, shapes, [v.TRUE] * len(site.types))
         pairs = list(zip(are_real, site.types, strict=True))
         # The range of a part rests on the values that it is taken from, and not on an index.
@@ -185,6 +192,8 @@ class Applications:
                 premises = [reader.given, *wholes, *([] if is_part else passed), step.guard]
                 guard = terms.conjoin(*dict.fromkeys(c for p in premises for c in v.conjuncts(p)))
                 trace.fact(guard, step.claim, step.rule, step.about)
+        if result and not any(map(has_list, shapes)):
+            result = self.reality.only_if(terms.conjoin(*(each for each, _ in pairs)), result)
         return result or reader.value(t.Panic(site.result), TermBindings(()))
 
 

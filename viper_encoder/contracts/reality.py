@@ -9,6 +9,8 @@ from __future__ import annotations
 
 from functools import cache
 
+from attrs import evolve
+
 from viper_encoder import silver as v
 from viper_encoder.encode.names import type_name
 from viper_encoder.values import terms
@@ -51,11 +53,25 @@ class Reality:
                 return terms.conjoin(*dict.fromkeys(self.condition(*p, otherwise) for p in pairs))
             case Sequence(own, _, tuple(items)):
                 return terms.conjoin(*(self.condition(each, own.item, otherwise) for each in items))
-            case JoinedValue(own, test, then, other) if isinstance(then, Built | Packed | Scalar):
+            case Sequence(guard=guard):
+                return terms.conjoin(*dict.fromkeys([guard, otherwise]))
+            case JoinedValue(own, test, then, other):
                 return terms.choose(
                     test, *(self.condition(x, own, otherwise) for x in (then, other))
                 )
         return otherwise
+
+    def only_if(self, condition: v.Expression, value: Value) -> Value:
+        """For a value that is made from integers which may lie outside their types."""
+        match value:
+            case Sequence(guard=guard) | Packed(guard=guard) if condition != v.TRUE:
+                return evolve(value, guard=terms.conjoin(guard, condition))
+            case Built(shape, case, fields, code):
+                return Built(shape, case, tuple(self.only_if(condition, f) for f in fields), code)
+            case JoinedValue(then=then, otherwise=other):
+                pair = self.only_if(condition, then), self.only_if(condition, other)
+                return evolve(value, then=pair[0], otherwise=pair[1])
+        return value
 
     def note(
         self, value: Value, term: v.Expression, shape: ValueShape, guard: v.Expression
@@ -68,7 +84,8 @@ class Reality:
                 self._run.trace.fact(terms.conjoin(*both), claim, "range", chain_of(term))
 
     def _declare(self, shape: ValueShape) -> str | None:
-        if not any(each.form in (Form.INTEGER, Form.LIST) for each in shapes_within(shape)):
+        # A sort has values, but an opaque type may have none.
+        if all(each.form is Form.BOOL or each.cases for each in shapes_within(shape)):
             return None
         names = self._run.trace.names
         name = names.claim(("real", shape), f"real_{type_name(shape.type)}")

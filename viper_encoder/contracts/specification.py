@@ -10,8 +10,8 @@ from pcg.errors import UnsupportedError
 from pcg.mir import statements as mir
 from pcg.mir.body import Body
 from pcg.mir.callees import Callee
-from pcg.mir.types import UNIT
-from pcg.mir.uses import operands_of, statements_of, type_of
+from pcg.mir.types import UNIT, Kind
+from pcg.mir.uses import constants_in, is_promoted, operands_of, statements_of
 from pcg.specs.catalogue import Catalogue
 from pcg.specs.contracts import (
     Clause,
@@ -19,12 +19,15 @@ from pcg.specs.contracts import (
     Signature,
     SpecificationError,
     WrittenContract,
-    signature,
 )
-from pcg.specs.pure import PureFunction, PureFunctions
+from pcg.specs.invariants import Invariants
+from pcg.specs.pure import PureFunction, PureFunctions, refuse_destructors
 from pcg.specs.reads import check_reads
 from viper_encoder.contracts.loops import Cut, find_cuts
 from viper_encoder.values.routine import routine_of
+
+_MOST_ITEMS = 256
+_CODE = (Kind.FUNCTION, Kind.TRAIT_OBJECT)
 
 
 @frozen
@@ -46,16 +49,15 @@ def specify(catalogue: Catalogue, body: Body) -> Specification:
     """Raises `UnsupportedError`, or if a clause is wrong, `SpecificationError`."""
     catalogue = catalogue.seen_from(body.name)
     name, functions = body.name, PureFunctions(catalogue, body.definitions)
-    contract, owner = catalogue.of_function(name), name.partition("::{closure")[0]
+    contract, owner = catalogue.of_function(name), body.enclosing or name
     trusted = next(iter(catalogue.written(owner).of(Marker.TRUSTED)), None)
     pure = functions.own(name) if contract.is_pure else None
     if pure:
         contract = pure.contract
-    elif name == owner and not name.endswith(" as Drop>::drop"):
-        # No call shows the invariants for a closure or a destructor.
-        contract = functions.with_invariants(contract, name, signature(body), body.span)
     branches = {} if trusted else catalogue.branches(name)
     if not trusted:
+        if pure:
+            refuse_destructors(body)
         check_reads(body, contract, branches)
         _refuse_unchecked_calls(catalogue, functions, body)
     cuts = find_cuts(routine_of(body), branches)
@@ -74,18 +76,25 @@ def _refuse_unchecked_calls(catalogue: Catalogue, functions: PureFunctions, body
     """Whoever calls a function by way of a value knows nothing of what it demands."""
     for location, statement in statements_of(body):
         span = body.span_at(location)
-        for operand in operands_of(statement):
-            if isinstance(operand, mir.Constant) and isinstance(callee := operand.value, Callee):
-                contract = catalogue.of_call(catalogue.resolve(callee), Signature((), UNIT))
-                if contract.demands_anything:
-                    name = callee.item.path.name
-                    raise UnsupportedError(
-                        f"`{name}` as a value, though it has a precondition", span
-                    )
-        match statement:
-            case mir.Assign(_, mir.Cast(operand, type_, mir.CastKind.UNSIZE)) if (
-                catalogue.has_invariants
-            ):
-                source, concern = type_of(operand), functions.invariants.concern
-                if source and concern(source.identity) and not concern(type_.identity):
-                    raise UnsupportedError("a trait object of a type with an invariant", span)
+        given = (each for each in operands_of(statement) if isinstance(each, mir.Constant))
+        for operand in given:
+            for constant in constants_in(operand):
+                if isinstance(callee := constant.value, Callee):
+                    contract = catalogue.of_call(catalogue.resolve(callee), Signature((), UNIT))
+                    if contract.demands_anything:
+                        feature = (
+                            f"`{callee.item.path.name}` as a value, though it has a precondition"
+                        )
+                        raise UnsupportedError(feature, span)
+                elif is_promoted(operand) and _may_hide(functions.invariants, constant):
+                    raise UnsupportedError("a constant expression that cannot be read", span)
+
+
+def _may_hide(invariants: Invariants, constant: mir.Constant) -> bool:
+    """Whether it may hold a function or a value with an invariant, which nothing then checks."""
+    value, type_ = constant.value, constant.type
+    is_long = isinstance(value, mir.Aggregate) and len(value.operands) > _MOST_ITEMS
+    if type_ is None or not (value is None or is_long or isinstance(value, mir.ConstCall)):
+        return False
+    parts = (type_, *invariants.below(type_))
+    return invariants.concern(type_) or any(each.kind in _CODE for each in parts)

@@ -43,7 +43,7 @@ class Termination:
         context = self._context
         if contract.is_pure or not site.callee:
             return
-        if all(clause.is_implicit for clause in contract.clauses):
+        if not contract.clauses:
             if not site.callee.target and self._may_drop(site):
                 self.require("call", v.FALSE)
         elif not contract.of(Marker.TERMINATES):

@@ -23,9 +23,11 @@ from viper_encoder.values.symbolic import (
 
 
 class Algebra(Parts):
-    def literal(self, shape: ValueShape, items: tuple[Value, ...]) -> Sequence:
+    def literal(
+        self, shape: ValueShape, items: tuple[Value, ...], guard: v.Expression = v.TRUE
+    ) -> Sequence:
         fitted = tuple(self.settle(self.conform(each, shape.item)) for each in items)
-        return Sequence(shape, v.Integer(len(items)), fitted)
+        return Sequence(shape, v.Integer(len(items)), fitted, guard)
 
     def element(self, value: Value, index: v.Expression, guard: v.Expression) -> Value:
         """`guard` must imply that the list is a real value."""
@@ -36,7 +38,7 @@ class Algebra(Parts):
                 return items[at]
             if found := self._look_up(sequence, items, index):
                 return found
-        return Packed(lists.at(self.contents(sequence), index), shape, guard)
+        return Packed(lists.at(self.contents(sequence), index), shape, _both(guard, sequence.guard))
 
     def _look_up(
         self, table: Sequence, items: tuple[Value, ...], index: v.Expression
@@ -65,9 +67,9 @@ class Algebra(Parts):
         sequence, at = self.sequence(value), terms.number(index)
         items, shape = sequence.contents, sequence.shape
         if isinstance(items, tuple) and at is not None and 0 <= at < len(items):
-            return self.literal(shape, (*items[:at], item, *items[at + 1 :]))
+            return self.literal(shape, (*items[:at], item, *items[at + 1 :]), sequence.guard)
         term = lists.update(self.contents(sequence), index, self.pack(item, shape.item))
-        return self._list(shape, sequence.length, term)
+        return self._list(shape, sequence.length, term, sequence.guard)
 
     def window(self, value: Value, start: v.Expression, stop: v.Expression) -> Sequence:
         sequence, first, last = self.sequence(value), terms.number(start), terms.number(stop)
@@ -80,9 +82,9 @@ class Algebra(Parts):
             and isinstance(items, tuple)
             and 0 <= (first or 0) <= (last or 0) <= len(items)
         ):
-            return self.literal(shape, items[first:last])
+            return self.literal(shape, items[first:last], sequence.guard)
         term = lists.window(self.contents(sequence), start, stop)
-        return self._list(shape, terms.subtract(stop, start), term)
+        return self._list(shape, terms.subtract(stop, start), term, sequence.guard)
 
     def with_window(
         self, value: Value, start: v.Expression, stop: v.Expression, part: Value
@@ -91,27 +93,35 @@ class Algebra(Parts):
         whole = self.sequence(value)
         before = self.append(self.window(whole, terms.ZERO, start), part)
         after = self.append(before, self.window(whole, stop, whole.length))
-        return Sequence(whole.shape, whole.length, after.contents)
+        return Sequence(whole.shape, whole.length, after.contents, after.guard)
 
     def append(self, first: Value, second: Value) -> Sequence:
         left, right = self.sequence(first), self.sequence(second)
-        shape = self.shapes.resizable(left.shape)
+        shape, guard = self.shapes.resizable(left.shape), _both(left.guard, right.guard)
         if isinstance(left.contents, tuple) and isinstance(right.contents, tuple):
-            return self.literal(shape, left.contents + right.contents)
+            return self.literal(shape, left.contents + right.contents, guard)
         if terms.ZERO in (left.length, right.length):
             return right if left.length == terms.ZERO else left
         if isinstance(right.contents, tuple) and len(right.contents) == 1:
             term = lists.push(self.contents(left), self.pack(right.contents[0], shape.item))
         else:
             term = lists.append(self.contents(left), self.contents(right))
-        return self._list(shape, terms.add(left.length, right.length), term)
+        return self._list(shape, terms.add(left.length, right.length), term, guard)
 
     def repeat(self, shape: ValueShape, item: Value, count: v.Expression) -> Sequence:
         return self._list(shape, count, lists.repeat(self.pack(item, shape.item), count))
 
-    def _list(self, shape: ValueShape, length: v.Expression, term: v.Expression) -> Sequence:
+    def _list(
+        self,
+        shape: ValueShape,
+        length: v.Expression,
+        term: v.Expression,
+        guard: v.Expression = v.TRUE,
+    ) -> Sequence:
         shorten = self.trace.shorten
-        return Sequence(shape, shorten("length", v.INT, length), shorten("items", shape.sort, term))
+        return Sequence(
+            shape, shorten("length", v.INT, length), shorten("items", shape.sort, term), guard
+        )
 
     def equations(
         self, end: Value, value: Value, shape: ValueShape
@@ -159,3 +169,7 @@ class Algebra(Parts):
         found = chain(term)
         symbol = found and self.trace.symbols.get(found[0])
         return found if symbol and symbol.definition is None else None
+
+
+def _both(one: v.Expression, other: v.Expression) -> v.Expression:
+    return terms.conjoin(*dict.fromkeys([*v.conjuncts(one), *v.conjuncts(other)]))

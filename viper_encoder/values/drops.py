@@ -31,7 +31,9 @@ def followed_locals(run: Run, routine: Routine, substitution: Substitution) -> i
         statement = instructions[-1].statement
         if isinstance(statement, mir.Drop) and not statement.place.projections:
             type_ = substitute(statement.place.type, substitution)
-            if run.shapes.owns_borrow(type_) and _destructor(run, type_):
+            # One with invariants is checked where it is last used, before paths join.
+            is_followed = run.shapes.owns_borrow(type_) and not run.hooks.concerns(type_)
+            if is_followed and _destructor(run, type_):
                 found |= 1 << statement.place.local
     return found
 

@@ -31,7 +31,7 @@ def same(
         lengths = terms.decide(v.equal(one.length, other.length))
         return terms.conjoin(lengths, lists.same(algebra.contents(one), algebra.contents(other)))
     is_built = isinstance(left, Built) or isinstance(right, Built)
-    if not shape.cases or not (is_built or (shape not in around and _has_list(shape))):
+    if not shape.cases or not (is_built or (shape not in around and has_list(shape))):
         return v.equal(algebra.pack(left, shape), algebra.pack(right, shape))
     cases = []
     for case, own in enumerate(shape.cases):
@@ -53,7 +53,7 @@ def shapes_within(shape: ValueShape) -> list[ValueShape]:
     return found
 
 
-def _has_list(shape: ValueShape) -> bool:
+def has_list(shape: ValueShape) -> bool:
     return any(each.form is Form.LIST for each in shapes_within(shape))
 
 

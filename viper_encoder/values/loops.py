@@ -52,7 +52,7 @@ def any_round(
     entry, guard, position = memory.state, run.guard, trace.position
     # An inner loop is run once for each try of the outer one, and changes the same each time.
     changes = frame.changes.setdefault(head, {})
-    start, spent = len(trace.steps), run.spent
+    start, spent = trace.mark(), run.spent
     while True:
         loop = trace.new_loop()
         general = generalise(run, entry, changes)

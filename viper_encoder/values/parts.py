@@ -132,7 +132,7 @@ class Parts:
             case Tag():
                 return Scalar(self._discriminant(value))
             case JoinedValue():
-                return self._once(value, "scalar", lambda: self._either_scalar(value))
+                return self._once(value, "scalar", self._either_scalar)
         raise TypeError(f"{type(value).__name__} is no integer or Boolean")
 
     def term(self, value: Value) -> v.Expression:
@@ -146,11 +146,19 @@ class Parts:
         name = self.trace.shorten if then.sort == v.BOOL else self.trace.define
         return Scalar(name(choice.name, then.sort, term), then.sort, bits)
 
-    def _once(self, choice: JoinedValue, key: Hashable, find: Callable[[], _Found]) -> _Found:
-        if (choice, key) not in self.trace.memo:
-            found = find()
-            self.trace.memo[choice, key] = found
-        return cast(_Found, self.trace.memo[choice, key])
+    def _once(
+        self, choice: JoinedValue, key: Hashable, find: Callable[[JoinedValue], _Found]
+    ) -> _Found:
+        """The joins within it come first, since a long `match` nests them too deep to recurse."""
+        memo, pending = self.trace.memo, [choice]
+        while (choice, key) not in memo:
+            last = pending[-1]
+            sides = (each for each in (last.then, last.otherwise) if isinstance(each, JoinedValue))
+            if inner := next((each for each in sides if (each, key) not in memo), None):
+                pending.append(inner)
+            else:
+                memo[last, key] = find(pending.pop())
+        return cast(_Found, memo[choice, key])
 
     def test(self, value: Value, case: int) -> v.Expression:
         """Whether an enum has that variant."""
@@ -161,7 +169,7 @@ class Parts:
                 constructor = shape.cases[case].constructor
                 return v.TRUE if shape.is_record else v.Discriminator(term, constructor)
             case JoinedValue():
-                return self._once(value, case, lambda: self._either_test(value, case))
+                return self._once(value, case, lambda each: self._either_test(each, case))
         raise TypeError(f"{type(value).__name__} has no variants")
 
     def _either_test(self, choice: JoinedValue, case: int) -> v.Expression:
@@ -203,7 +211,7 @@ class Parts:
                 return part
             case JoinedValue():
                 key = (case, index)
-                return self._once(value, key, lambda: self._either_field(value, case, index))
+                return self._once(value, key, lambda each: self._either_field(each, case, index))
         raise TypeError(f"{type(value).__name__} has no fields")
 
     def _either_field(self, choice: JoinedValue, case: int, index: int) -> Value | None:
@@ -243,18 +251,13 @@ class Parts:
                 hint = f"{name.partition('$')[0]}_{key[-1] if isinstance(key, tuple) else key}"
                 if chain_of(value.term):
                     return self.fixed((value.term, key), shape, hint)
-            case JoinedValue(_, condition, then, otherwise, name):
-                return self._once(
-                    value,
-                    ("hidden", key, shape),
-                    lambda: self.merge(
-                        condition,
-                        self.hidden(then, key, shape),
-                        self.hidden(otherwise, key, shape),
-                        shape,
-                        name,
-                    ),
-                )
+            case JoinedValue():
+
+                def either(each: JoinedValue) -> Value:
+                    sides = (self.hidden(side, key, shape) for side in (each.then, each.otherwise))
+                    return self.merge(each.condition, next(sides), next(sides), shape, each.name)
+
+                return self._once(value, ("hidden", key, shape), either)
         return self.unknown(shape)
 
     def with_hidden(self, value: Value, owner: ValueShape, key: Hashable, part: Value) -> Value:
@@ -272,13 +275,13 @@ class Parts:
                 return value
             case Packed(term, shape, guard):
                 if (fixed := self.fixed_length(shape)) is not None:
-                    return self.sized(term, shape, fixed, guard)
+                    return evolve(self.sized(term, shape, fixed, guard), guard=guard)
                 self.trace.integers.add(length := lists.length(term))
                 bounds = v.at_most(terms.ZERO, length), v.at_most(length, v.Integer(shape.longest))
                 self.trace.fact(guard, v.conjoin(bounds), "range", topic_of(length))
-                return Sequence(shape, length, term)
+                return Sequence(shape, length, term, guard)
             case JoinedValue():
-                return self._once(value, "sequence", lambda: self._either_sequence(value))
+                return self._once(value, "sequence", self._either_sequence)
         raise TypeError(f"{type(value).__name__} is no list")
 
     def fixed_length(self, shape: ValueShape) -> v.Expression | None:
@@ -298,7 +301,8 @@ class Parts:
         if contents != otherwise.contents:
             either = terms.choose(choice.condition, self.contents(then), self.contents(otherwise))
             contents = self.trace.define(choice.name, choice.shape.sort, either)
-        return Sequence(choice.shape, length, contents)
+        guard = terms.choose(choice.condition, then.guard, otherwise.guard)
+        return Sequence(choice.shape, length, contents, self.trace.shorten("real", v.BOOL, guard))
 
     def contents(self, sequence: Sequence) -> v.Expression:
         items, shape = sequence.contents, sequence.shape
@@ -354,7 +358,7 @@ class Parts:
                 term = v.apply(own.constructor, *map(self.pack, value.fields, own.fields))
                 return self.trace.shorten("whole", shape.sort, term)
             case JoinedValue():
-                return self._once(value, "packed", lambda: self._either_term(value))
+                return self._once(value, "packed", self._either_term)
             case FunctionValue():
                 return self.fixed(value.callee, shape, "function").term
         return self.trace.unknown("any", shape.sort)

@@ -17,6 +17,9 @@ from viper_encoder.values.exposure import exposed_locals
 
 _WITHOUT_EFFECT = (mir.StorageLive, mir.StorageDead, mir.FakeRead, mir.Mention, mir.Nop)
 
+Point = tuple[mir.BlockId, int]
+"""Before that instruction of that block."""
+
 
 @frozen
 class Instruction:
@@ -32,6 +35,7 @@ class LiveLocals:
     on_entry: Mapping[mir.BlockId, int]
     dying: Mapping[Location, tuple[Local, ...]]
     """The locals that a statement is the last to mention."""
+    before: Mapping[Point, int]
 
 
 @frozen(eq=False, slots=False)
@@ -86,6 +90,7 @@ class Routine:
         }
         on_entry = dict.fromkeys(self.blocks, 0)
         dying: dict[Location, tuple[Local, ...]] = {}
+        before: dict[Point, int] = {}
         changed = True
         while changed:
             changed = False
@@ -93,13 +98,13 @@ class Routine:
                 live = 0
                 for target in self.cfg.successors[block]:
                     live |= on_entry[target]
-                for location, used, defined in reversed(effects[block]):
-                    dying[location] = _members((used | defined) & ~live)
-                    live = live & ~defined | used
+                for at, (location, used, defined) in reversed([*enumerate(effects[block])]):
+                    dying[location] = members((used | defined) & ~live)
+                    before[block, at] = live = live & ~defined | used
                 live |= sum({1 << local for local in kept.get(block, ())})
                 changed |= block in self.cfg.loops and live != on_entry[block]
                 on_entry[block] = live
-        return LiveLocals(on_entry, dying)
+        return LiveLocals(on_entry, dying, before)
 
 
 @lru_cache(maxsize=512)
@@ -142,7 +147,7 @@ def _effect(statement: mir.Statement, dropped: int) -> tuple[int, int]:
     return used, defined
 
 
-def _members(bits: int) -> tuple[Local, ...]:
+def members(bits: int) -> tuple[Local, ...]:
     found = []
     while bits:
         found.append((bits & -bits).bit_length() - 1)

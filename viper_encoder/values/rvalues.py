@@ -72,13 +72,24 @@ def _field(run: Run, frame: CallFrame, base: Address, owner: Type, step: p.Field
 
 def operand(run: Run, frame: CallFrame, given: mir.Operand, expected: Type | None = None) -> Value:
     """`expected` is in the frame's own types."""
+    keeping = run.hooks.keeping
     if isinstance(given, mir.Constant):
-        return constants.constant(run, frame, given, expected)
-    source = address(run, frame, given.place)
+        value = constants.constant(run, frame, given, expected)
+        if own := given.type or expected:
+            keeping.names(given, frame.type(own), value)
+        return value
+    source, type_ = address(run, frame, given.place), frame.type(given.place.type)
     value = run.memory.read(source)
     # No `&mut` can be copied, so its one owner is whoever has it last.
-    if run.shapes.owns_borrow(frame.type(given.place.type)):
-        run.memory.write(source, MOVED)
+    if run.shapes.owns_borrow(type_) or (isinstance(given, mir.Move) and keeping.concerns(type_)):
+        run.memory.write(source, keeping.vacancy(value, type_) if source.route else MOVED)
+    return value
+
+
+def hidden_operand(run: Run, frame: CallFrame, given: mir.Operand) -> Value:
+    value = operand(run, frame, given)
+    if type_ := type_of(given):
+        run.hooks.keeping.hides(value, frame.type(type_))
     return value
 
 
@@ -109,7 +120,11 @@ def _borrow(run: Run, frame: CallFrame, borrow: mir.Borrow, shape: ValueShape) -
     if borrow.kind is mir.BorrowKind.MUTABLE:
         if source.is_raw:
             run.forget_exposed()
-        return run.memory.lend(source, shape)
+        lent = run.memory.lend(source, shape)
+        run.hooks.keeping.lends(frame, borrow.place, lent)
+        return lent
+    if borrow.kind is mir.BorrowKind.RAW_MUT:
+        run.hooks.keeping.lends(frame, borrow.place, None)
     if borrow.kind is mir.BorrowKind.RAW_FAKE and source.shape.form is Form.LIST:
         # This pointer is only ever asked for its length.
         length = run.algebra.sequence(run.memory.read(source)).length
@@ -168,7 +183,7 @@ def _binary(run: Run, frame: CallFrame, operation: mir.Operation, result: Type) 
 
 def _cast(run: Run, frame: CallFrame, cast: mir.Cast, shape: ValueShape) -> Value:
     algebra, source = run.algebra, type_of(cast.operand)
-    value = operand(run, frame, cast.operand)
+    value = hidden_operand(run, frame, cast.operand)
     if cast.kind is mir.CastKind.INT_TO_INT and shape.form is Form.INTEGER:
         own = frame.shape(source) if source else None
         if own is None or own.form in (Form.INTEGER, Form.BOOL):
@@ -184,41 +199,32 @@ def _cast(run: Run, frame: CallFrame, cast: mir.Cast, shape: ValueShape) -> Valu
 
 
 def _aggregate(run: Run, frame: CallFrame, aggregate: mir.Aggregate, type_: Type) -> Value:
-    algebra, shape = run.algebra, frame.shape(type_)
-    if aggregate.kind in (mir.AggregateKind.ARRAY, mir.AggregateKind.REPEAT):
-        item = type_.target if type_.kind in (Kind.ARRAY, Kind.SLICE) else None
-        items = tuple(operand(run, frame, each, item) for each in aggregate.operands)
-        length = algebra.fixed_length(shape) if shape.form is Form.LIST else None
-        if aggregate.kind is mir.AggregateKind.ARRAY and shape.form is Form.LIST:
-            return algebra.literal(shape, items)
-        return algebra.repeat(shape, items[0], length) if length else algebra.unknown(shape)
+    algebra, shape, given = run.algebra, frame.shape(type_), aggregate.operands
+    is_list = aggregate.kind in (mir.AggregateKind.ARRAY, mir.AggregateKind.REPEAT)
     case = shape.case_named(aggregate.variant) if run.shapes.is_defined(frame.type(type_)) else None
-    if case is None or len(shape.cases[case].fields) != len(aggregate.operands):
-        return _opaque_aggregate(run, frame, aggregate, shape)
-    own = shape.cases[case]
-    fields = tuple(
-        algebra.conform(_typed_operand(run, frame, each, part), part)
-        for each, part in zip(aggregate.operands, own.fields, strict=True)
-    )
-    return Built(shape, case, fields, _code(frame, aggregate))
-
-
-def _typed_operand(run: Run, frame: CallFrame, given: mir.Operand, shape: ValueShape) -> Value:
-    """Only a scalar lacks its type in the dump, and its shape has the very type."""
-    is_scalar = shape.form in (Form.INTEGER, Form.BOOL)
-    return operand(run, frame, given, shape.type if is_scalar else None)
-
-
-def _opaque_aggregate(
-    run: Run, frame: CallFrame, aggregate: mir.Aggregate, shape: ValueShape
-) -> Value:
-    for each in aggregate.operands:
-        operand(run, frame, each, BOOL)
-    value = run.algebra.unknown(shape)
+    parts = shape.cases[case].fields if case is not None else ()
+    # Only a scalar lacks its type in the dump, and its shape has the very type.
+    expected: list[Type | None] = [BOOL] * len(given)
+    if is_list:
+        expected = [type_.target if type_.kind in (Kind.ARRAY, Kind.SLICE) else None] * len(given)
+    elif len(parts) == len(given):
+        expected = [p.type if p.form in (Form.INTEGER, Form.BOOL) else None for p in parts]
+    items = tuple(operand(run, frame, *each) for each in zip(given, expected, strict=True))
+    types = (own and frame.type(own) for own in map(type_of, given))
+    run.hooks.keeping.builds(frame.type(type_), aggregate, list(zip(items, types, strict=True)))
+    if is_list and shape.form is Form.LIST:
+        if aggregate.kind is mir.AggregateKind.ARRAY:
+            return algebra.literal(shape, items)
+        if length := algebra.fixed_length(shape):
+            return algebra.repeat(shape, items[0], length)
+    elif case is not None and len(parts) == len(given):
+        fields = tuple(map(algebra.conform, items, parts))
+        return Built(shape, case, fields, _code(frame, aggregate))
+    value = algebra.unknown(shape)
     if aggregate.discriminant is None or shape.form is not Form.OPAQUE:
         return value
     tag = Scalar(v.Integer(aggregate.discriminant))
-    return run.algebra.with_hidden(value, shape, "discriminant", tag)
+    return algebra.with_hidden(value, shape, "discriminant", tag)
 
 
 def _code(frame: CallFrame, aggregate: mir.Aggregate) -> CallTarget | None:

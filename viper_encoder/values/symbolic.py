@@ -85,6 +85,8 @@ class Sequence:
     shape: ValueShape
     length: v.Expression
     contents: v.Expression | tuple[Value, ...]
+    guard: v.Expression = v.TRUE
+    """Where this holds, its elements are real values. Only a clause can make others."""
 
 
 @frozen(eq=False)

@@ -142,6 +142,7 @@ class Trace:
     prophecies: set[str] = field(factory=set)
     """The names of the variables that stand for them."""
     is_enclosed: bool = False
+    _taken_back: list[range] = field(factory=list)
     _counter: Iterator[int] = field(factory=count)
 
     def unknown(self, hint: str, sort: v.Sort, cause: str = "") -> v.Variable:
@@ -225,10 +226,18 @@ class Trace:
     def _start(self, guard: v.Expression) -> tuple[v.Expression, int, CodePosition]:
         return guard, next(self._counter), self.position
 
-    def take_back(self, length: int) -> None:
-        """Variables stay, since they claim nothing."""
-        del self.steps[length:]
+    def mark(self) -> int:
+        return next(self._counter)
+
+    def take_back(self, mark: int) -> None:
+        """The steps since the mark. Variables stay, since they claim nothing."""
+        while self.steps and self.steps[-1].order > mark:
+            self.steps.pop()
+        self._taken_back.append(range(mark, self.mark()))
         self.memo = {}
+
+    def is_taken_back(self, mark: int) -> bool:
+        return any(mark in each for each in self._taken_back)
 
     @contextmanager
     def enclosed(self) -> Iterator[list[TraceStep]]:

@@ -8,12 +8,12 @@ from collections.abc import Container, Iterator, Sequence
 from pcg.mir import statements as mir
 from pcg.mir.definitions import Substitution
 from pcg.mir.places import RETURN_PLACE, Local, Place
-from pcg.mir.types import BOOL
+from pcg.mir.types import BOOL, Type
 from pcg.mir.uses import type_of
 from viper_encoder import silver as v
 from viper_encoder.values import calls, checks, drops, loops, rvalues, terms
 from viper_encoder.values.memory import Address, PathState
-from viper_encoder.values.routine import Instruction, Routine
+from viper_encoder.values.routine import Instruction, Point, Routine
 from viper_encoder.values.run import CallFrame, Run, Site
 from viper_encoder.values.symbolic import MOVED, Scalar, Tag, Value
 from viper_encoder.values.trace import CodePosition
@@ -84,13 +84,13 @@ def _move_to(run: Run, instruction: Instruction) -> None:
 def _run_block(run: Run, frame: CallFrame, block: mir.BlockId) -> list[Edge]:
     *statements, terminator = frame.routine.blocks[block]
     run.hooks.arrive(run, frame, block)
-    for instruction in statements:
+    for at, instruction in enumerate(statements, 1):
         _move_to(run, instruction)
         assert isinstance(instruction.statement, mir.Assign)
         _assign(run, frame, instruction.statement)
-        for local in frame.liveness.dying[instruction.location]:
-            _kill(run, frame, local)
+        _kill(run, frame, frame.liveness.dying[instruction.location], (block, at))
     _move_to(run, terminator)
+    run.hooks.keeping.leaves_block(frame, block)
     edges = list(terminate(run, frame, terminator))
     edges = [edge for edge in edges if frame.wanted is None or edge[0] in frame.wanted]
     return [(target, _leave_for(run, frame, target, state)) for target, state in edges]
@@ -101,24 +101,31 @@ def _leave_for(run: Run, frame: CallFrame, target: mir.BlockId, state: PathState
     live = 1 << RETURN_PLACE if target == RETURN else frame.liveness.on_entry[target]
     run.memory.state = state
     own = (frame.locals.get(slot) for slot in state.values)
-    for local in [each for each in own if each is not None and not live >> each & 1]:
-        _kill(run, frame, local)
+    at = None if target == RETURN or target in frame.routine.cfg.loops else (target, 0)
+    _kill(run, frame, [each for each in own if each is not None and not live >> each & 1], at)
     run.memory.release_lenders()
     return state
 
 
-def _kill(run: Run, frame: CallFrame, local: Local) -> None:
-    value = run.memory.state.values.pop(frame.slot(local), MOVED)
-    if local not in frame.routine.exposed:
-        run.memory.release(value, frame.type(frame.body.variables[local].type))
+def _kill(run: Run, frame: CallFrame, locals_: Sequence[Local], at: Point | None) -> None:
+    for local in locals_:
+        value = run.memory.state.values.pop(frame.slot(local), MOVED)
+        condition = run.hooks.keeping.dies(frame, local, value, at)
+        if local not in frame.routine.exposed:
+            run.memory.release(value, frame.type(frame.body.variables[local].type), condition)
 
 
 def _assign(run: Run, frame: CallFrame, statement: mir.Assign) -> None:
     value = rvalues.evaluate(run, frame, statement.rvalue, statement.place.type)
-    _store(run, frame, statement.place, value)
+    source = type_of(statement.rvalue.operand) if isinstance(statement.rvalue, mir.Use) else None
+    _store(run, frame, statement.place, value, source)
 
 
-def _store(run: Run, frame: CallFrame, place: Place, value: Value) -> None:
+def _store(
+    run: Run, frame: CallFrame, place: Place, value: Value, source: Type | None = None
+) -> None:
+    """`source` is the value's type, if that may differ from the place's."""
+    run.hooks.keeping.stores(frame, place, value, source)
     target, type_ = rvalues.address(run, frame, place), frame.type(place.type)
     if isinstance(value, Scalar):
         is_named = not place.projections and frame.body.variables[place.local].name
@@ -155,10 +162,11 @@ def terminate(run: Run, frame: CallFrame, instruction: Instruction) -> Iterator[
             if _call(run, frame, statement) and statement.target is not None:
                 yield statement.target, memory.state
         case mir.Drop(place, target):
+            run.hooks.keeping.discards(frame, place)
             if drops.drop(run, frame, place):
                 yield target, memory.state
         case mir.Yield(destination, given, target):
-            rvalues.operand(run, frame, given)
+            rvalues.hidden_operand(run, frame, given)
             _unfollowed(run, frame, [destination])
             yield target, memory.state
         case mir.InlineAsm(inputs, outputs, targets):
@@ -195,11 +203,13 @@ def _call(run: Run, frame: CallFrame, call: mir.Call) -> bool:
         and frame.slot(call.destination.local).name
     )
     site = Site(callee, arguments, types, frame.type(call.destination.type), name or "result")
+    are_kept = run.hooks.keeping.passes(site)
     result = calls.call(run, site) if function is None else calls.call_pointer(run, function, site)
     if result is not None and call.target is None:
         run.stop()
     if result is None or call.target is None:
         return False
+    run.hooks.keeping.receives(result, site.result, are_kept)
     _store(run, frame, call.destination, result)
     return True
 
