@@ -1,5 +1,9 @@
-"""Real Silicon proves every example and accepted case, and fails each `bad` function."""
+"""Real Silicon proves every example and accepted case, and fails each `bad` function.
 
+A sample is also proved without shortcuts. With `PCG_VIPER_EVERY_CASE=1`, all are.
+"""
+
+import os
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
 from pathlib import Path
@@ -8,11 +12,21 @@ import pytest
 
 from pcg.rustc import Options, load
 from viper_encoder.pipeline import verify
+from viper_encoder.pipeline.translate import with_shortcuts
+from viper_encoder.values.goal import MEMORY_SAFETY
 
 ROOT = Path(__file__).parents[2]
 ACCEPTED = sorted([*ROOT.glob("tests/cases/accept/**/*.rs"), *ROOT.glob("examples/*.rs")])
 REJECTED = sorted(ROOT.glob("tests/cases/reject/**/*.rs"))
 POLONIUS = sorted(ROOT.glob("tests/cases/polonius/*.rs"))
+CONDITIONAL = sorted(ROOT.glob("tests/cases/conditional/*.rs"))
+ONE_IN = 1 if os.environ.get("PCG_VIPER_EVERY_CASE") else 6
+
+
+def cases(paths):
+    full = [pytest.param(path, False, id=f"{short(path)} in full") for path in paths[::ONE_IN]]
+    usual = [pytest.param(path, True, id=short(path)) for path in paths]
+    return pytest.mark.parametrize(("path", "shortcuts"), usual + full)
 
 
 def short(path):
@@ -28,14 +42,20 @@ def compile_case(path):
 def rows_of(request, verifier):
     """The rows of each selected file. All go to Silicon at once, which is far quicker."""
     selected = [item for item in request.session.items if item.module is request.module]
+    asked = [(each.callspec.params["path"], each.callspec.params["shortcuts"]) for each in selected]
+    found = {}
     with ExitStack() as stack, ThreadPoolExecutor(2) as pool:
-        paths = [item.callspec.params["path"] for item in selected]
-        loading = {path: pool.submit(compile_case, path) for path in paths}
-        crates = [stack.enter_context(f.result()) for f in loading.values() if not f.exception()]
-        rows = iter(verify([f for crate in crates for f in crate.functions], verifier))
-        found = {crate: [next(rows) for _ in crate.functions] for crate in crates}
+        loading = {path: pool.submit(compile_case, path) for path in dict(asked)}
+        crates = {
+            p: stack.enter_context(f.result()) for p, f in loading.items() if not f.exception()
+        }
+        for shortcuts in (True, False):
+            own = [crate for path, crate in crates.items() if (path, shortcuts) in asked]
+            goal = with_shortcuts(MEMORY_SAFETY, allowed=shortcuts)
+            rows = iter(verify([f for crate in own for f in crate.functions], verifier, goal=goal))
+            found |= {(crate, shortcuts): [next(rows) for _ in crate.functions] for crate in own}
     # A file that does not compile fails its own test alone.
-    return lambda path: found[loading[path].result()]
+    return lambda path, shortcuts: found[loading[path].result(), shortcuts]
 
 
 def owner(row):
@@ -51,18 +71,27 @@ def unproved(rows):
     return {row.name: (row.status, row.reason) for row in rows if row.status != "verified"}
 
 
-@pytest.mark.parametrize("path", ACCEPTED + POLONIUS, ids=short)
-def test_every_function_verifies(path, rows_of):
-    rows = rows_of(path)
+@cases(ACCEPTED + POLONIUS)
+def test_every_function_verifies(path, shortcuts, rows_of):
+    rows = rows_of(path, shortcuts)
     assert rows
     assert unproved(rows) == {}
 
 
-@pytest.mark.parametrize("path", REJECTED, ids=short)
-def test_silicon_fails_the_bad_functions_and_no_others(path, rows_of):
-    rows = rows_of(path)
+@cases(REJECTED)
+def test_silicon_fails_the_bad_functions_and_no_others(path, shortcuts, rows_of):
+    rows = rows_of(path, shortcuts)
     bad = [row for row in rows if is_bad(row)]
     failed = [row for row in bad if (row.status, row.stage) == ("failed", "silicon")]
     assert bad
     assert set(map(owner, failed)) == set(map(owner, bad))
     assert unproved(row for row in rows if row not in failed) == {}
+
+
+@cases(CONDITIONAL)
+def test_the_bad_functions_are_conditional_and_no_others(path, shortcuts, rows_of):
+    rows = rows_of(path, shortcuts)
+    bad = [row for row in rows if is_bad(row)]
+    assert {(row.status, row.stage) for row in bad} == {("conditional", "silicon")}
+    assert all(row.assumptions for row in bad)
+    assert unproved(row for row in rows if row not in bad) == {}

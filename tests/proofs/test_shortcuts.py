@@ -8,7 +8,9 @@ from attrs import evolve
 from pcg.analysis.engine import analyse
 from pcg.rustc import Options, load
 from viper_encoder import silver as v
-from viper_encoder.encode import function
+from viper_encoder.encode import passes
+from viper_encoder.encode.function import encode_function
+from viper_encoder.encode.shortcuts import ALL_SHORTCUTS
 from viper_encoder.silver.printer import show
 
 PRELUDE = """
@@ -121,23 +123,25 @@ def analyses(tmp_path_factory):
     return analyses
 
 
-def encode(analyses, long_proof):
+def encode(analyses, long_proof, shortcuts=ALL_SHORTCUTS):
     """The encoder is told of no fault, so it takes each shortcut that its own checks allow."""
-    with mock.patch.object(function, "LONG_PROOF", long_proof):
+    with mock.patch.object(passes, "LONG_PROOF", long_proof):
         return {
-            name: function.encode_function(evolve(each, faults=()), lambda _: ()).unit
+            name: encode_function(evolve(each, faults=()), lambda _: (), shortcuts).unit
             for name, each in analyses.items()
         }
 
 
 @pytest.fixture(scope="module")
 def units(analyses):
-    return encode(analyses, function.LONG_PROOF)
+    return encode(analyses, passes.LONG_PROOF)
 
 
-@pytest.mark.parametrize("long_proof", [0, 1000])
-def test_silicon_fails_each_conflict_and_nothing_else(analyses, verifier, long_proof):
-    units = encode(analyses, long_proof)
+@pytest.mark.parametrize(
+    "choice", [(0,), (1000,), (0, frozenset())], ids=["long", "short", "without shortcuts"]
+)
+def test_silicon_fails_each_conflict_and_nothing_else(analyses, verifier, choice):
+    units = encode(analyses, *choice)
     verdicts = dict(
         verifier.verify(evolve(each, expected_to_hold=False) for each in units.values())
     )

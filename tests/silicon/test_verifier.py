@@ -9,7 +9,7 @@ from viper_encoder.silicon import Settings, Verifier, launch
 from viper_encoder.silicon.families import divide
 from viper_encoder.silicon.standalone import InvalidSilverError
 from viper_encoder.silicon.worker import Worker
-from viper_encoder.silver.unit import Unit
+from viper_encoder.silver.unit import Sharing, Unit
 
 
 def test_a_failure_names_its_line_in_the_units_own_words(verifier):
@@ -146,7 +146,8 @@ def _with_names(predicate: str, variable: str, statement: str):
     return make(
         f"predicate {predicate}(x: Ref) "
         f"method f({variable}: Ref) requires {predicate}({variable}) "
-        f"{{ exhale {predicate}({variable}); {statement} }}"
+        f"{{ exhale {predicate}({variable}); {statement} }}",
+        sharing=Sharing.TWINS,
     )
 
 
@@ -168,7 +169,8 @@ def _many_sets(ending: str):
         "ensures Borrows(part) && (Borrows(part) --* Borrows(set)) "
         "method f(x: Ref, y: Ref) requires Borrows(x) && x == y ensures Borrows(y) { var z: Ref; "
         + "".join(step.format(f"s{number}") for number in range(40))
-        + f"z := x; {ending} }}"
+        + f"z := x; {ending} }}",
+        divisible="Borrows",
     )
 
 

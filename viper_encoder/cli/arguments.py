@@ -131,6 +131,11 @@ def _goal(parser: ArgumentParser) -> None:
         action="store_true",
         help="neither see through small callees nor guess loop invariants",
     )
+    add(
+        "--no-shortcuts",
+        action="store_true",
+        help="give the core proof a step for each annotation of the graph, and share no verdict",
+    )
 
 
 def _verify(parser: ArgumentParser) -> None:

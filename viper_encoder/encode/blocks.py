@@ -20,6 +20,7 @@ from viper_encoder.encode.encoding import Encoding
 from viper_encoder.encode.explain import Explainer
 from viper_encoder.encode.invariants import invariant, joins_before, whole_state
 from viper_encoder.encode.proof import Origin
+from viper_encoder.encode.shortcuts import Shortcut
 from viper_encoder.encode.statements import encode_statement
 from viper_encoder.silver.templates import inhale_instance
 
@@ -52,6 +53,7 @@ class BlockEncoder:
         self._encoding = encoding
         self._analysis = encoding.analysis
         self._cfg = encoding.context.cfg
+        self._skips_empty_blocks = Shortcut.EMPTY_BLOCKS in encoding.shortcuts
         self._pieces: dict[Location, Piece] = {}
         self.explainer = Explainer(encoding.analysis)
         self.choices: set[str] = set()
@@ -61,6 +63,8 @@ class BlockEncoder:
         """In reverse postorder, without those that a jump can skip."""
         blocks = (block for block in self._cfg.order if block == 0 or not self._is_dead_end(block))
         self._pieces = {start: piece for block in blocks for start, piece in self._split(block)}
+        if not self._skips_empty_blocks:
+            return self._pieces
         for start, piece in reversed(self._pieces.items()):
             exits = self._past_empty_pieces(piece.exits)
             # An arm that just panics has nothing to prove.
@@ -125,7 +129,7 @@ class BlockEncoder:
 
     def _is_dead_end(self, block: s.BlockId) -> bool:
         """Whether the block is `unreachable`, and has no fake read that needs a capability."""
-        return all(
+        return self._skips_empty_blocks and all(
             isinstance(statement, s.Nop | s.Unreachable)
             or (isinstance(statement, s.FakeRead) and not self._has_annotations(block, index))
             for index, statement in enumerate(self._encoding.body.blocks[block].statements)

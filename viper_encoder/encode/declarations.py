@@ -1,7 +1,6 @@
 """The declarations that one proof needs: predicates for its types, and instances of rules.
 
 A place with E holds its type's predicate, or for a scalar, the one field that has its value.
-A predicate has a body only if the proof folds or unfolds it.
 """
 
 from __future__ import annotations
@@ -23,9 +22,9 @@ from viper_encoder import silver as v
 from viper_encoder.encode.names import Names, identifier, type_name
 from viper_encoder.encode.parts import Part, is_filler
 from viper_encoder.silver.templates import Filling, method_instance
-from viper_encoder.silver.trees import names_used, subexpressions, walk
-from viper_encoder.silver.unit import needed_by
+from viper_encoder.silver.trees import subexpressions, walk
 
+BORROWS = "Borrows"
 _SELF = v.Binding("self", v.REF)
 _PLACE = (v.Binding("place", v.REF),)
 _FIXED: tuple[v.Declaration, ...] = (
@@ -33,7 +32,7 @@ _FIXED: tuple[v.Declaration, ...] = (
     v.Field("bool", v.BOOL),
     v.Predicate("Uninit", _PLACE, comment="Memory that may be written, but not read."),
     v.Predicate(
-        "Borrows", (v.Binding("set", v.REF),), comment="A set of borrows that have not expired."
+        BORROWS, (v.Binding("set", v.REF),), comment="A set of borrows that have not expired."
     ),
     v.Predicate("Reference", _PLACE, comment="The memory that holds a reference."),
 )
@@ -42,6 +41,26 @@ FIXED_NAMES = tuple(each.name for each in _FIXED)
 
 def uninitialised(address: v.Expression, amount: v.Expression | None = None) -> v.Expression:
     return v.access(v.apply("Uninit", address), amount)
+
+
+def without_unopened_bodies(
+    declared: Sequence[v.Declaration], methods: Sequence[v.Method]
+) -> Sequence[v.Declaration]:
+    """A predicate keeps its body only if the methods fold or unfold it."""
+    opened = {
+        each.name
+        for method in methods
+        for statement in walk(method.body or ())
+        if isinstance(statement, v.Fold | v.Unfold)
+        for each in subexpressions([statement.assertion])
+        if isinstance(each, v.Application)
+    }
+    return [
+        evolve(each, body=None)
+        if isinstance(each, v.Predicate) and each.body and each.name not in opened
+        else each
+        for each in declared
+    ]
 
 
 def _field_of(scalar: Type) -> str:
@@ -67,8 +86,9 @@ class RecurringParts(NamedTuple):
 
 class Declarations:
     def __init__(
-        self, names: Names, body: Body, layout: TypeLayout, used_fillers: Collection[Part]
+        self, names: Names, body: Body, layout: TypeLayout, used_fillers: Collection[Part] | None
     ) -> None:
+        """Without `used_fillers`, no part is left out."""
         self._used_fillers = used_fillers
         self._body = body
         self._names = names
@@ -79,22 +99,8 @@ class Declarations:
         self._recurring = cache(self._find_recurring)
         self._discriminants = cache(self._find_discriminants)
 
-    def needed_by(self, methods: Sequence[v.Method]) -> tuple[v.Declaration, ...]:
-        opened = {
-            each.name
-            for method in methods
-            for statement in walk(method.body or ())
-            if isinstance(statement, v.Fold | v.Unfold)
-            for each in subexpressions([statement.assertion])
-            if isinstance(each, v.Application)
-        }
-        declared = [
-            evolve(each, body=None)
-            if isinstance(each, v.Predicate) and each.body and each.name not in opened
-            else each
-            for each in self._declared
-        ]
-        return needed_by((name for each in methods for name in names_used(each)), declared)
+    def all(self) -> Sequence[v.Declaration]:
+        return tuple(self._declared)
 
     def rule(self, rule: str, preferred: str, comment: str = "", /, **fillings: Filling) -> str:
         """Declares an instance of a trusted rule, once, and returns its name."""
@@ -115,7 +121,7 @@ class Declarations:
     ) -> v.Expression:
         """The assertion for an initialised place of the type, or for a set of borrows."""
         if type_ is None:
-            return v.access(v.apply("Borrows", address), amount)
+            return v.access(v.apply(BORROWS, address), amount)
         if is_scalar(type_):
             return v.access(v.FieldAccess(address, _field_of(type_)), amount)
         return v.access(v.apply(self._predicate(type_), address), amount)
@@ -133,7 +139,8 @@ class Declarations:
 
     def is_left_out(self, type_: Type, step: PathStep) -> bool:
         """A rest or a tag is, unless it is used, is the only part, or ends a recursion."""
-        if not is_filler(step) or (type_.identity, step) in self._used_fillers:
+        used = self._used_fillers
+        if used is None or not is_filler(step) or (type_.identity, step) in used:
             return False
         return len(self._layout.parts(type_)) > 1 and not (step == TAG and self._recurring(type_))
 

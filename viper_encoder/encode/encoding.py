@@ -19,21 +19,23 @@ from viper_encoder.encode.assertions import Assertions
 from viper_encoder.encode.declarations import FIXED_NAMES, Declarations
 from viper_encoder.encode.names import Names
 from viper_encoder.encode.parts import part_of, used_fillers
-from viper_encoder.encode.plain import owning_types
+from viper_encoder.encode.plain import owning_types, plain_registers
 from viper_encoder.encode.rules import Rules
+from viper_encoder.encode.shortcuts import Shortcut
 from viper_encoder.encode.variables import Variables
 
 
 @frozen(eq=False)
 class Encoding:
     analysis: Analysis
+    shortcuts: frozenset[Shortcut]
     names: Names
     declarations: Declarations
     variables: Variables
     assertions: Assertions
     rules: Rules
-    owning: frozenset[Type]
-    """The types that are not `plain`."""
+    owning: frozenset[Type] | None
+    """The types that are not `plain`. None if no type is."""
     plain_registers: frozenset[Local]
 
     @property
@@ -46,7 +48,7 @@ class Encoding:
 
     def owns_memory(self, type_: Type) -> bool:
         """Whether a value of the type has a predicate, even outside any place with storage."""
-        return type_.identity in self.owning
+        return is_compound(type_) if self.owning is None else type_.identity in self.owning
 
     def has_resource(self, node: Node) -> bool:
         part = part_of(self.context, node)
@@ -56,20 +58,19 @@ class Encoding:
         return isinstance(node, PlaceNode) and node.local in self.plain_registers
 
 
-def encoding_of(analysis: Analysis) -> Encoding:
+def encoding_of(analysis: Analysis, shortcuts: frozenset[Shortcut]) -> Encoding:
     names = Names(FIXED_NAMES)
     annotations = list(_annotations(analysis))
-    fillers = used_fillers(analysis, annotations)
+    fillers = used_fillers(analysis, annotations) if Shortcut.UNUSED_PARTS in shortcuts else None
     declarations = Declarations(names, analysis.body, analysis.context.layout, fillers)
-    fixed = _fixed_arguments(analysis, annotations)
+    fixed = _fixed_arguments(analysis, annotations) if Shortcut.ARGUMENT_NAMES in shortcuts else {}
     variables = Variables(analysis.context, names, declarations, fixed)
     assertions = Assertions(declarations, variables.address, variables.flag)
-    owning = owning_types(analysis, annotations)
-    types = {local: analysis.body.variables[local].type for local in analysis.context.registers}
-    plain = (local for local, t in types.items() if is_compound(t) and t.identity not in owning)
+    owning = owning_types(analysis, annotations) if Shortcut.PLAIN_DATA in shortcuts else None
+    plain = frozenset() if owning is None else plain_registers(analysis, owning)
     rules = Rules(assertions)
     return Encoding(
-        analysis, names, declarations, variables, assertions, rules, owning, frozenset(plain)
+        analysis, shortcuts, names, declarations, variables, assertions, rules, owning, plain
     )
 
 

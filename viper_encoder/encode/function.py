@@ -2,35 +2,31 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection
-
 from pcg.analysis.engine import Analysis
 from pcg.graph.nodes import Node, RemoteNode
 from pcg.mir.places import RETURN_PLACE
 from viper_encoder import silver as v
-from viper_encoder.encode.annotations import Code, translate_all
-from viper_encoder.encode.arms import without_repeats
+from viper_encoder.encode.annotations import translate_all
 from viper_encoder.encode.blocks import BlockEncoder, point_name
-from viper_encoder.encode.calls import BorrowCall, returned_nodes
+from viper_encoder.encode.calls import returned_nodes
 from viper_encoder.encode.cuts import plan_cuts
+from viper_encoder.encode.declarations import BORROWS, without_unopened_bodies
 from viper_encoder.encode.encoding import Encoding, encoding_of
-from viper_encoder.encode.fusion import fuse_steps
 from viper_encoder.encode.methods import Head, MethodBuilder, SourceLines
 from viper_encoder.encode.names import identifier
-from viper_encoder.encode.proof import Origin, Proof
-from viper_encoder.encode.reborrows import pass_borrows_to_callees
-from viper_encoder.silver import simplify, trees
+from viper_encoder.encode.passes import Draft, finish
+from viper_encoder.encode.proof import Proof
+from viper_encoder.encode.shortcuts import ALL_SHORTCUTS, Shortcut
 from viper_encoder.silver.jumps import remove_needless_jumps
-from viper_encoder.silver.unit import Unit
-
-LONG_PROOF = 60
-"""Statements. In a shorter one, a borrow that has a name or comes from a callee keeps its wand, so
-that the reader sees each borrow that the source shows. Nor are its steps fused."""
+from viper_encoder.silver.trees import names_used
+from viper_encoder.silver.unit import Sharing, Unit, needed_by
 
 
-def encode_function(analysis: Analysis, source: SourceLines) -> Proof:
+def encode_function(
+    analysis: Analysis, source: SourceLines, shortcuts: frozenset[Shortcut] = ALL_SHORTCUTS
+) -> Proof:
     """`source` gives the lines of a file, for the comments."""
-    encoding, title = encoding_of(analysis), analysis.body.name
+    encoding, title = encoding_of(analysis, shortcuts), analysis.body.name
     name = encoding.names.claim("method", f"fn_{identifier(title)}")
     own = _head(encoding, name)
     result = (
@@ -55,15 +51,27 @@ def encode_function(analysis: Analysis, source: SourceLines) -> Proof:
         for start in starts
     }
     code = remove_needless_jumps(code, {*cuts, blocks.label(None)})
-    code = _simplified(encoding, code, own.parameters, results)
-    shared = {each.name for each in (*own.parameters, *results)}
-    code = without_repeats(code, cuts, shared, blocks.choices)
+    given, returned = [each.name for each in own.parameters], [each.name for each in results]
+    code = finish(Draft(encoding, given, returned, cuts, blocks.choices, len(code)), code)
 
     methods = MethodBuilder(encoding, source, results, tuple(promised), origin).methods(
         own, code, cuts
     )
-    unit = Unit(encoding.declarations.needed_by(methods), methods, not analysis.faults)
-    return Proof(unit, blocks.explainer.first_fault())
+    return Proof(_unit(encoding, methods), blocks.explainer.first_fault())
+
+
+def _unit(encoding: Encoding, methods: tuple[v.Method, ...]) -> Unit:
+    shortcuts = encoding.shortcuts
+    declared = encoding.declarations.all()
+    if Shortcut.BODYLESS_PREDICATES in shortcuts:
+        declared = without_unopened_bodies(declared, methods)
+    return Unit(
+        needed_by((name for each in methods for name in names_used(each)), declared),
+        methods,
+        expected_to_hold=not encoding.analysis.faults,
+        divisible=BORROWS if Shortcut.DIVIDED_BORROWS in shortcuts else None,
+        sharing=Sharing.TWINS if Shortcut.SHARED_VERDICTS in shortcuts else Sharing.NONE,
+    )
 
 
 def _head(encoding: Encoding, name: str) -> Head:
@@ -79,31 +87,3 @@ def _head(encoding: Encoding, name: str) -> Head:
         parameters += map(encoding.variables.variable, nodes)
         precondition += [v.conjoin(encoding.assertions.nodes(nodes))] if nodes else []
     return Head(name, encoding.body.name, tuple(parameters), tuple(precondition))
-
-
-def _simplified(
-    encoding: Encoding,
-    code: Code,
-    parameters: Collection[v.Variable],
-    results: Collection[v.Variable],
-) -> Code:
-    temporaries = encoding.variables.temporaries()
-    is_long = len(code) > LONG_PROOF
-    faulty = {fault.location for fault in encoding.analysis.faults}
-
-    def may_go(borrow: v.Call) -> bool:
-        # Where the borrow itself is at fault, the proof should fail there, and not at the call.
-        if isinstance(borrow.origin, Origin) and borrow.origin.location in faulty:
-            return False
-        if is_long:
-            return borrow.targets[0] not in (*parameters, *results)
-        return isinstance(borrow, BorrowCall) and borrow.targets[0].name in temporaries
-
-    # First, since the next pass knows a borrow by the one variable that holds it.
-    names = [each.name for each in parameters]
-    code = simplify.inline_temporaries(code, names, temporaries, encoding.variables.labelled)
-    code = pass_borrows_to_callees(code, encoding.assertions, temporaries, may_go)
-    code = list(trees.map_statements(code, encoding.rules.with_method))
-    code = simplify.merge_conditionals(fuse_steps(encoding, code) if is_long else code)
-    code = simplify.remove_idle_statements(code, [each.name for each in results])
-    return simplify.merge_exhales(simplify.remove_repeated_assertions(code))

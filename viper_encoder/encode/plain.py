@@ -21,7 +21,7 @@ from pcg.graph import annotations as a
 from pcg.graph.edges import Edge, EdgeKind
 from pcg.graph.nodes import Node, PlaceNode
 from pcg.mir import statements as s
-from pcg.mir.places import RETURN_PLACE
+from pcg.mir.places import RETURN_PLACE, Local
 from pcg.mir.types import Type
 from pcg.mir.uses import operands_of, statements_of
 
@@ -42,6 +42,13 @@ def owning_types(analysis: Analysis, annotations: Iterable[a.Annotation]) -> fro
                 if place.projections or body.variables[place.local].name:
                     types.append(place.type)
     return frozenset(type_.identity for type_ in types if is_compound(type_))
+
+
+def plain_registers(analysis: Analysis, owning: frozenset[Type]) -> frozenset[Local]:
+    types = {local: analysis.body.variables[local].type for local in analysis.context.registers}
+    return frozenset(
+        local for local, t in types.items() if is_compound(t) and t.identity not in owning
+    )
 
 
 def _needs_proof(annotation: a.Annotation) -> Iterator[Node]:

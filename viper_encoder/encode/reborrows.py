@@ -75,8 +75,13 @@ def pass_borrows_to_callees(
             statements[at] = changed[at]
         for root in roots:
             mentions[root].update(changed)
-    kept = [statement for statement in statements if statement is not None]
-    pairs = zip_longest(kept, kept[1:])
+    return [statement for statement in statements if statement is not None]
+
+
+def without_implied_assertions(
+    code: Sequence[v.Statement], assertions: Assertions
+) -> list[v.Statement]:
+    pairs = zip_longest(code, code[1:])
     return [each for each, following in pairs if not _is_asked_again(each, following, assertions)]
 
 

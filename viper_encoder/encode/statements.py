@@ -21,6 +21,7 @@ from viper_encoder.encode.calls import CalleeCall, returned_nodes
 from viper_encoder.encode.encoding import Encoding
 from viper_encoder.encode.proof import Origin
 from viper_encoder.encode.rules import OwnedValue, RuleCall
+from viper_encoder.encode.shortcuts import Shortcut
 
 
 def encode_statement(encoding: Encoding, location: Location, origin: Origin) -> Code:
@@ -157,7 +158,7 @@ class _StatementEncoder:
             lent=tuple((node, Share(node)) for node in contract.inputs),
             origin=self._origin,
         )
-        if call.only_looks:
+        if call.only_looks and Shortcut.CALLS_THAT_ONLY_LOOK in encoding.shortcuts:
             return [encoding.assertions.lent_to(call)] if call.lent else []
         return [call]
 

@@ -10,7 +10,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from attrs import evolve, frozen
+from attrs import asdict, evolve, frozen
 
 from pcg.analysis.engine import analyse
 from pcg.errors import UnsupportedError
@@ -19,6 +19,7 @@ from pcg.rustc import Function
 from pcg.specs.contracts import SpecificationError
 from viper_encoder.encode.function import encode_function
 from viper_encoder.encode.proof import Proof
+from viper_encoder.encode.shortcuts import ALL_SHORTCUTS, Shortcut
 from viper_encoder.pipeline.sources import source_reader
 from viper_encoder.pipeline.values import prove_values
 from viper_encoder.report.rows import Diagnostic, Row
@@ -36,6 +37,19 @@ class Translation:
     proof: Proof | None = None
     values: ValueProof | None = None
     """Only with a core proof, and if the goal asks for more than that."""
+
+
+@frozen
+class _InFull(Goal):
+    """A goal whose core proof takes no shortcut."""
+
+
+def with_shortcuts(goal: Goal, *, allowed: bool) -> Goal:
+    return (Goal if allowed else _InFull)(**asdict(goal, recurse=False))
+
+
+def shortcuts_of(goal: Goal) -> frozenset[Shortcut]:
+    return frozenset() if isinstance(goal, _InFull) else ALL_SHORTCUTS
 
 
 class _OutOfTime(BaseException):
@@ -59,7 +73,7 @@ def translate(
             row = evolve(row, stage="analysis", assumptions=body.assumptions)
             analysis = analyse(body)
             row = evolve(row, stage="encoding", valid_graph=not analysis.faults)
-            proof = encode_function(analysis, source)
+            proof = encode_function(analysis, source, shortcuts_of(goal))
             values = prove_values(function, body, source, goal) if goal.has_values else None
         return Translation(evolve(row, seconds=time.perf_counter() - started), proof, values)
     except SpecificationError as error:

@@ -17,7 +17,7 @@ _POSITION = re.compile(r" ?\(batch\.vpr@[\d.-]+\)")
 _END = "the end of the call"
 """Awaited like a member where plugins run: a failed proof of termination is reported only then."""
 _ATTEMPTS: dict[UnitProfile, tuple[Profile, ...]] = {
-    "core": ("quick", "thorough"),
+    "permissions": ("quick", "thorough"),
     "values": ("values",),
     "integers": ("integers",),
 }

@@ -1,7 +1,7 @@
 """Strips a unit of all that cannot affect its verdict: comments, macros and its own name.
 
-The stripped unit is what Silicon sees and what the cache is keyed on, so a function that has
-moved is not proved again. Nor is its *twin*, whose core proof differs only in its names.
+The stripped unit is what Silicon sees and what the cache is keyed on, so a unit whose comments
+have changed is not proved again. Its `sharing` says which other units may answer for it.
 """
 
 from __future__ import annotations
@@ -18,13 +18,12 @@ from viper_encoder.silicon.families import divide
 from viper_encoder.silicon.verdict import Failure, Verdict
 from viper_encoder.silver import trees
 from viper_encoder.silver.printer import Listing, print_declaration
-from viper_encoder.silver.unit import Unit, shared_listing
+from viper_encoder.silver.twins import twin_key
+from viper_encoder.silver.unit import Sharing, Unit, shared_listing
 
 METHOD_STEM = "method$"
 """No other name may start so. The linker would cope, but not the search for these methods."""
 
-_MOST_NUMEROUS = "Borrows"
-"""Of the core proof's predicates."""
 _IMPLIES = v.Operator.IMPLIES
 _WORD = re.compile(r"[A-Za-z_$][\w$']*", re.ASCII)
 
@@ -66,23 +65,25 @@ def rename_in_message(message: str, names: Mapping[str, str]) -> str:
 
 def strip(unit: Unit) -> tuple[Stripped, Restorer]:
     """The comments in methods stay in the tree, but are not printed for Silicon."""
-    is_core = unit.profile == "core"
-    unit, originals = divide(unit, _MOST_NUMEROUS) if is_core else (_without_macros(unit), {})
+    unit = _without_macros(unit)
+    unit, originals = divide(unit, unit.divisible) if unit.divisible else (unit, {})
     own = (method.name for method in unit.methods if isinstance(method, v.Method))
     names = {name: f"{METHOD_STEM}{index}" for index, name in enumerate(own)}
     methods = tuple(_renamed(method, names) for method in unit.methods)
     declarations = tuple(map(_without_comment, unit.declarations))
+    stripped = evolve(unit, declarations=declarations, methods=methods)
 
     listings = list(map(print_declaration, methods))
     parts = [unit.profile, *map(_declaration_code, declarations), "", *map(_code, listings)]
     text = "\0".join(parts)
-    key = _digest(text)
-    twin_key = _digest(_without_names(text, declarations, listings)) if is_core else key
+    # The names of two methods may be alike, where the comments that introduce them are not.
+    titles = ascii([(method.name, method.comment) for method in unit.methods])
+    key = twins = _digest(text + titles * (unit.sharing is Sharing.NONE))
+    if unit.sharing is Sharing.TWINS:
+        twins = twin_key(stripped, _names(declarations, listings))
     lines = (tuple(i for i, line in enumerate(each.lines) if line.has_code) for each in listings)
     return (
-        Stripped(
-            evolve(unit, declarations=declarations, methods=methods), key, twin_key, len(text)
-        ),
+        Stripped(stripped, key, twins, len(text)),
         Restorer(tuple(lines), originals | {new: old for old, new in names.items()}),
     )
 
@@ -91,16 +92,10 @@ def _digest(text: str) -> str:
     return hashlib.sha256(text.encode(errors="replace")).hexdigest()
 
 
-def _without_names(
-    text: str, declarations: Iterable[v.Declaration], methods: Iterable[Listing]
-) -> str:
-    """Each name that the unit declares becomes a number, in the order of their first uses."""
+def _names(declarations: Iterable[v.Declaration], methods: Iterable[Listing]) -> set[str]:
+    """All that the declarations declare, and the local names of the methods."""
     own = {name for each in declarations for name in trees.names_declared(each)}
-    own.update(name for each in methods for name in each.local_names)
-    numbers = {
-        word: f"#{at}" for at, word in enumerate(dict.fromkeys(_WORD.findall(text))) if word in own
-    }
-    return rename_in_message(text, numbers)
+    return own.union(*(each.local_names for each in methods))
 
 
 def _code(listing: Listing) -> str:

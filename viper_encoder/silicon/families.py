@@ -1,11 +1,11 @@
 """Divides a predicate that a proof has many instances of into several *families*.
 
 Whenever Silicon gains an instance, it asks Z3 whether that is each of the others of its name. So
-a proof with twenty sets of borrows spends most of its time learning that they differ. Here, sets
+a proof with twenty instances spends most of its time learning that they differ. Here, variables
 that no assignment or equation connects get predicates of different names:
 
-    r := split_set(x)                       r := split_set$1$0(x)
-    apply Borrows(r) --* Borrows(x)         apply Borrows$0(r) --* Borrows$1(x)
+    r := split(x)                   r := split$1$0(x)
+    apply P(r) --* P(x)             apply P$0(r) --* P$1(x)
 
 The predicate has no body, so this only takes proofs away: with the numbers erased, any proof of
 the result is one of the original.
@@ -32,8 +32,7 @@ _Families = Mapping[str, int]
 
 
 def divide(unit: Unit, predicate: str) -> tuple[Unit, dict[str, str]]:
-    """Also gives the original of each new name. The predicate must have no body, be in none, and
-    be of a plain variable in each instance."""
+    """Also gives the original of each new name. The predicate must be as `Unit.divisible` says."""
     own = [each for each in unit.methods if isinstance(each, v.Method)]
     declared = {each.name: each for each in unit.declarations}
     if predicate not in declared or sum(len(each.body or ()) for each in own) < _FEWEST_STATEMENTS:

@@ -33,7 +33,7 @@ stuck, which is over twice as fast; it may miss a proof, so an unexpected failur
 _THOROUGH = ("--disableDefaultPlugins",)
 # With one verifier no branches run in parallel, but the option has Silicon keep its symbols in a
 # hash set. Its usual list makes each loop head cost the square of their number.
-# The conditions of a core proof are total, so `&&` need not branch. Nor have they
+# The conditions of a unit about permissions are total, so `&&` need not branch. Nor have they
 # quantifiers, so Z3 needs no limit, which Silicon would set and lift again for each question.
 _QUICK = (
     "--checkTimeout=0",
@@ -42,10 +42,10 @@ _QUICK = (
     "--parallelizeBranches",
     "--disableShortCircuitingEvaluations",
 )
-# The contracts of rules and callees are generated, and an ill-formed one fails at its call anyway.
+# A method without a body need not be checked: an ill-formed contract fails at its call anyway.
 _QUICK_METHODS = f"--includeMethods={METHOD_STEM}*"
-# A value proof's terms are total, so `&&` need not branch. A check that is too hard fails, after an
-# amount of work that is the same on each machine, and leaves the others their verdicts.
+# The terms of a unit without a heap are total, so `&&` need not branch. A check that is too hard
+# fails, after an amount of work that is the same on each machine, and spoils no other verdict.
 _VALUES = (
     "--numberOfErrorsToReport=0",
     "--disableShortCircuitingEvaluations",

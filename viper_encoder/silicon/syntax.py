@@ -1,4 +1,4 @@
-"""Spells a linked core proof as the calls that build Silver's own syntax tree.
+"""Spells a linked program as the calls that build Silver's own syntax tree.
 
 Parsing and resolving the same proof from text would be a quarter of Silicon's work. The tree is
 the one that the parser makes, as a test checks, and each statement has its line in the text.
@@ -39,7 +39,7 @@ _CHAINS = {Op.AND: "And", Op.OR: "Or"}
 
 
 class _NotCoveredError(Exception):
-    """The program has something that no core proof has."""
+    """The program has something for which there are no calls here, such as a quantifier."""
 
 
 def steps_to_build(program: Program) -> list[Step] | None:

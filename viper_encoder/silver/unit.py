@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from enum import Enum, auto
 from functools import lru_cache
 from typing import Literal, NamedTuple
 
@@ -12,9 +13,19 @@ from viper_encoder import silver as v
 from viper_encoder.silver.printer import Listing, print_declaration
 from viper_encoder.silver.trees import names_declared, replace_statement, walk
 
-UnitProfile = Literal["core", "values", "integers"]
+UnitProfile = Literal["permissions", "values", "integers"]
 """What a unit needs of Silicon. None has collections, and only `values` has `adt`s or `decreases`.
 With `integers`, no term could be undefined but under `? :`."""
+
+
+class Sharing(Enum):
+    """Which other units may answer for a unit."""
+
+    NONE = auto()
+    EQUALS = auto()
+    """Those that differ only in comments, and in the names of the methods to be proved."""
+    TWINS = auto()
+    """Also those that differ only in names, if they are verified."""
 
 
 class Point(NamedTuple):
@@ -35,7 +46,11 @@ class Unit:
     whose contract or termination may fail."""
     expected_to_hold: bool = True
     """If so, a failure of Silicon's quick search gets a second, thorough one."""
-    profile: UnitProfile = "core"
+    profile: UnitProfile = "permissions"
+    divisible: str | None = None
+    """A predicate with many instances, which may be divided into families to save Silicon time.
+    It has no body, is in none, and is of a plain variable in each instance."""
+    sharing: Sharing = Sharing.EQUALS
 
     def statements(self) -> Iterator[tuple[Point, v.Statement]]:
         for number, method in enumerate(self.methods):
