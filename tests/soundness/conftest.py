@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pytest
 
-from benchmarks.mutation.subjects import load_subjects
+from tests.judges.mutation.subjects import load_subjects
 
 ACCEPT = Path(__file__).parents[1] / "cases" / "accept"
 SLICE = ("loops/list_cursor.rs", "borrows/two_phase_borrows.rs", "nested/refs_in_aggregates.rs")

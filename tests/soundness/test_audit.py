@@ -3,7 +3,7 @@
 import pytest
 from attrs import evolve
 
-from benchmarks.mutation.subjects import load_subjects
+from tests.judges.mutation.subjects import load_subjects
 from tests.soundness.audit import Audit
 from tests.soundness.conftest import ACCEPT
 from viper_encoder import silver as v

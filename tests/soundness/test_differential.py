@@ -4,11 +4,11 @@ from functools import partial
 
 import pytest
 
-from benchmarks.differential.compare import Finding, compare, shrunk
-from benchmarks.differential.judges import Outcome, prove
-from benchmarks.differential.printer import show
-from benchmarks.differential.sample import draw
-from benchmarks.differential.semantics import explore
+from tests.judges.differential.compare import Finding, compare, shrunk
+from tests.judges.differential.judges import Outcome, prove
+from tests.judges.differential.printer import show
+from tests.judges.differential.sample import draw
+from tests.judges.differential.semantics import explore
 
 
 @pytest.fixture(scope="module")

@@ -5,9 +5,9 @@ from pathlib import Path
 
 import pytest
 
-from benchmarks.loans.__main__ import check
 from pcg.borrowck.subsets import Subsets
 from pcg.rustc import Options, load
+from tests.judges.loans.check import check
 
 CASES = Path(__file__).parents[1] / "cases"
 VALID = sorted([*CASES.glob("accept/nested/*.rs"), *CASES.glob("accept/loops/*cursor*.rs")])

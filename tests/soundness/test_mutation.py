@@ -2,10 +2,10 @@
 
 import pytest
 
-from benchmarks.mutation.programs import choose_sites, mutate
-from benchmarks.mutation.proofs import removals, smoke_probes
-from benchmarks.mutation.sites import Mutation
-from benchmarks.mutation.trial import Fate, run
+from tests.judges.mutation.programs import choose_sites, mutate
+from tests.judges.mutation.proofs import removals, smoke_probes
+from tests.judges.mutation.sites import Mutation
+from tests.judges.mutation.trial import Fate, run
 
 
 def survivors(trials):
@@ -32,8 +32,7 @@ def test_the_insertion_alone_breaks_no_proof(sites, verifier):
 def test_removing_a_step_breaks_the_proof(subjects, verifier):
     trials = run(removals(subjects, size=40, seed=0), verifier)
     assert {trial.mutant.kind.split()[0] for trial in trials} >= {"fold", "unfold", "apply"}
-    # A slice this small only guards against a collapse. The benchmark holds the bar of 95%.
-    assert len(survivors(trials)) <= len(trials) // 5, survivors(trials)
+    assert survivors(trials) == []
 
 
 def test_false_cannot_be_proved(subjects, verifier):

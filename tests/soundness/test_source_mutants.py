@@ -3,10 +3,10 @@
 import shutil
 from pathlib import Path
 
-from benchmarks.source_mutants.choosing import Copy, choose
-from benchmarks.source_mutants.edits import Edit, subjects_of
-from benchmarks.source_mutants.judging import judge
 from pcg.rustc import load
+from tests.judges.source_mutants.choosing import Copy, choose
+from tests.judges.source_mutants.edits import Edit, subjects_of
+from tests.judges.source_mutants.judging import judge
 
 ACCEPT = Path(__file__).parents[1] / "cases" / "accept"
 FILES = sorted([*ACCEPT.glob("nested/*.rs"), *ACCEPT.glob("borrows/*.rs")])

@@ -7,12 +7,12 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import islice, zip_longest
 from random import Random
 
-from benchmarks.mutation.insertion import insert
-from benchmarks.mutation.sites import Mutation, Site, find_sites
-from benchmarks.mutation.subjects import Subject
-from benchmarks.mutation.trial import Mutant
 from pcg.analysis.engine import analyse
 from pcg.mir.printer import show_place
+from tests.judges.mutation.insertion import insert
+from tests.judges.mutation.sites import Mutation, Site, find_sites
+from tests.judges.mutation.subjects import Subject
+from tests.judges.mutation.trial import Mutant
 from viper_encoder.pipeline import translate
 
 Choice = tuple[Subject, Site]

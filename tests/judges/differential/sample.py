@@ -11,10 +11,10 @@ from random import Random
 
 from attrs import frozen
 
-from benchmarks.differential.edits import without
-from benchmarks.differential.generator import generate
-from benchmarks.differential.judges import complaints
-from benchmarks.differential.syntax import Function
+from tests.judges.differential.edits import without
+from tests.judges.differential.generator import generate
+from tests.judges.differential.judges import complaints
+from tests.judges.differential.syntax import Function
 
 _MOST_REPAIRS = 8
 

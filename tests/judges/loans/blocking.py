@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from benchmarks.loans.scopes import Loan
 from pcg.graph.conditions import ALWAYS, NEVER, values_of
 from pcg.graph.edges import EdgeKind
 from pcg.graph.graph import Graph
@@ -13,6 +12,7 @@ from pcg.mir.body import Body
 from pcg.mir.places import Deref, Field, Place, Projection
 from pcg.mir.types import Kind
 from pcg.mir.uses import destinations_of, statements_of
+from tests.judges.loans.scopes import Loan
 
 
 class Blocking:

@@ -14,11 +14,11 @@ from enum import Enum
 from functools import cached_property
 from typing import TypeVar
 
-from benchmarks.loans.scopes import Loan, ends_loan, next_points
 from pcg.mir import statements as s
 from pcg.mir.body import Body, Location
 from pcg.mir.places import RETURN_PLACE, Index, Local, Place
 from pcg.mir.uses import destinations_of, is_owned, operands_of, places_of, statements_of
+from tests.judges.loans.scopes import Loan, ends_loan, next_points
 
 T = TypeVar("T")
 Pair = tuple[int, int]

@@ -14,10 +14,10 @@ from collections import Counter
 from collections.abc import Sequence
 
 from benchmarks.crates import CORPUS, Release, load_release, published_source
-from benchmarks.source_mutants.choosing import Copy, choose
-from benchmarks.source_mutants.edits import Edit, Mutant, subjects_of
-from benchmarks.source_mutants.judging import judge
 from pcg.rustc.tools.cache import cache_folder
+from tests.judges.source_mutants.choosing import Copy, choose
+from tests.judges.source_mutants.edits import Edit, Mutant, subjects_of
+from tests.judges.source_mutants.judging import judge
 from viper_encoder.silicon import Settings, Verifier
 
 _LIBRARIES = [release for release in CORPUS if not release.is_program]
@@ -28,7 +28,7 @@ def mutate(release: Release, seed: int, quota: int, largest: int) -> tuple[Copy,
     root = published_source(release.name, release.version).resolve()
     copy = Copy(root, cache_folder("mutants", root.name), release.name)
     copy.create(release.features)
-    kept = copy.project / f"seed-{seed}-quota-{quota}-largest-{largest}.pickle"
+    kept = copy.project / f"mutants-seed-{seed}-quota-{quota}-largest-{largest}.pickle"
     if not kept.exists():
         with load_release(release) as crate:
             subjects = list(subjects_of(crate.functions, root, largest))

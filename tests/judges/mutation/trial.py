@@ -7,7 +7,7 @@ from enum import Enum
 
 from attrs import frozen
 
-from benchmarks.mutation.subjects import verdicts
+from tests.judges.mutation.subjects import verdicts
 from viper_encoder.silicon import Verdict, Verifier
 from viper_encoder.silver.unit import Unit
 

@@ -7,8 +7,8 @@ from random import Random
 
 from attrs import evolve, frozen
 
-from benchmarks.differential.library import LIBRARY
-from benchmarks.differential.rust_types import (
+from tests.judges.differential.library import LIBRARY
+from tests.judges.differential.rust_types import (
     CLOSURE,
     DATA,
     ENUMS,
@@ -25,7 +25,7 @@ from benchmarks.differential.rust_types import (
     shared,
     substitute,
 )
-from benchmarks.differential.syntax import (
+from tests.judges.differential.syntax import (
     Apply,
     Assign,
     Block,

@@ -7,8 +7,8 @@ from random import Random
 
 from attrs import evolve
 
-from benchmarks.mutation.subjects import Subject
-from benchmarks.mutation.trial import Mutant
+from tests.judges.mutation.subjects import Subject
+from tests.judges.mutation.trial import Mutant
 from viper_encoder import silver as v
 from viper_encoder.pipeline.smoke import probe
 from viper_encoder.silver.trees import walk
@@ -51,7 +51,12 @@ def _removals(subject: Subject) -> Iterator[Mutant]:
             inside -= 1
         elif isinstance(statement, v.Package):
             inside = len(list(walk(statement.body)))
-        if kind := _STEPS.get(type(statement)):
+        if (kind := _STEPS.get(type(statement))) and not _repeats_its_wand(statement):
             line = subject.proof.listings[point.method].lines[subject.proof.line_of(point)]
             description = f"{_where(subject, point)}: {line.code.strip()[:_SHOWN]}"
             yield Mutant(kind + suffix, description, unit.replaced(point, lambda _: []))
+
+
+def _repeats_its_wand(statement: v.Statement) -> bool:
+    """`package A --* B { apply A --* B }` changes nothing, so a proof without it is no mutant."""
+    return isinstance(statement, v.Package) and statement.body == (v.Apply(statement.wand),)

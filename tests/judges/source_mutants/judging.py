@@ -7,9 +7,9 @@ from collections.abc import Container, Sequence
 
 from attrs import evolve
 
-from benchmarks.source_mutants.choosing import Copy
-from benchmarks.source_mutants.edits import Mutant
 from pcg.rustc import Options, load
+from tests.judges.source_mutants.choosing import Copy
+from tests.judges.source_mutants.edits import Mutant
 from viper_encoder.pipeline import verify
 from viper_encoder.report.rows import Row
 from viper_encoder.silicon import Verifier

@@ -11,12 +11,12 @@ from pathlib import Path
 
 from attrs import frozen
 
-from benchmarks.loans.scopes import loans_of
 from pcg.errors import UnsupportedError
 from pcg.mir.body import Body
 from pcg.mir.places import Deref, Field, Place
 from pcg.mir.types import Kind
 from pcg.rustc.crate import Function, dump_of
+from tests.judges.loans.scopes import loans_of
 
 
 class Edit(Enum):

@@ -14,8 +14,8 @@ from typing import Any
 
 from attrs import frozen
 
-from benchmarks.source_mutants.edits import Edit, Mutant, Subject
 from pcg.errors import InputError
+from tests.judges.source_mutants.edits import Edit, Mutant, Subject
 
 _CONFLICTS = {
     *("E0373", "E0381", "E0382", "E0499", "E0500", "E0501", "E0502", "E0503", "E0505", "E0506"),

@@ -9,11 +9,11 @@ from collections import Counter
 from collections.abc import Sequence
 from functools import partial
 
-from benchmarks.differential.compare import Finding, Prover, Result, compare, shrunk
-from benchmarks.differential.judges import predict, prove
-from benchmarks.differential.printer import prelude, show
-from benchmarks.differential.sample import draw
-from benchmarks.differential.semantics import explore
+from tests.judges.differential.compare import Finding, Prover, Result, compare, shrunk
+from tests.judges.differential.judges import predict, prove
+from tests.judges.differential.printer import prelude, show
+from tests.judges.differential.sample import draw
+from tests.judges.differential.semantics import explore
 from viper_encoder.silicon import Settings, Verifier
 
 

@@ -10,8 +10,8 @@ from collections.abc import Sequence
 
 from attrs import frozen
 
-from benchmarks.differential.library import KEEP, LIBRARY, SWAP
-from benchmarks.differential.memory import (
+from tests.judges.differential.library import KEEP, LIBRARY, SWAP
+from tests.judges.differential.memory import (
     NO_LOANS,
     Cell,
     Loan,
@@ -26,7 +26,7 @@ from benchmarks.differential.memory import (
     follow,
     vacated,
 )
-from benchmarks.differential.rust_types import (
+from tests.judges.differential.rust_types import (
     DATA,
     ENUMS,
     STRUCTS,
@@ -36,7 +36,7 @@ from benchmarks.differential.rust_types import (
     parts,
     shared,
 )
-from benchmarks.differential.syntax import (
+from tests.judges.differential.syntax import (
     Apply,
     Assign,
     Block,

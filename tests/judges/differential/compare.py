@@ -7,11 +7,11 @@ from enum import Enum
 
 from attrs import frozen
 
-from benchmarks.differential.judges import Outcome, complaints
-from benchmarks.differential.sample import Case
-from benchmarks.differential.semantics import explore
-from benchmarks.differential.shrink import shrink
-from benchmarks.differential.syntax import Function
+from tests.judges.differential.judges import Outcome, complaints
+from tests.judges.differential.sample import Case
+from tests.judges.differential.semantics import explore
+from tests.judges.differential.shrink import shrink
+from tests.judges.differential.syntax import Function
 
 Prover = Callable[[Sequence[Function]], list[Outcome]]
 

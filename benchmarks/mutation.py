@@ -13,14 +13,14 @@ from collections import Counter
 from collections.abc import Sequence
 from pathlib import Path
 
-from benchmarks.mutation.programs import choose_sites, mutate
-from benchmarks.mutation.proofs import removals, smoke_probes
-from benchmarks.mutation.subjects import Subject, load_subjects, verdicts
-from benchmarks.mutation.trial import Fate, Trial, run
 from pcg.errors import InputError
+from tests.judges.mutation.programs import choose_sites, mutate
+from tests.judges.mutation.proofs import removals, smoke_probes
+from tests.judges.mutation.subjects import Subject, load_subjects, verdicts
+from tests.judges.mutation.trial import Fate, Trial, run
 from viper_encoder.silicon import Settings, Verifier
 
-_CASES = Path(__file__).parents[2] / "tests" / "cases" / "accept"
+_CASES = Path(__file__).parents[1] / "tests" / "cases" / "accept"
 _REQUIRED = {"programs": 1.0, "steps": 0.95, "smoke": 1.0}
 
 

@@ -7,13 +7,13 @@ from functools import cache
 
 from attrs import frozen
 
-from benchmarks.loans.blocking import Blocking
-from benchmarks.loans.scopes import Loan, loans_of
-from benchmarks.loans.tracing import Excuse, Tracer
 from pcg.analysis.engine import Analysis
 from pcg.graph.graph import Graph
 from pcg.mir.body import Location
 from pcg.mir.printer import show_place
+from tests.judges.loans.blocking import Blocking
+from tests.judges.loans.scopes import Loan, loans_of
+from tests.judges.loans.tracing import Excuse, Tracer
 
 
 @frozen

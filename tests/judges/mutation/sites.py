@@ -7,7 +7,6 @@ from enum import Enum
 
 from attrs import frozen
 
-from benchmarks.mutation.insertion import Access, Verb
 from pcg.analysis.capabilities import Capabilities, Capability
 from pcg.analysis.engine import Analysis
 from pcg.borrowck.registers import is_empty, is_scalar
@@ -28,6 +27,7 @@ from pcg.mir.uses import (
     pointers_of,
     statements_of,
 )
+from tests.judges.mutation.insertion import Access, Verb
 
 
 class Mutation(Enum):

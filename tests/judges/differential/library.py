@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from benchmarks.differential.rust_types import (
+from tests.judges.differential.rust_types import (
     DATA,
     INT,
     NODE,
@@ -14,7 +14,7 @@ from benchmarks.differential.rust_types import (
     of,
     shared,
 )
-from benchmarks.differential.syntax import (
+from tests.judges.differential.syntax import (
     Apply,
     Assign,
     Control,

@@ -7,7 +7,7 @@ from typing import Literal
 
 from attrs import frozen
 
-from benchmarks.differential.rust_types import UNIT, Type
+from tests.judges.differential.rust_types import UNIT, Type
 
 Mode = Literal["copy", "move", "&", "&mut"]
 

@@ -6,8 +6,8 @@ from collections.abc import Iterator, Set
 
 from attrs import evolve
 
-from benchmarks.differential.rust_types import CLOSURE, ENUMS, UNIT, parts
-from benchmarks.differential.syntax import (
+from tests.judges.differential.rust_types import CLOSURE, ENUMS, UNIT, parts
+from tests.judges.differential.syntax import (
     Apply,
     Assign,
     Block,

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from benchmarks.differential.library import LIBRARY, SPELLINGS
-from benchmarks.differential.rust_types import DEFINITIONS, ENUMS, STRUCTS, UNIT
-from benchmarks.differential.syntax import (
+from tests.judges.differential.library import LIBRARY, SPELLINGS
+from tests.judges.differential.rust_types import DEFINITIONS, ENUMS, STRUCTS, UNIT
+from tests.judges.differential.syntax import (
     Apply,
     Assign,
     Block,

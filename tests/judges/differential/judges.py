@@ -11,10 +11,10 @@ from tempfile import TemporaryDirectory
 
 from attrs import evolve, frozen
 
-from benchmarks.differential.printer import lines_of, prelude
-from benchmarks.differential.syntax import Function, Statement
 from pcg import rustc
 from pcg.rustc.tools.process import Invocation
+from tests.judges.differential.printer import lines_of, prelude
+from tests.judges.differential.syntax import Function, Statement
 from viper_encoder.pipeline import translate_all, verify
 from viper_encoder.report.rows import Row
 from viper_encoder.silicon import Verifier

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 
-from benchmarks.differential.edits import smaller
-from benchmarks.differential.printer import show
-from benchmarks.differential.syntax import Function
+from tests.judges.differential.edits import smaller
+from tests.judges.differential.printer import show
+from tests.judges.differential.syntax import Function
 
 # Each round costs a run of rustc, so it tries several candidates.
 _CANDIDATES_A_ROUND = 8
