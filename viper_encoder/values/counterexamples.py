@@ -3,7 +3,7 @@
 The function is run again with its loops unrolled. A model of that run is only a suggestion, since
 the run leaves some values unknown. So Z3 is then asked whether, with just the arguments fixed, the
 failure can be escaped in any way: by an earlier panic, another branch, or a callee that is not
-followed. Only arguments from which there is no escape are shown.
+followed, or by running out of memory. Only arguments from which there is no escape are shown.
 """
 
 from __future__ import annotations
@@ -11,14 +11,19 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Collection, Iterator
 
+from attrs import evolve
+
 from pcg.errors import UnsupportedError
 from viper_encoder import silver as v
 from viper_encoder.values import terms
+from viper_encoder.values.callable import allocation_fits, can_be_called
 from viper_encoder.values.checks import Check, Counterexample
 from viper_encoder.values.inputs import Inputs
 from viper_encoder.values.run import Run
+from viper_encoder.values.samples import Arguments
 from viper_encoder.values.slicing import NeededSteps
 from viper_encoder.values.solver import NoAnswerError, Solver, open_solver
+from viper_encoder.values.spelling import spell
 from viper_encoder.values.trace import Doubt, Fact, Obligation
 
 ROUNDS = 4
@@ -37,8 +42,10 @@ def find_counterexamples(run: Run, checks: Collection[Check]) -> dict[Check, Cou
                 if solver.is_spent:
                     break
                 is_possible = solver.check([failing[check]]) != "unsat"
-                if is_possible and (example := _search(solver, inputs, failing[check])):
-                    found[check] = example
+                if is_possible and (arguments := _search(solver, inputs, failing[check])):
+                    example = spell(arguments, run.subject.body, run.shapes, run.subject.source)
+                    is_certain = example.call and can_be_called(run, dict(arguments.constants))
+                    found[check] = example if is_certain else evolve(example, call=None)
     except (NoAnswerError, UnsupportedError):
         pass
     return found
@@ -67,16 +74,18 @@ def _describe(
             solver.assume(terms.implies(terms.conjoin(going, step.guard), step.claim))
         elif isinstance(step, Obligation | Doubt):
             claim = terms.decide(step.claim) if isinstance(step, Obligation) else v.FALSE
-            if (stops := terms.conjoin(step.guard, terms.not_(claim))) == v.FALSE:
-                continue
-            if isinstance(step, Obligation) and step.check and step.check in checks:
-                ends[step.check].append(terms.conjoin(going, stops))
-            going = solver.flag(terms.conjoin(going, terms.not_(stops)))
+            if isinstance(step, Obligation):
+                fails = terms.conjoin(step.guard, terms.not_(claim))
+                if step.check and step.check in checks and fails != v.FALSE:
+                    ends[step.check].append(terms.conjoin(going, fails))
+                claim = terms.conjoin(claim, allocation_fits(run, step))
+            if (stops := terms.conjoin(step.guard, terms.not_(claim))) != v.FALSE:
+                going = solver.flag(terms.conjoin(going, terms.not_(stops)))
     inputs.declare(solver)
     return {check: solver.flag(terms.disjoin(*own)) for check, own in ends.items()}
 
 
-def _search(solver: Solver, inputs: Inputs, fails: v.Variable) -> Counterexample | None:
+def _search(solver: Solver, inputs: Inputs, fails: v.Variable) -> Arguments | None:
     escapes = solver.flag(v.not_(fails))
     refused: list[v.Variable] = []
     for preference in _preferences(inputs):
@@ -85,13 +94,13 @@ def _search(solver: Solver, inputs: Inputs, fails: v.Variable) -> Counterexample
         if solver.check([fails, *preference, *refused]) == "unsat":
             continue
         try:
-            example, is_chosen = inputs.read(solver)
+            arguments, is_chosen = inputs.read(solver)
         except NoAnswerError:
             return None
         chosen = solver.flag(is_chosen)
         # The second question rules out arguments that contradict the facts, and so escape nothing.
         if solver.check([chosen, escapes]) == "unsat" and solver.check([chosen]) != "unsat":
-            return example
+            return arguments
         refused.append(solver.flag(v.not_(chosen)))
     return None
 

@@ -1,30 +1,27 @@
-"""Reads a function's arguments out of Z3's model, and writes them as Rust."""
+"""Reads a function's arguments out of Z3's model."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
 
-from pcg.mir.definitions import Variant
 from pcg.mir.paths import std
-from pcg.mir.types import STATIC, UNIT, Argument, ConstParameter, Kind, Type
+from pcg.mir.types import ConstParameter, Kind, Type
 from viper_encoder import silver as v
-from viper_encoder.values import lists, terms
+from viper_encoder.values import lists, samples, terms
 from viper_encoder.values.chains import chain_of
-from viper_encoder.values.checks import Counterexample
 from viper_encoder.values.run import Run
+from viper_encoder.values.samples import Sample
 from viper_encoder.values.shapes import NOW, Form, ValueShape
 from viper_encoder.values.slicing import NeededSteps
 from viper_encoder.values.solver import NoAnswerError, Solver
 from viper_encoder.values.symbolic import Packed
 
+LONGEST_REPEATED = 1 << 16
 _LONGEST_LISTED = 64
-_LONGEST_REPEATED = 1 << 16
 _DEEPEST = 8
 _SHORT, _SMALL = 4, 16
-_PRELUDE = (std("option::Option"), std("result::Result"))
 _WRAPPERS = {std("rc::Rc"), std("sync::Arc")}
-_OPAQUE = {std("cell::Cell"), std("cell::RefCell")}
-_UNWRITTEN = ".."
+_CELLS = {std("cell::Cell"), std("cell::RefCell")}
 
 
 class Inputs:
@@ -47,7 +44,7 @@ class Inputs:
         own.sort(key=lambda term: chain_of(term) or ())
         lengths = [each for each in own if isinstance(each, v.Application)]
         self._wished = [
-            [v.at_most(each, v.Integer(_LONGEST_REPEATED)) for each in lengths],
+            [v.at_most(each, v.Integer(LONGEST_REPEATED)) for each in lengths],
             [v.at_most(each, v.Integer(_LONGEST_LISTED)) for each in lengths],
             [v.at_most(each, v.Integer(_SHORT)) for each in lengths],
             [v.at_most(v.Integer(-_SMALL), each) for each in own]
@@ -66,30 +63,22 @@ class Inputs:
             return True
         return any(chain[: len(each)] == each[: len(chain)] for each in self._needed.chains)
 
-    def read(self, solver: Solver) -> tuple[Counterexample, v.Expression]:
+    def read(self, solver: Solver) -> tuple[samples.Arguments, v.Expression]:
         """Also gives the claim that the arguments have those values."""
-        run, body = self._run, self._body
-        reader = _Reader(run, solver, self)
-        generics: dict[str, Argument] = {}
-        for name, variable in run.algebra.parameters.items():
-            generics[name] = number = solver.value(variable)
+        reader = _Reader(self._run, solver, self)
+        for name, variable in self._run.algebra.parameters.items():
+            reader.constants[name] = number = solver.value(variable)
             reader.claims.append(v.equal(variable, v.Integer(number)))
-        reader.generics = generics
-        invocation = body.definitions.invocation(body.name, generics)
-        texts = []
-        for local, term in zip(body.arguments, self._terms, strict=True):
-            type_ = body.variables[local].type
-            is_mutable = type_.kind is Kind.MUT_REF
+        values: list[Sample] = []
+        for local, term in zip(self._body.arguments, self._terms, strict=True):
+            type_ = self._body.variables[local].type
             own = term if term and self.matters(term) else None
-            text = reader.text(own, type_.target if is_mutable else type_, 0)
-            reader.is_writable &= not is_mutable or type_.target.kind is not Kind.STR
-            texts.append("&mut " * is_mutable + text)
-            is_static = any(body.regions.signature.get(r) == STATIC for r in type_.regions)
-            reader.is_writable &= not is_static or type_.text == "&str"
-        names = (body.variables[at].name or f"argument {at}" for at in body.arguments)
-        call = f"{invocation}({', '.join(texts)})" if invocation and reader.is_writable else None
-        arguments = (*zip(names, texts, strict=True), *((n, str(x)) for n, x in generics.items()))
-        return Counterexample(arguments, call), terms.conjoin(*reader.claims)
+            if type_.kind is Kind.MUT_REF:  # The term is that of its target.
+                values.append(samples.Holder(type_, reader.sample(own, type_.target, 0)))
+            else:
+                values.append(reader.sample(own, type_, 0))
+        arguments = samples.Arguments(tuple(values), tuple(reader.constants.items()))
+        return arguments, terms.conjoin(*reader.claims)
 
 
 class _Reader:
@@ -99,9 +88,30 @@ class _Reader:
         self._shapes = run.shapes
         self._solver = solver
         self._inputs = inputs
-        self.generics: dict[str, Argument] = {}
+        self.constants: dict[str, int] = {}
         self.claims: list[v.Expression] = []
-        self.is_writable = True
+
+    def sample(self, term: v.Expression | None, type_: Type, depth: int) -> Sample:
+        shape = self._shapes.of(type_)
+        if depth > _DEEPEST:
+            return samples.Anything(type_)
+        if type_.kind is Kind.SHARED_REF:
+            return samples.Holder(type_, self.sample(term, type_.target, depth))
+        if type_.kind is Kind.MUT_REF:
+            now = self._part(term, shape.cases[0].parts[NOW])
+            return samples.Holder(type_, self.sample(now, type_.target, depth))
+        if type_.kind is Kind.BOX or type_.path in _WRAPPERS:
+            return samples.Holder(type_, self.sample(term, type_.target, depth + 1))
+        if type_.path in _CELLS:
+            return samples.Holder(type_, self.sample(None, type_.target, depth + 1))
+        if shape.form in (Form.INTEGER, Form.BOOL):
+            return samples.Number(type_, self._scalar(term, shape))
+        if shape.form is Form.LIST:
+            return self._list(term, type_, shape, depth)
+        is_data = shape.form is Form.DATA and type_.kind is not Kind.CLOSURE
+        if is_data and self._shapes.is_defined(type_) and self._shapes.variants(type_):
+            return self._record(term, type_, shape, depth)
+        return samples.Anything(type_)
 
     def _number(self, term: v.Expression | None, default: int = 0) -> int:
         try:
@@ -113,125 +123,58 @@ class _Reader:
         part = term and v.Destructor(term, name)
         return part if part and self._inputs.matters(part) else None
 
-    def _give_up(self) -> str:
-        self.is_writable = False
-        return _UNWRITTEN
-
-    def text(self, term: v.Expression | None, type_: Type, depth: int) -> str:
-        shape, path = self._shapes.of(type_), type_.path
-        if depth > _DEEPEST:
-            return self._give_up()
-        if type_.kind is Kind.SHARED_REF:
-            return "&" * (type_.target.kind is not Kind.STR) + self.text(term, type_.target, depth)
-        if type_.kind is Kind.MUT_REF:
-            now = self._part(term, shape.cases[0].parts[NOW])
-            self.is_writable &= type_.target.kind is not Kind.STR
-            return f"&mut {self.text(now, type_.target, depth)}"
-        if type_.kind is Kind.BOX or path in _WRAPPERS:
-            self.is_writable &= type_.target.kind is not Kind.STR
-            owner = "Box" if type_.kind is Kind.BOX else str(path)
-            return f"{self._of_std(owner)}::new({self.text(term, type_.target, depth + 1)})"
-        if shape.form in (Form.INTEGER, Form.BOOL):
-            self.is_writable &= type_.kind is not Kind.ADT
-            return self._scalar(term, shape)
-        if shape.form is Form.LIST:
-            return self._list(term, type_, shape, depth)
-        if (
-            shape.form is Form.DATA
-            and self._shapes.is_defined(type_)
-            and type_.kind is not Kind.CLOSURE
-        ):
-            return self._data(term, type_, shape, depth)
-        if path in _OPAQUE:
-            return f"{self._of_std(str(path))}::new({self.text(None, type_.target, depth + 1)})"
-        is_unit = type_.kind is Kind.PARAMETER and type_.text.isidentifier()
-        return "0.0" if type_.kind is Kind.FLOAT else "()" if is_unit else self._give_up()
-
-    def _of_std(self, text: str) -> str:
-        self.is_writable &= self._shapes.definitions.has_std
-        return text
-
-    def _scalar(self, term: v.Expression | None, shape: ValueShape) -> str:
+    def _scalar(self, term: v.Expression | None, shape: ValueShape) -> int:
         number = self._number(term)
         if shape.form is Form.BOOL:
             self.claims += [term if number else terms.not_(term)] if term else []
-            return "true" if number else "false"
+            return number
         integer = shape.integer
         if not integer.minimum <= number <= integer.maximum or (
             integer.name == "char" and 0xD800 <= number <= 0xDFFF
         ):
             number = 0
         self.claims += [v.equal(term, v.Integer(number))] if term else []
-        return f"'{_escaped(chr(number))}'" if integer.name == "char" else str(number)
+        return number
 
-    def _list(self, term: v.Expression | None, type_: Type, shape: ValueShape, depth: int) -> str:
+    def _list(
+        self, term: v.Expression | None, type_: Type, shape: ValueShape, depth: int
+    ) -> Sample:
         fixed = self._shapes.fixed_length(shape)
-        given = self.generics.get(fixed.name) if isinstance(fixed, ConstParameter) else fixed
-        length = given if isinstance(given, int) else self._number(term and lists.length(term))
-        length = length if length >= 0 else 0
-        self.is_writable &= fixed is None or isinstance(given, int)
+        given = self.constants.get(fixed.name) if isinstance(fixed, ConstParameter) else fixed
+        if type_.kind is Kind.ARRAY and given is None:
+            return samples.Anything(type_)
+        length = max(0, self._number(term and lists.length(term)) if given is None else given)
         self.claims += [v.equal(lists.length(term), v.Integer(length))] if term else []
-        item = shape.type.target if shape.type.parts else None
-        if item is not None and type_.parts:
-            item = type_.target
+        item = (type_ if type_.parts else shape.type).target if shape.type.parts else None
         has_contents = term is not None and self._inputs.matters(v.Destructor(term, "#"))
         if length > _LONGEST_LISTED or (length > _SHORT and not has_contents):
-            return self._long_list(type_, item, length)
+            # No element is fixed, so the failure has to follow whatever they are.
+            plainest = self.sample(None, item, depth + 1) if item else None
+            return samples.Repeated(type_, plainest, length)
         places = [
             lists.at(term, v.Integer(at)) if term and has_contents else None for at in range(length)
         ]
-        if item is None:
-            return self._string(type_, places)
-        listed = ", ".join(self.text(each, item, depth + 1) for each in places)
-        return f"{self._of_std('vec!') if type_.kind is Kind.ADT else ''}[{listed}]"
-
-    def _long_list(self, type_: Type, item: Type | None, length: int) -> str:
-        """No element is fixed, so the failure has to follow whatever they are."""
-        is_empty = item is not None and (item.identity == UNIT or item.kind is Kind.PARAMETER)
-        self.is_writable &= length <= _LONGEST_REPEATED or (is_empty and type_.kind is not Kind.ADT)
-        if item is None:
-            return self._of_std(f'{"&" * (type_.kind is Kind.STR)}"a".repeat({length})')
-        self.is_writable &= is_empty or item.kind in (Kind.INTEGER, Kind.BOOL, Kind.FLOAT)
-        prefix = self._of_std("vec!") if type_.kind is Kind.ADT else ""
-        return f"{prefix}[{self.text(None, item, 0)}; {length}]"
-
-    def _string(self, type_: Type, places: Sequence[v.Expression | None]) -> str:
+        if item is not None:
+            return samples.Items(type_, tuple(self.sample(at, item, depth + 1) for at in places))
         content = _as_text([self._number(each, ord("a")) for each in places])
         pairs = zip(places, content.encode(), strict=True)
         self.claims += (v.equal(place, v.Integer(byte)) for place, byte in pairs if place)
-        literal = f'"{"".join(map(_escaped, content))}"'
-        return literal if type_.kind is Kind.STR else self._of_std(f"String::from({literal})")
+        return samples.Text(type_, content)
 
-    def _data(self, term: v.Expression | None, type_: Type, shape: ValueShape, depth: int) -> str:
+    def _record(
+        self, term: v.Expression | None, type_: Type, shape: ValueShape, depth: int
+    ) -> Sample:
         variants = self._shapes.variants(type_)
         at = min(range(len(variants)), key=lambda each: len(variants[each].fields))
         if term and len(variants) > 1:
             tests = [v.Discriminator(term, case.constructor) for case in shape.cases]
             at = next((n for n, test in enumerate(tests) if self._number(test)), at)
             self.claims.append(tests[at])
-        variant = variants[at]
-        texts = [
-            self.text(self._part(term, part), each.type, depth + 1)
-            for part, each in zip(shape.cases[at].parts, variant.fields, strict=True)
-        ]
-        if type_.kind is Kind.TUPLE:
-            return f"({', '.join(texts)}{',' * (len(texts) == 1)})"
-        name = self._constructor(type_, variant)
-        if not variant.fields:
-            return name if variant.is_unit else f"{name} {{}}"
-        if variant.fields[0].name.isdecimal():
-            return f"{name}({', '.join(texts)})"
-        pairs = (f"{each.name}: {text}" for each, text in zip(variant.fields, texts, strict=True))
-        return f"{name} {{ {', '.join(pairs)} }}"
-
-    def _constructor(self, type_: Type, variant: Variant) -> str:
-        assert type_.path
-        if type_.path in _PRELUDE:
-            return variant.name or ""
-        written = self._shapes.definitions.spelling(type_.path)
-        is_open = len(type_.path.segments) == 1 or all(each.is_public for each in variant.fields)
-        self.is_writable &= written is not None and is_open
-        return "::".join([written or type_.path.name, *filter(None, [variant.name])])
+        fields = (
+            self.sample(self._part(term, part), each.type, depth + 1)
+            for part, each in zip(shape.cases[at].parts, variants[at].fields, strict=True)
+        )
+        return samples.Record(type_, variants[at], tuple(fields))
 
 
 def _as_text(numbers: Sequence[int]) -> str:
@@ -244,10 +187,3 @@ def _as_text(numbers: Sequence[int]) -> str:
         else:
             characters.append(chr(number) if 0 <= number < 0x80 else "a")
     return "".join(characters)
-
-
-def _escaped(character: str) -> str:
-    if character in "\\'\"":
-        return f"\\{character}"
-    is_plain = " " <= character <= "~" or character in "é€🦀"
-    return character if is_plain else f"\\u{{{ord(character):x}}}"
