@@ -242,6 +242,8 @@ CONSTANTS = {
     "TABLE": ["&", ((1, 97), (2, 98))],
     "SHAPE": ("Line", 4),
     "UNHYGIENIC": "unevaluated",
+    "OF_OPAQUE": "unevaluated",
+    "OF_FUTURE": "unevaluated",
     '"hé"': "hé".encode(),
     "&5u8": ["&", 5],
     "&Some(N)": ["&", ("Some", 8)],
@@ -260,6 +262,10 @@ def test_constants_have_values(bodies):
         enum Shape { Dot, Line(u8) } const SHAPE: Shape = Shape::Line(4);
         macro_rules! shadow { ($e:expr) => {{ let x = 1; $e }} }
         const UNHYGIENIC: u8 = { let x = 2; shadow!(x) };
+        const fn size<R>(_: &impl Fn() -> R) -> usize { size_of::<R>() }
+        fn opaque() -> impl Copy { 1u32 } const OF_OPAQUE: usize = size(&opaque);
+        async fn future() { let x = 1u32; async {}.await; x; }
+        const OF_FUTURE: usize = size(&future);
     """
     for number, expression in enumerate(CONSTANTS):
         source += f"fn f{number}<T: Tr>() {{ let x = {expression}; }}\n"
@@ -271,6 +277,66 @@ def test_constants_have_values(bodies):
         )
         values[expression] = plain(next(operands))
     assert values == CONSTANTS
+
+
+def test_a_probe_that_stops_rustc_costs_only_its_own_answer(bodies, tmp_path):
+    rustc = tmp_path / "rustc"
+    rustc.write_text(
+        '#!/bin/sh\nfor a; do case "$a" in *probes.rs)\n'
+        'grep -qF -e "V<u16," -e "*const (i16)" "$a" && exit 101;; esac; done\nexec rustc "$@"\n'
+    )
+    rustc.chmod(0o755)
+    source = """
+        const A: u8 = 1; const LOST: u16 = 2; const B: u8 = 3; const NAMES: [&str; 1] = ["a"];
+        pub struct Lost(i16); pub struct Kept(u8); impl Kept { const C: u8 = 4; }
+        pub fn f(_: Lost, _: Kept) { let x = (A, LOST, B, Kept::C); }
+    """
+    body = bodies(source, values=True, rustc=str(rustc))["f"]
+    operands = next(filter(None, (operands_of(each) for _, each in statements_of(body))))
+    assert list(map(plain, operands)) == [1, "unevaluated", 3, 4]
+    assert [bool(body.definitions.adt(each)) for each in types_of(body)] == [False, True]
+
+
+def test_a_body_says_what_it_is(bodies):
+    found = bodies("""
+        pub fn f() { || { fn inner() { || (); } || () }; }
+        pub const C: fn() = || ();
+        pub struct S; impl std::ops::Drop for S { fn drop(&mut self) { || (); } }
+        mod m { pub trait Drop { fn drop(&mut self); } impl Drop for u8 { fn drop(&mut self) {} } }
+    """)
+    assert {name: body.enclosing for name, body in found.items() if body.is_closure} == {
+        "f::{closure#0}": "f",
+        "f::{closure#0}::{closure#0}": "f",
+        "f::{closure#0}::inner::{closure#0}": "f::{closure#0}::inner",
+        "C::{closure#0}": "C",
+        "<S as Drop>::drop::{closure#0}": "<S as Drop>::drop",
+    }
+    assert [name for name, body in found.items() if body.is_destructor] == ["<S as Drop>::drop"]
+
+
+def test_constants_of_two_versions_of_a_crate_are_not_certain(write):
+    package = '[package]\nname = "{}"\nversion = "{}.0.0"\nedition = "2021"\n'
+    project = write(
+        {
+            "Cargo.toml": package.format("app", 1)
+            + '[dependencies]\nold = { path = "1", package = "dep" }\n'
+            + 'new = { path = "2", package = "dep" }',
+            **{f"{n}/Cargo.toml": package.format("dep", n) for n in (1, 2)},
+            **{
+                f"{n}/src/lib.rs": f"pub const N: u8 = {n}; pub struct S([u8; {n}]);"
+                for n in (1, 2)
+            },
+            "src/lib.rs": """
+                pub trait Tr { const K: usize; }
+                impl<T> Tr for T { const K: usize = size_of::<T>(); }
+                pub fn f() { let x = (old::N, new::N, old::S::K, new::S::K, String::K); }
+            """,
+        }
+    )
+    with load(project, Options(values=True)) as crate:
+        body = crate.functions[0].body()
+    operands = next(filter(None, (operands_of(each) for _, each in statements_of(body))))
+    assert [each.value.is_certain for each in operands] == [False, False, False, False, True]
 
 
 def test_code_that_the_grammar_does_not_know_costs_no_definition(bodies):

@@ -3,6 +3,9 @@
 import pytest
 
 from pcg import InputError, Options, UnsupportedError, load
+from pcg.mir.holders import HOLDER_PREFIX
+from pcg.mir.markers import MODULE
+from pcg.mir.printer import show_body
 from pcg.specs import terms as t
 from pcg.specs.contracts import SpecificationError
 from pcg.specs.crates import specifications_of
@@ -121,3 +124,25 @@ def test_a_type_error_is_shown_at_the_clause(tmp_path):
     )
     with pytest.raises(InputError, match=r"(?s)mismatched types.*a\.rs:3:11"):
         load(path, Options(values=True))
+
+
+@pytest.mark.parametrize("item", [f"fn {HOLDER_PREFIX}f() {{}}", f"mod {MODULE} {{}}"])
+def test_a_reserved_name_is_refused(tmp_path, item):
+    path = tmp_path / "a.rs"
+    path.write_text(f"use prusti_contracts::*;\n#[requires(true)] fn f() {{}}\n{item}")
+    with pytest.raises(InputError, match="is reserved for specifications"):
+        load(path, Options(values=True))
+
+
+@pytest.mark.parametrize("values", [False, True])
+def test_a_fragment_stays_whole_under_either_stand_in(tmp_path, values):
+    path = tmp_path / "a.rs"
+    path.write_text(
+        "use prusti_contracts::*;\n"
+        "macro_rules! m { ($e:expr) => { #[pure] fn f(a: u8) -> u8 { $e * a }"
+        " fn g() { closure!(|a: u8| $e * a); } } }\nm!(1 + 1);"
+    )
+    with load(path, Options(values=values)) as crate:
+        for function in crate.select(["f", "g::{closure#0}"]):
+            text = show_body(function.body())
+            assert text.index("AddWithOverflow") < text.index("MulWithOverflow")

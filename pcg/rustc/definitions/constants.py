@@ -11,7 +11,7 @@ from pcg.mir.types import STATIC, Kind, Type, reference_to
 from pcg.rustc.definitions.namespace import PROBE_SCOPE
 from pcg.rustc.definitions.records import Holding, MemberRecord
 from pcg.rustc.definitions.table import Table
-from pcg.rustc.syntax.text import argument_types, closing_bracket
+from pcg.rustc.syntax.text import closing_bracket
 
 _Tree = int | list["_Tree"]
 """How rustc prints any value: bit patterns, in nested lists. An enum's starts with its variant."""
@@ -23,7 +23,7 @@ def read_constant(record: MemberRecord, table: Table) -> mir.Constant | None:
     if record.signature is None:
         return None
     try:
-        (holder,) = argument_types(record.signature)
+        holder = record.signature.partition("() -> ")[2].removesuffix(" {")
         tree = _tree(holder, _last_argument(holder))
         type_ = table.namespace.type(holder, PROBE_SCOPE).parts[0].identity
         held = _constant(tree, type_, table)

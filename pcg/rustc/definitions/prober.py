@@ -19,8 +19,8 @@ class Prober:
     digest: str
     """Of the skeleton, as far as it bears on a probe in another function's body."""
 
-    def dump_skeleton(self) -> list[str]:
-        return self._dump(self.skeleton.read_bytes(), self.prefix)
+    def dump_skeleton(self, source: bytes) -> list[str]:
+        return self._dump(source, self.prefix)
 
     def dump_closure(self, scope: int, type_: str, code: str, helpers: str = "") -> str:
         """The dump of `|x: TYPE| { CODE }` at the start of a body, or "" if it does not compile.

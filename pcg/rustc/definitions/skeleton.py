@@ -9,7 +9,8 @@ asks about, so rustc resolves each name, and prints the answer just as in the re
     impl Drop for Handle { fn probe_2() { struct P; let p = P; } }  // <File as Drop>::probe_2::P
 
 The skeleton has errors, such as that `Drop` has no such method. They cost only the dumps of the
-probes that they touch, and what those asked stays unknown.
+probes that they touch, and what those asked stays unknown. A last probe, which asks nothing, shows
+whether rustc got to the end.
 """
 
 from __future__ import annotations
@@ -17,7 +18,7 @@ from __future__ import annotations
 import hashlib
 import re
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from functools import cached_property
 from itertools import takewhile
 
@@ -42,9 +43,14 @@ _IMPL_TRAIT = re.compile(r"\bimpl\b")
 _WORD = re.compile(r"\w+")
 _SHORTEST_TABLE = 200
 _LONGEST_CONSTANT = 8000
+_LONGEST_TABLE = 120_000
+"""For a constant whose value is wanted: some 4,000 numbers of any width."""
 _DIVERGES = "loop {}"
 _FAILS = "[][0]"
 """For code that rustc may evaluate, where a loop would never end."""
+_WITHOUT_SIZE = "[u16; !0]"
+"""Too large to have one. So a constant cannot measure a type that the dropped code determines."""
+_HOLDS_TOO_MUCH = f"let x: {_WITHOUT_SIZE} = [0; !0]; async {{}}.await; (x,); "
 
 
 @frozen
@@ -58,6 +64,16 @@ class Skeleton:
     """Where a statement can be inserted to ask about the scope of a function's body."""
     digest: str
     """Of the source, without comment lines and the functions that matter only to their callers."""
+    extents: list[range]
+    """Where each of the numbered probes is. The last probe has the number after theirs."""
+
+    def with_only(self, numbers: Collection[int]) -> bytes:
+        """The source, with blanks in place of the other probes."""
+        source = bytearray(self.source)
+        for number, extent in enumerate(self.extents):
+            if number not in numbers:
+                source[extent.start : extent.stop] = b" " * len(extent)
+        return bytes(source)
 
 
 def write_skeleton(outline: Outline, *, constants: bool) -> Skeleton:
@@ -68,8 +84,9 @@ def write_skeleton(outline: Outline, *, constants: bool) -> Skeleton:
     writer.add(FEATURES)
     writer.copy(0, len(outline.source), outline.crate.children)
     writer.add("\n" + HOLDER.format(f"{prefix}V"))
+    writer.add(f" fn {prefix}{len(writer.probes)}() {{}}")
     source = bytes(writer.written).replace(_COMMENTED, b" ")
-    return Skeleton(source, prefix, writer.probes, writer.scopes, writer.digest())
+    return Skeleton(source, prefix, writer.probes, writer.scopes, writer.digest(), writer.extents)
 
 
 class _Writer:
@@ -89,6 +106,7 @@ class _Writer:
                 self._source[start : start + length] = _COMMENTED * length
         self.written = bytearray()
         self.probes: dict[Item, int] = {}
+        self.extents: list[range] = []
         self.scopes: dict[Item, int] = {}
         self._undigested: list[tuple[int, int]] = []
 
@@ -124,20 +142,21 @@ class _Writer:
             # Without its code, a function could not say what its `impl Trait` is.
             if result and _IMPL_TRAIT.search(self._outline.text(result)):
                 self.copy(start, result.start_byte, item.children)
-                self.add("()")
+                self.add(_WITHOUT_SIZE)
                 start = result.end_byte
             self.copy(start, code.start_byte, item.children)
             self._code(item, code)
             self.copy(code.end_byte, end, [])
         elif item.keyword == "impl":
             self.copy(start, end - 1, item.children)
-            self.add(f" fn {self._probe(item)}() {{ struct P; let p = P; }} }}")
+            self._add_probe(item, f" fn {self._next_name}() {{ struct P; let p = P; }}")
+            self.add(" }")
         else:
             self.copy(start, end, item.children)
         if item.keyword in ("struct", "enum", "union"):
-            self.add(_adt_probe(self._outline, item, self._probe(item)))
+            self._add_probe(item, _adt_probe(self._outline, item, self._next_name))
         elif item.keyword == "const" and code and self._is_wanted(item, code):
-            self.add(self._constant_probe(item, code))
+            self._add_probe(item, self._constant_probe(item, code))
 
     def _is_wanted(self, constant: Item, code: Node) -> bool:
         """A table takes long to print, and many are only parts of other tables."""
@@ -153,19 +172,32 @@ class _Writer:
             word for each in users for word in _WORD.findall(self._outline.text(each.node))
         )
 
-    def _probe(self, item: Item) -> str:
-        self.probes[item] = len(self.probes)
-        return f"{self._prefix}{self.probes[item]}"
+    @property
+    def _next_name(self) -> str:
+        return f"{self._prefix}{len(self.probes)}"
+
+    def _add_probe(self, item: Item, text: str) -> None:
+        if text:
+            start = len(self.written)
+            self.add(text)
+            self.probes[item] = len(self.probes)
+            self.extents.append(range(start, len(self.written)))
+
+    def _is_kept(self, item: Item, code: Node) -> bool:
+        is_table = item.keyword == "const" and self._is_wanted(item, code)
+        longest = _LONGEST_TABLE if is_table else _LONGEST_CONSTANT
+        return code.end_byte - code.start_byte <= longest and _is_faithful(item, code)
 
     def _code(self, item: Item, code: Node) -> None:
         """A constant may be an array's length, so what rustc may evaluate is kept if it can be."""
         may_run = _may_run(self._outline, item)
         self.add("{ ")
         self.scopes[item] = len(self.written)
-        if may_run and item.keyword != "static" and item.name != "_" and _is_faithful(item, code):
+        if may_run and item.keyword != "static" and item.name != "_" and self._is_kept(item, code):
             self.copy(code.start_byte, code.end_byte, item.children)
         else:
             self._nested_items(item, code)
+            self.add(_HOLDS_TOO_MUCH * ("async" in _modifiers(self._outline, item)))
             self.add(_FAILS if may_run else _DIVERGES)
         self.add(" }")
 
@@ -187,7 +219,7 @@ class _Writer:
         """A constant of an impl or trait has no name that is sure to mean it, so it is repeated."""
         type_, owner = item.part("type"), item.parent and item.parent.keyword
         is_associated = owner in ("impl", "trait")
-        if type_ is None or (is_associated and (item.children or not _is_faithful(item, code))):
+        if type_ is None or (is_associated and (item.children or not self._is_kept(item, code))):
             return ""
         text = self._outline.text
         value = text(code if is_associated else item.part("name"))
@@ -195,13 +227,20 @@ class _Writer:
         holder = _holder_arguments(*holding_of(self._outline, item), coerced)
         # Without the bound, the probe would keep a trait from being used as `dyn`.
         bound = "where Self: Sized" * (owner == "trait")
-        return f" fn {self._probe(item)}(_: crate::{self._prefix}V<{holder}>) {bound} {{}}"
+        # It is the result's type, since in an argument's an elided lifetime crashes rustc.
+        return (
+            f" fn {self._next_name}() -> crate::{self._prefix}V<{holder}> {bound} {{ loop {{}} }}"
+        )
 
 
 def _may_run(outline: Outline, item: Item) -> bool:
     """Whether rustc may evaluate the item's code."""
-    modifiers = (each for each in item.node.children if each.type == "function_modifiers")
-    return item.keyword != "fn" or "const" in outline.text(next(modifiers, None))
+    return item.keyword != "fn" or "const" in _modifiers(outline, item)
+
+
+def _modifiers(outline: Outline, item: Item) -> str:
+    found = (each for each in item.node.children if each.type == "function_modifiers")
+    return outline.text(next(found, None))
 
 
 def _matters_only_to_callers(outline: Outline, item: Item) -> bool:
@@ -297,7 +336,7 @@ def has_explicit_discriminant(item: Item) -> bool:
 def _is_faithful(item: Item, code: Node) -> bool:
     """Whether the expansion means what the source does. It has lost hygiene: a macro's `x` and
     the caller's are now one name. So no name may be bound twice, or both bound and called."""
-    if code.end_byte - code.start_byte > _LONGEST_CONSTANT or code.has_error:
+    if code.has_error:
         return False
     meanings: Counter[bytes | None] = Counter()
     called: set[bytes | None] = set()
