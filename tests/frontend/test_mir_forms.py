@@ -11,6 +11,7 @@ from pcg.mir.body import Location
 from pcg.mir.printer import show_body, show_statement
 from pcg.mir.types import Kind
 from pcg.rustc import Options, load
+from pcg.rustc.crate import dump_of
 
 CASES = Path(__file__).parent.parent / "cases"
 
@@ -210,7 +211,7 @@ def test_moving_code_changes_no_text(bodies):
 def test_an_unreadable_dump_costs_one_function(crate_of):
     crate = crate_of("fn f() -> u8 { 1 } fn g() {}")
     f, g = crate.functions
-    (dump,) = f._facts.parent.glob("mir/*.f.nll.0.mir")
+    dump = dump_of(f)
     dump.write_text(dump.read_text().replace("_0 = const", "_0 <- const"))
     with pytest.raises(UnsupportedError, match="tested: ") as caught:
         f.body()
