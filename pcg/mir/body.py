@@ -108,6 +108,8 @@ class Body:
     enclosing: str | None = None
     """For a closure or coroutine, the name of the innermost function, constant or static around
     it. None for any other body, also for a function that is declared within a closure."""
+    is_constant: bool = False
+    """Whether it is the initialiser of a constant or static, which the compiler runs."""
     is_destructor: bool = False
     """Whether it is certain to be the `drop` of an impl of std's `Drop`."""
     definitions: Definitions = field(factory=NoDefinitions, repr=False)

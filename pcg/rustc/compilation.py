@@ -55,7 +55,11 @@ def load_crate(
             survey_crate, invocation, expanded, folder, constants=options.values
         )
         # A table's dump is needed to tell its errors from those of the function around it.
-        paths = [] if options.despite_borrow_errors else wanted_paths(expanded() or "")
+        # And with specifications, a table has a proof.
+        is_whole = options.despite_borrow_errors or (
+            options.values and prusti.CRATE in (expanded() or "")
+        )
+        paths = [] if is_whole else wanted_paths(expanded() or "")
         compiled = compile_crate(invocation, checked, options, paths)
     if (survey := surveying.result()) is None:
         raise unusable(compiled.compiler, "It cannot expand the crate's macros.")
@@ -66,10 +70,11 @@ def load_crate(
             for file in compiled.files
         }
     )
-    inventory = list_bodies(compiled.dumps, survey, files, prefix)
+    is_specified = options.values and prusti.CRATE in compiled.crates
+    inventory = list_bodies(compiled.dumps, survey, files, prefix, initialisers=is_specified)
     index = None
     used = {name: facts for name, facts in specified if compiled.crates.count(name) == 1}
-    if options.values and prusti.CRATE in compiled.crates:
+    if is_specified:
         from pcg.rustc.dumps.specifications import index_specifications  # It imports lark.
 
         index = index_specifications(inventory.entries, survey, used)

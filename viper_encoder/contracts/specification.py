@@ -86,15 +86,16 @@ def _refuse_unchecked_calls(catalogue: Catalogue, functions: PureFunctions, body
                             f"`{callee.item.path.name}` as a value, though it has a precondition"
                         )
                         raise UnsupportedError(feature, span)
-                elif is_promoted(operand) and _may_hide(functions.invariants, constant):
+                elif is_promoted(operand) and _may_hide(functions.invariants, constant, body):
                     raise UnsupportedError("a constant expression that cannot be read", span)
 
 
-def _may_hide(invariants: Invariants, constant: mir.Constant) -> bool:
+def _may_hide(invariants: Invariants, constant: mir.Constant, body: Body) -> bool:
     """Whether it may hold a function or a value with an invariant, which nothing then checks."""
     value, type_ = constant.value, constant.type
     is_long = isinstance(value, mir.Aggregate) and len(value.operands) > _MOST_ITEMS
-    if type_ is None or not (value is None or is_long or isinstance(value, mir.ConstCall)):
+    is_assumed = isinstance(value, mir.ConstCall) and not body.is_constant
+    if type_ is None or not (value is None or is_long or is_assumed):
         return False
     parts = (type_, *invariants.below(type_))
     return invariants.concern(type_) or any(each.kind in _CODE for each in parts)

@@ -19,6 +19,7 @@ from pcg.mir.definitions import Substitution
 from pcg.mir.paths import std
 from pcg.mir.substitution import ANONYMOUS, aligned, completed
 from pcg.mir.types import STATIC, UNIT, Kind, Type, reference_to
+from viper_encoder import silver as v
 from viper_encoder.values import drops, foreign, walk
 from viper_encoder.values.equality import structural_call
 from viper_encoder.values.memory import Address, Slot
@@ -52,11 +53,14 @@ def call(run: Run, site: Site) -> Value | None:
 
 
 def call_in_constant(run: Run, site: Site) -> Value:
-    """The compiler has run it, so it does not panic."""
-    was_assumed, run.is_assumed = run.is_assumed, True
-    result = call(run, site)
+    """The compiler has run it, so it does not panic. The constant's proof shows the rest."""
+    was_assumed = run.is_assumed
+    run.is_assumed |= not run.subject.body.is_constant
+    are_kept = run.hooks.keeping.passes(site) if run.subject.body.is_constant else v.TRUE
+    result = call(run, site) or run.algebra.unknown(run.shapes.of(site.result))
     run.is_assumed = was_assumed
-    return result or run.algebra.unknown(run.shapes.of(site.result))
+    run.hooks.keeping.receives(result, site.result, are_kept)
+    return result
 
 
 def call_pointer(run: Run, function: Value, site: Site) -> Value | None:

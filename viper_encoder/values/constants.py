@@ -17,6 +17,13 @@ _MOST_NUMBERS, _MOST_ITEMS = 4096, 256
 
 
 def constant(run: Run, frame: CallFrame, operand: mir.Constant, expected: Type | None) -> Value:
+    value, type_ = _value(run, frame, operand, expected), operand.type or expected
+    if type_ and not run.trace.is_enclosed:
+        run.hooks.keeping.names(operand, frame.type(type_), value)
+    return value
+
+
+def _value(run: Run, frame: CallFrame, operand: mir.Constant, expected: Type | None) -> Value:
     """Where neither the dump nor the context gives a type, it is an integer."""
     type_ = operand.type or expected
     shape = frame.shape(type_) if type_ else None

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Collection, Iterator
 
+from attrs import evolve
+
 from pcg.mir import statements as mir
 from pcg.mir.types import Kind
 from viper_encoder.encode.proof import Proof
@@ -11,7 +13,7 @@ from viper_encoder.values import walk
 from viper_encoder.values.checks import Check
 from viper_encoder.values.counterexamples import ROUNDS, find_counterexamples
 from viper_encoder.values.forecast import doubtful_obligations
-from viper_encoder.values.goal import Goal
+from viper_encoder.values.goal import Goal, Level
 from viper_encoder.values.hooks import Hooks
 from viper_encoder.values.invariants import with_invariants
 from viper_encoder.values.memory import PathState
@@ -33,6 +35,8 @@ _MOST_UNROLLED = 600
 
 def encode_values(subject: ProofSubject, goal: Goal) -> ValueProof:
     """Raises `UnsupportedError`."""
+    if subject.body.is_constant:  # A panic there is a compiler error.
+        goal = evolve(goal, level=Level.CONTRACTS)
     survey = _survey(subject, goal)
     if not (survey.checks or survey.hooks.needs_run):
         return ValueProof(assumptions=tuple(survey.assumptions))

@@ -74,10 +74,7 @@ def operand(run: Run, frame: CallFrame, given: mir.Operand, expected: Type | Non
     """`expected` is in the frame's own types."""
     keeping = run.hooks.keeping
     if isinstance(given, mir.Constant):
-        value = constants.constant(run, frame, given, expected)
-        if own := given.type or expected:
-            keeping.names(given, frame.type(own), value)
-        return value
+        return constants.constant(run, frame, given, expected)
     source, type_ = address(run, frame, given.place), frame.type(given.place.type)
     value = run.memory.read(source)
     # No `&mut` can be copied, so its one owner is whoever has it last.

@@ -76,6 +76,7 @@ def _read_body(crate: CrateReader, entry: Entry) -> Body:
         unwinds=facts.unwinds,
         generics=entry.parameters,
         enclosing=_enclosing(crate, entry),
+        is_constant=not dump.signature.startswith("fn "),
         is_destructor=crate.table.is_destructor(entry.name),
     )
     body = restore_captures(_with_macro_calls(body, lines, reader, own_span), lines, reader)

@@ -27,6 +27,9 @@ from pcg.rustc.tools.compiler import SUFFIX
 _Lines = Callable[[str], tuple[str, ...]]
 
 _CREATED = re.compile(r"// \+ def_id: DefId\(0:\d+ ~ [^\[]*\[\w+\]::(.*)\)\n")
+_PLAIN_RESULT = re.compile(
+    r"let mut _0: (?:&'\?\d+ |\[)*(?:[iuf](?:\d+|size)|bool|char|str|\(\))[];]"
+)
 _SPAN = re.compile(r" scope \d+ at (.*)")
 _QUALIFIED_FN = r"(?:pub(?:\([^)]*\))? +)?(?:(?:const|async|unsafe|extern|\"\w+\") +)*\bfn +"
 _FUNCTION = re.compile(rf"{_QUALIFIED_FN}(?:r#)?(\w+|\$)")
@@ -44,8 +47,11 @@ class Inventory:
     """The methods that one of the compiler's own derives wrote."""
 
 
-def list_bodies(dumps: Path, survey: Survey, sources: SourceFiles, prefix: str) -> Inventory:
-    """`prefix` starts every name."""
+def list_bodies(
+    dumps: Path, survey: Survey, sources: SourceFiles, prefix: str, *, initialisers: bool = False
+) -> Inventory:
+    """`prefix` starts every name. The `initialisers` of constants and statics count only if they
+    may call a function or build a value."""
     lines = cache(read_source_if_text)
     files: dict[DefPath, Path] = {}
     spans: dict[DefPath, Span | None] = {}
@@ -59,10 +65,10 @@ def list_bodies(dumps: Path, survey: Survey, sources: SourceFiles, prefix: str) 
         if first := next(filter(None, _own_spans(text, sources)), None):
             for length in range(1, len(path) + 1):
                 nearby.setdefault(path[:length], first)
-        if is_function(text):
+        if is_function(text) or (initialisers and not _is_plain(text)):
             files[path] = file
             spans[path] = _whole_span(text, path[-1], sources, lines)
-        elif path[-1].startswith("{"):
+        if not is_function(text) and path[-1].startswith("{"):
             constants.setdefault(path[:-1], []).append(path[-1])
 
     namer = Namer(survey.outline)
@@ -78,7 +84,7 @@ def list_bodies(dumps: Path, survey: Survey, sources: SourceFiles, prefix: str) 
             around = (nearby.get(path[:length]) for length in range(len(path), 0, -1))
             span = _macro_call(name, next(filter(None, around), top), lines)
         entries.append(_entry(Entry(prefix + name, span, files.get(path), path), route, survey))
-        if route[-1] and path in files:
+        if route[-1] and route[-1].keyword == "fn" and path in files:
             owners[path] = route[-1]
         for length, segment in enumerate(path, 1):
             if segment.startswith("{impl"):
@@ -98,6 +104,10 @@ def list_bodies(dumps: Path, survey: Survey, sources: SourceFiles, prefix: str) 
     derived = (item for item, entry in own.items() if _is_derived(item, entry, survey, lines))
     names = {item: entry.name for item, entry in own.items()}
     return Inventory(entries, _as_paths(impl_names, survey), constants, names, frozenset(derived))
+
+
+def _is_plain(initialiser: str) -> bool:
+    return "fn(" not in initialiser and _PLAIN_RESULT.search(initialiser) is not None
 
 
 def _entry(entry: Entry, route: Route, survey: Survey) -> Entry:
