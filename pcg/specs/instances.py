@@ -152,10 +152,11 @@ def match_lists(
             elif pattern.parts or pattern.constants:
                 fits = (pattern.kind, pattern.path) == (argument.kind, argument.path)
                 fits &= pattern.kind is not Kind.TUPLE or len(pattern.parts) == len(argument.parts)
+                fits &= pattern.path is None or pattern.path.crate is not None
                 pending.append((pattern.parts, argument.parts))
                 pending.append((pattern.constants, argument.constants))
             else:
-                fits = pattern.identity == argument
+                fits = pattern.identity == argument and is_certain(argument)
             if not fits:
                 return None
     return bound
