@@ -21,7 +21,6 @@ from pcg.rustc.tools.cache import Scratch
 if TYPE_CHECKING:
     from pcg.rustc.dumps.reading import CrateReader
     from pcg.rustc.dumps.specifications import SpecifiedBodies
-    from pcg.specs.catalogue import Catalogue
 
 
 @frozen
@@ -110,12 +109,6 @@ def _specified_bodies(crate: CrateReader) -> SpecifiedBodies | None:
     from pcg.rustc.dumps.specifications import SpecifiedBodies
 
     return SpecifiedBodies(crate)
-
-
-def specifications_of(function: Function) -> Catalogue | None:
-    from pcg.specs import crates
-
-    return crates.specifications_of(function)
 
 
 @frozen(eq=False)

@@ -9,10 +9,7 @@ from __future__ import annotations
 
 from attrs import evolve
 
-from pcg.mir.holders import Refinement, without_bounds
 from pcg.specs.contracts import Marker, WrittenContract
-
-__all__ = ["Refinement", "refine", "without_bounds"]
 
 
 def refine(base: WrittenContract, refinements: list[WrittenContract]) -> WrittenContract:

@@ -9,7 +9,8 @@ from attrs import evolve
 
 from pcg.mir.body import Body
 from pcg.rustc import Function
-from pcg.rustc.crate import shared_body, specifications_of
+from pcg.rustc.crate import shared_body
+from pcg.specs.crates import specifications_of
 from viper_encoder.pipeline.files import values_file_name
 from viper_encoder.report.rows import PROVED, Diagnostic, Row, SilverLine, Tally
 from viper_encoder.report.snippet import Source

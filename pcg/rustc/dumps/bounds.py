@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections.abc import Callable
 
 from pcg.errors import UnsupportedError
+from pcg.mir.holders import Refinement, without_bounds
 from pcg.mir.types import Kind, Type
 from pcg.rustc.definitions import questions
 from pcg.rustc.dumps.reading import CrateReader
-from pcg.specs.refinements import Refinement, without_bounds
 
 
 def meets_bounds(crate: CrateReader, refinement: Refinement, asker: str) -> bool:
