@@ -1,0 +1,1 @@
+"""Judges the proofs of specifications by running generated programs with their clauses asserted."""
