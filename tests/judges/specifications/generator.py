@@ -27,7 +27,7 @@ from tests.judges.specifications.types import (
     holding,
 )
 
-_SLIPPING = 0.65
+_SLIPPING = 0.6
 _FORMS: tuple[tuple[float, Form], ...] = (
     (5, wrapping.make),
     (4, wrapping.take),

@@ -47,6 +47,8 @@ class Draft:
     slip: int | None
     """Which of the chances to slip is taken."""
     chances: int = 0
+    stray: int | None = None
+    """The number that the slip lets through. Later literals take it if they may, to show it."""
     names: int = 0
     items: list[Line] = Factory(list)
     guarded: list[Guarded] = Factory(list)
@@ -158,16 +160,17 @@ class Scope:
         return self.rng.choice([wanted.low, wanted.high, self.rng.randint(wanted.low, wanted.high)])
 
     def number(self, wanted: Number) -> int:
-        wider = self.perhaps_wider(wanted)
-        if wider == wanted:
-            return self.inside(wanted)
-        return wider.low if wider.low < wanted.low else wider.high
+        wider, stray = self.perhaps_wider(wanted), self.draft.stray
+        if stray is not None and wider.low <= stray <= wider.high:
+            return stray
+        return self.inside(wanted)
 
     def perhaps_wider(self, wanted: Number) -> Number:
         if wanted.is_any or not self.slips():
             return wanted
-        wider = [Number(wanted.low - 1, wanted.high), Number(wanted.low, wanted.high + 1)]
-        return self.rng.choice([each for each in wider if each.low >= 0 and each.high <= MOST])
+        stray = self.rng.choice([n for n in (wanted.low - 1, wanted.high + 1) if 0 <= n <= MOST])
+        self.draft.stray = stray
+        return Number(min(wanted.low, stray), max(wanted.high, stray))
 
     def choose(self, templates: Iterable[Template], kind: Type) -> Template | None:
         """One that suits `kind` as its `@T`."""

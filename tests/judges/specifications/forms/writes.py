@@ -94,7 +94,7 @@ def _by_reborrow(scope: Scope, place: str, kind: Type) -> bool:
 
 
 def _by_callee(scope: Scope, place: str, kind: Type) -> bool:
-    if not can_be_stated(kind):
+    if not (can_be_stated(kind) if scope.has_contract else is_evident(kind)):
         return False
     body, target = scope.body(), Parameter(scope.fresh("p"), Borrowed(kind, is_mutable=True))
     write(body, f"(*{target.name})", kind)
