@@ -88,11 +88,10 @@ class Program:
 
 
 def generate(seed: int, number: int) -> Program:
-    key = f"{seed} {number}"
-    draft, lines = _write(key, None)
+    draft, lines = _write(seed, number, None)
     # All is the same up to the slip, so each chance that was counted comes again.
-    if draft.chances and (rng := Random(f"{key} slip")).random() < _SLIPPING:
-        draft, lines = _write(key, rng.randrange(draft.chances))
+    if draft.chances and (rng := Random(f"{seed} {number} slip")).random() < _SLIPPING:
+        draft, lines = _write(seed, number, rng.randrange(draft.chances))
     name = f"program{number}"
     heading = f"// Seed {seed}. Forms: {', '.join(dict.fromkeys(draft.used))}."
     uses = Text("use prusti_contracts::*;", "")
@@ -101,9 +100,9 @@ def generate(seed: int, number: int) -> Program:
     return Program(name, specified, "".join(f"{line.checked}\n" for line in printed))
 
 
-def _write(key: str, slip: int | None) -> tuple[Draft, list[Line]]:
-    rng = Random(key)
-    draft = Draft(rng, _FORMS, rng.choice([1, 2, 2, 3, 3, 4]), slip)
+def _write(seed: int, number: int, slip: int | None) -> tuple[Draft, list[Line]]:
+    rng = Random(f"{seed} {number}")
+    draft = Draft(number, rng, _FORMS, rng.choice([1, 2, 2, 3, 3, 4]), slip)
     entry = evolve(_entry(Scope(draft).body()), name="run", prefix="pub ").with_contract(rng)
     if rng.random() < 0.06:
         entry = evolve(entry, requires=(*entry.requires, rng.choice(TAUTOLOGIES)))

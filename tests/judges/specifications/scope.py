@@ -39,6 +39,7 @@ _NAMES = (*["f"] * 20, "len", "new", "main", "drop", "spec_", "prusti_", "prusti
 
 @define
 class Draft:
+    number: int
     rng: Random
     forms: Sequence[tuple[float, Form]]
     """With their weights."""
@@ -84,6 +85,10 @@ class Scope:
         self.draft.names += 1
         return f"{prefix}{self.draft.names}"
 
+    def function_name(self) -> str:
+        """No other program has it: a call that is not resolved may be to any like-named method."""
+        return f"{self.fresh(self.rng.choice(_NAMES))}_{self.draft.number}"
+
     def block(self) -> Scope:
         return evolve(self, lines=[])
 
@@ -96,7 +101,7 @@ class Scope:
 
     def function(self, result: Type | str, tail: str = "") -> Function:
         """The function that has this scope as its body, so far without a contract."""
-        name, lines = self.fresh(self.rng.choice(_NAMES)), (*self.lines, *filter(None, [tail]))
+        name, lines = self.function_name(), (*self.lines, *filter(None, [tail]))
         return Function(name, tuple(self.parameters or ()), result, lines)
 
     def add(self, *lines: Line) -> None:

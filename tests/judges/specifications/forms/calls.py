@@ -72,7 +72,7 @@ def call_of(scope: Scope, function: Function, arguments: list[str]) -> str:
         [(f"<T: {trait}>", "by: &T"), ("", f"by: &impl {trait}"), ("", f"by: &dyn {trait}")]
     )
     passed = ", ".join(each.name for each in function.parameters)
-    relay = evolve(function, name=scope.fresh("f"), body=(f"by.{name}({passed})",))
+    relay = evolve(function, name=scope.function_name(), body=(f"by.{name}({passed})",))
     scope.declare(*evolve(relay, generics=generics, receiver=receiver).lines())
     return f"{relay.name}({', '.join([f'&{owner}', *arguments])})"
 

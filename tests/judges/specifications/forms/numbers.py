@@ -156,7 +156,7 @@ def bumped(scope: Scope, kind: Type) -> str | None:
         return None
     before = Text("old(*it)", "(old as i128)")
     function = Function(
-        scope.fresh("f"),
+        scope.function_name(),
         (Parameter("it", Borrowed(Number(), is_mutable=True)),),
         "()",
         (f"*it = {fill(own.written, a='*it')};",),
@@ -174,7 +174,7 @@ def lemma(scope: Scope, kind: Type) -> str | None:
     """A number whose bounds are the postcondition of a call that does nothing else."""
     if not isinstance(kind, Number) or kind.is_any:
         return None
-    given, name = scope.perhaps_wider(kind), scope.fresh("f")
+    given, name = scope.perhaps_wider(kind), scope.function_name()
     claim, number = lies_in(scope.rng, kind, "it"), Parameter("it", given)
     function = Function(name, (number,), "bool", ("true",), ensures=(claim,))
     call: Line = f"{name}(@x);"
@@ -190,7 +190,9 @@ def lemma(scope: Scope, kind: Type) -> str | None:
             function = evolve(function, attributes=("pure",) * scope.chance(0.7))
             items, call = function.with_contract(scope.rng).lines(), f"{name}(3, @x);"
         case "mutual":
-            other = evolve(function, name=scope.fresh("f"), attributes=("pure",), receiver="n: u8")
+            other = evolve(
+                function, name=scope.function_name(), attributes=("pure",), receiver="n: u8"
+            )
             other, items = other.with_contract(scope.rng), []
             for own, callee in ((name, other.name), (other.name, name)):
                 body = (f"if n > 0 {{ let _ = {callee}(n - 1, it); }}", "true")
@@ -232,7 +234,7 @@ def expanded(scope: Scope, kind: Type) -> str | None:
         scope.declare(f"macro_rules! {macro} {{ ($e:expr) => {{ {outer} }}; }}")
         return scope.bind(f"{macro}!({fragment})", kind)
     function = Function("$name", (), kind, (outer,)).with_contract(scope.rng)
-    name = scope.fresh("f")
+    name = scope.function_name()
     scope.declare(f"macro_rules! {macro} {{ ($name:ident, $e:expr) => {{", *function.lines())
     scope.declare("}; }", f"{macro}!({name}, {fragment});")
     return f"{name}()"
