@@ -1,5 +1,6 @@
 """Without shortcuts, each annotation of the graph has its own step in the proof."""
 
+import re
 from collections import Counter
 from pathlib import Path
 
@@ -131,3 +132,8 @@ def test_no_two_functions_have_the_same_key(analyses, proofs):
     assert keys([usual["a::b_c"]]) == keys([usual["a_b::c"]])
     assert len(keys(proofs.values())) == len(proofs)
     assert keys(proofs.values()).isdisjoint(keys(usual.values()))
+
+
+def test_the_manual_lists_them_in_order():
+    page = (ACCEPT.parents[2] / "docs" / "encoding.md").read_text()
+    assert re.findall(r"^\| `([A-Z_]+)` \|", page, re.MULTILINE) == [each.name for each in Shortcut]
