@@ -5,7 +5,7 @@ from __future__ import annotations
 from pcg.mir.types import Kind
 from viper_encoder.values import checks
 from viper_encoder.values.goal import CheckKind
-from viper_encoder.values.library import interpreter
+from viper_encoder.values.library import demands, interpreter
 from viper_encoder.values.library.catalogue import Conduct, library
 from viper_encoder.values.run import Run, Site
 from viper_encoder.values.shapes import END, Form
@@ -19,16 +19,20 @@ def call(run: Run, site: Site) -> Value | None:
     found = library().contract(item, site.result, run.shapes.usize)
     if found and not (item.trait and _has_unresolved_result(site)):
         return interpreter.apply(run, site, *found)
-    conduct = library().conduct(item)
+    listed = library().listing(item)
+    if listed is None:
+        return unknown(run, site, name, may_panic=True)
+    conduct = listed[0].conduct
     if conduct is Conduct.PANICS:
         span, location = run.trace.position.span, run.trace.position.location
         line = "".join(run.subject.source(span.file)[span.line - 1 : span.line])
         run.stop(checks.of_panic(line[span.column - 1 :], span, location))
         return None
-    is_total = conduct is Conduct.RETURNS or (
-        conduct is Conduct.DELEGATES and library().is_tame(item)
-    )
-    return unknown(run, site, name, may_panic=not is_total, returns=conduct is Conduct.RETURNS)
+    if conduct is Conduct.DELEGATES and not library().has_tame_arguments(item):
+        return unknown(run, site, name, may_panic=True)
+    run.contracts.add((listed[0], item.path.name))
+    demands.meet(run, site, *listed)
+    return unknown(run, site, name, may_panic=False, returns=conduct is Conduct.RETURNS)
 
 
 def _has_unresolved_result(site: Site) -> bool:

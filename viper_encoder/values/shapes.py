@@ -153,7 +153,10 @@ class Shapes:
             return self._declared(type_, Form.OPAQUE, type_)
         # `Option<&u8>` and `Option<u8>` are one shape. Other crates' fields may tell them apart.
         if type_.kind is Kind.TUPLE or (type_.path and type_.path.crate == STD):
-            return self._declared((type_.path, *map(self.of, type_.parts)), Form.DATA, type_)
+            # A model may hold a list, and one of `()` can be longer than one of `&()`.
+            listed = type_.parts if library().model(type_, self.usize) else ()
+            parts = (*map(self.of, type_.parts), *map(self.longest, listed))
+            return self._declared((type_.path, *parts), Form.DATA, type_)
         return self._declared(type_, Form.DATA, type_)
 
     def _shared(self, key: Hashable, make: Callable[[], ValueShape]) -> ValueShape:
@@ -240,6 +243,10 @@ class Shapes:
         is_pointer = type_.is_reference or type_.kind in (Kind.BOX, Kind.RAW_POINTER)
         if (alias := library().alias(type_, self.usize)) or is_pointer:
             return self.least_size(alias if alias and alias.integer else self.usize)
+        if library().is_in("sized", type_):
+            return 1
+        if library().is_in("transparent", type_):
+            return self.least_size(type_.parts[0], depth)
         if not depth or type_.kind is Kind.CLOSURE or library().model(type_, self.usize):
             return 0
         variants = self.variants(type_)

@@ -26,6 +26,8 @@ _COMMENT = re.compile(r" *//.*")
 _IMPL = re.compile(r"impl (?:(\w+)(?:<(.*)>)? for )?(.*)")
 _FUNCTION = re.compile(r"fn ([\w |]+)(?:<(.*?)>)?\((.*?)\)(?: -> ([^=\n]*))?\s*(=)?(.*)", re.DOTALL)
 _STRUCT = re.compile(r"struct (.*?) \{(.*)\}", re.DOTALL)
+_LISTING = re.compile(r"(\w+) ([\w* ]+?)(?:<(.*)>)?(?: if (.*))?")
+_DEMAND = re.compile(r"(\w+)\((.*?)\)")
 _FIELD = re.compile(r"(\w+): ")
 _NEVER_CALLED = (Kind.BOOL, Kind.INTEGER, Kind.FLOAT, Kind.NEVER, Kind.STR, Kind.RAW_POINTER)
 _TRANSPARENT = (Kind.TUPLE, Kind.SHARED_REF, Kind.MUT_REF, Kind.BOX, Kind.ARRAY, Kind.SLICE)
@@ -90,10 +92,21 @@ class StdContract:
     @property
     def is_plain(self) -> bool:
         """Whether it can neither panic nor call anything."""
-        return not re.search(r"\bassert\b|\$|call\(", self.text)
+        return not re.search(r"\bassert\b|\$|(call|grow)\(", self.text)
 
     def __str__(self) -> str:
         return f"{self.owner.text}: {' | '.join(self.names)}"
+
+
+@frozen(eq=False)
+class Listing:
+    """Functions without a contract: `delegates collect<B> if collects(I, B)`."""
+
+    owner: Owner
+    conduct: Conduct
+    generics: tuple[Pattern, ...]
+    demands: tuple[tuple[str, tuple[str, ...]], ...]
+    """Each with the variables of its types."""
 
 
 @frozen(eq=False, slots=False)
@@ -113,25 +126,26 @@ class Library:
         self.names: dict[str, ItemPath] = {}
         self.definitions: dict[str, Definition] = {}
         self.contracts: defaultdict[str, list[StdContract]] = defaultdict(list)
-        self.conducts: defaultdict[str, list[tuple[Owner, Conduct]]] = defaultdict(list)
+        self.listings: defaultdict[str, list[Listing]] = defaultdict(list)
+        self.groups: defaultdict[str, set[ItemPath]] = defaultdict(set)
         self._aliases: defaultdict[ItemPath | None, list[tuple[Pattern, ...]]] = defaultdict(list)
         self._models: dict[ItemPath | None, tuple[Pattern, dict[str, Pattern]]] = {}
-        self._tame: set[ItemPath] = set()
         items = [each.strip() for each in _ITEM.split(_COMMENT.sub("", text)) if each.strip()]
         for item in sorted(items, key=lambda each: not each.startswith("use ")):
             self._read(item)
         self.alias = lru_cache(maxsize=1 << 12)(self._alias)
         self.model = lru_cache(maxsize=1 << 12)(self._model)
         self.contract = lru_cache(maxsize=1 << 12)(self._contract)
-        self.conduct = lru_cache(maxsize=1 << 12)(self._conduct)
+        self.listing = lru_cache(maxsize=1 << 12)(self._listing)
 
     def _read(self, item: str) -> None:
         keyword, _, rest = item.partition(" ")
         if keyword == "use":
             for path, alias in re.findall(r"([\w:]+)(?: as (\w+))?", rest):
                 self.names[alias or path.rpartition("::")[2]] = std(path)
-        elif keyword == "tame":
-            self._tame.update(map(std, rest.split()))
+        elif keyword in ("tame", "group"):
+            name, *paths = (item if keyword == "tame" else rest).split()
+            self.groups[name].update(map(std, paths))
         elif keyword == "type":
             patterns = self._patterns(rest.replace("=", ","))
             self._aliases[patterns[0].path].append(patterns)
@@ -161,9 +175,7 @@ class Library:
 
     def _read_member(self, owner: Owner, member: str) -> None:
         if not (found := _FUNCTION.fullmatch(member)):
-            conduct, *names = member.split()
-            for name in names:
-                self.conducts[name].append((owner, Conduct(conduct)))
+            self._read_listing(owner, member)
             return
         listed = [each.split() for each in found[3].split(",") if each]
         contract = StdContract(
@@ -177,6 +189,14 @@ class Library:
         )
         for name in contract.names:
             self.contracts[name].append(contract)
+
+    def _read_listing(self, owner: Owner, member: str) -> None:
+        found = _LISTING.fullmatch(member)
+        assert found, member
+        demands = ((name, (*of.split(", "),)) for name, of in _DEMAND.findall(found[4] or ""))
+        listing = Listing(owner, Conduct(found[1]), self._patterns(found[3]), tuple(demands))
+        for name in found[2].split():
+            self.listings[name].append(listing)
 
     def _alias(self, type_: Type, usize: Type) -> Type | None:
         """The type that stands for one of std: `[T]` for `Vec<T>`."""
@@ -210,26 +230,29 @@ class Library:
                     return contract, bindings
         return None
 
-    def _conduct(self, item: ItemUse) -> Conduct | None:
+    def _listing(self, item: ItemUse) -> tuple[Listing, Bindings] | None:
         for name in (item.path.name, "*") if item.path.crate == STD else ():
-            for owner, conduct in self.conducts.get(name, ()):
-                if any(True for _ in owner.matches(item)):
-                    return conduct
+            for listing in self.listings.get(name, ()):
+                for bindings in listing.owner.matches(item):
+                    wanted = listing.generics
+                    if not wanted or _match_all(wanted, item.arguments, bindings):
+                        return listing, bindings
         return None
 
-    def is_tame(self, item: ItemUse) -> bool:
-        """Whether its generic arguments have only the crate's code, or std's that cannot panic."""
-        trait = item.trait.arguments if item.trait else ()
-        return all(map(self._is_tame, (item.self_type, *trait, *item.arguments)))
+    def is_in(self, group: str, type_: Type) -> bool:
+        return type_.path in self.groups[group]
 
-    def _is_tame(self, type_: Argument) -> bool:
+    def has_tame_arguments(self, item: ItemUse) -> bool:
+        trait = item.trait.arguments if item.trait else ()
+        return all(map(self.is_tame, (item.self_type, *trait, *item.arguments)))
+
+    def is_tame(self, type_: Argument) -> bool:
+        """Whether it names only the crate's types, and those of std that are listed as tame."""
         if not isinstance(type_, Type) or type_.kind in (*_NEVER_CALLED, Kind.CLOSURE):
             return True
-        is_known = type_.path is not None and (
-            type_.path.crate == LOCAL or type_.path in self._tame
-        )
-        is_named = type_.kind is Kind.ADT and is_known
-        return (is_named or type_.kind in _TRANSPARENT) and all(map(self._is_tame, type_.parts))
+        is_own = type_.path is not None and type_.path.crate == LOCAL
+        is_named = type_.kind is Kind.ADT and (is_own or self.is_in("tame", type_))
+        return (is_named or type_.kind in _TRANSPARENT) and all(map(self.is_tame, type_.parts))
 
 
 def _match_all(

@@ -14,8 +14,9 @@ from pcg.mir.definitions import TraitRef
 from pcg.mir.types import BOOL, Type
 from viper_encoder import silver as v
 from viper_encoder.silver.printer import show
-from viper_encoder.values import calls, checks, drops, terms
+from viper_encoder.values import calls, drops, terms
 from viper_encoder.values.goal import CheckKind
+from viper_encoder.values.library import room
 from viper_encoder.values.library.catalogue import StdContract, library
 from viper_encoder.values.library.expressions import StdBindings
 from viper_encoder.values.library.patterns import Bindings, parse_patterns
@@ -92,6 +93,10 @@ class _Interpreter:
                 return drops.drop_at(run, Address(scope.slots[name]), self.types[name])
             case v.Call("may_call", (v.Variable(name),)):
                 calls.may_call(run, scope.value(v.Variable(name), None), self.types[name])
+            case v.Call("grow", (v.Variable(name), length)):
+                room.grow(run, self.name, self._type(v.Sort(name)), scope.term(length))
+            case v.Call("assume_size", (v.Variable(name), count)):
+                room.assume_size(run, self.name, (self._type(v.Sort(name)),), scope.term(count))
             case v.Call("exit", ()):
                 run.stop()
                 return False
@@ -150,9 +155,7 @@ class _Interpreter:
         return calls.call(self.run, Site(callee, values, types, result, name))
 
     def _check(self, kind: CheckKind, claim: v.Expression) -> None:
-        position = self.run.trace.position
-        check = checks.of_call(kind, self.name, position.span, position.location)
-        self.run.check(check, self.scope.term(claim))
+        room.check(self.run, self.name, self.scope.term(claim), kind)
 
     def _branch(
         self, condition: v.Expression, then: Sequence[v.Statement], otherwise: Sequence[v.Statement]

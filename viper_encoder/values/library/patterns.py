@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator, Mapping
 
 from attrs import frozen
 
-from pcg.mir.paths import LOCAL, ItemPath
+from pcg.mir.paths import LOCAL, STD, ItemPath
 from pcg.mir.types import BOOL, STATIC, Argument, Kind, Type, integer_type, reference_to
 
 Bindings = dict[str, Argument]
@@ -24,6 +24,9 @@ _CLASSES: dict[str, Callable[[Type], bool]] = {
     "pointer": lambda type_: type_.kind is Kind.RAW_POINTER,
     "closure": lambda type_: type_.kind is Kind.CLOSURE,
     "local": lambda type_: type_.path is not None and type_.path.crate == LOCAL,
+    "std": lambda type_: (
+        type_.kind is Kind.ADT and type_.path is not None and type_.path.crate == STD
+    ),
     "float": lambda type_: type_.kind is Kind.FLOAT,
 }
 _INTEGER = re.compile(r"[iu](?:\d+|size)|char")
