@@ -50,9 +50,10 @@ _FORMS: tuple[tuple[float, Form], ...] = (
     (3, calls.call),
     (1, calls.passed),
     (1.5, calls.disguised),
+    (1, calls.implemented),
     (2, calls.closure),
-    (2, writes.written),
-    (2, writes.rewritten),
+    (3, writes.written),
+    (3, writes.rewritten),
 )
 # Each panics just if `@x` is less than `@k`, or in the second list more. `@m` is `255 - @k`.
 _NEEDS_AT_LEAST = (

@@ -25,6 +25,17 @@ _DISGUISES = (
     ("impl std::ops::Deref<Target = @T> + Into<Box<@T>>", "Box::new(@x)", "*@x.into()"),
     ("Box<dyn FnOnce() -> @T>", "Box::new(move || @x)", "@x()"),
 )
+# An impl for the unit struct `@S`, its method, and how std or the language comes to call that.
+_STD_TRAITS = (
+    ("From<@S> for @T {", "from", "_: @S", ("Into::<@T>::into(@S)", "<@T>::from(@S)")),
+    ("std::ops::Neg for @S { type Output = @T;", "neg", "self", ("-@S",)),
+    (
+        "Iterator for @S { type Item = @T;",
+        "next",
+        "&mut self",
+        ("@S.next().unwrap_or(@d)", "@S.take(1).last().unwrap_or(@d)", "@S.nth(1).unwrap_or(@d)"),
+    ),
+)
 
 
 def _giving(scope: Scope, kind: Type) -> Function | None:
@@ -120,6 +131,22 @@ def disguised(scope: Scope, kind: Type) -> str | None:
     name, arguments = scope.fresh("v"), ", ".join(scope.arguments(function.parameters))
     scope.add(f"let mut {name} = {function.name}({arguments});")
     return scope.bind(fill(show, x=name, d=scope.default(kind)), kind)
+
+
+def implemented(scope: Scope, kind: Type) -> str | None:
+    """A value that an impl of one of std's traits gives."""
+    if isinstance(kind, Borrowed) or not (is_evident(kind) or scope.is_rash()):
+        return None
+    (header, name, receiver, uses), body = scope.rng.choice(_STD_TRAITS), scope.closed_block()
+    parts = {"S": scope.fresh("S"), "T": spell(kind), "d": scope.default(kind)}
+    tail = body.part(kind)
+    if name == "next":
+        method = body.function(f"Option<{spell(kind)}>", f"Some({tail})")
+    else:
+        method = body.function(kind, tail)
+    scope.declare(fill("pub struct @S;", **parts), fill(f"impl {header}", **parts))
+    scope.declare(*evolve(method, name=name, receiver=fill(receiver, **parts)).lines(), "}")
+    return scope.bind(fill(scope.rng.choice(uses), **parts), kind)
 
 
 def closure(scope: Scope, kind: Type) -> str | None:

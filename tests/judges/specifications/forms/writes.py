@@ -6,12 +6,14 @@ from collections.abc import Callable
 
 from attrs import evolve
 
+from tests.judges.specifications.clauses import plainly_in
 from tests.judges.specifications.forms.calls import call_closure, call_of
 from tests.judges.specifications.forms.wrapping import wrapped
-from tests.judges.specifications.functions import Parameter
+from tests.judges.specifications.functions import Function, Parameter
 from tests.judges.specifications.scope import Scope
-from tests.judges.specifications.text import fill
+from tests.judges.specifications.text import attribute, fill
 from tests.judges.specifications.types import (
+    MOST,
     Borrowed,
     Guarded,
     Type,
@@ -63,17 +65,14 @@ def write(scope: Scope, place: str, kind: Type) -> None:
 
 def _assigned(scope: Scope, place: str, kind: Type) -> bool:
     ways = ["@p = @x;", "std::mem::replace(&mut @p, @x);", "std::mem::swap(&mut @p, &mut { @x });"]
+    ways += ["put(&mut @p, @x);", "(@p, _) = (@x, ());"]
     scope.add(fill(scope.rng.choice(ways), p=place, x=scope.value(kind)))
     return True
 
 
 def _into_part(scope: Scope, place: str, kind: Type) -> bool:
     if isinstance(kind, Guarded):
-        if scope.chance(0.2):  # An invariant may be broken for a while.
-            scope.add(f"{place}.{kind.field} = {scope.rng.choice([0, 255])};")
-            scope.add(f"{place}.{kind.field} = {scope.leaf(kind.bounds)};")
-        else:
-            write(scope, f"{place}.{kind.field}", kind.bounds)
+        write(scope, f"{place}.{kind.field}", kind.bounds)
         return True
     if not (isinstance(kind, Wrapped) and (way := scope.choose(kind.wrapper.lends, kind.inner))):
         return False
@@ -81,6 +80,46 @@ def _into_part(scope: Scope, place: str, kind: Type) -> bool:
     write(block, f"(*{name})", kind.inner)
     opening, closing = fill(scope.apply(way, kind.inner, place), r=name).split("@B")
     scope.add(opening, *block.lines, closing)
+    return True
+
+
+def _by_mending(scope: Scope, place: str, kind: Type) -> bool:
+    """An invariant may be broken for a while. A slip shows the value to a callee meanwhile."""
+    if not isinstance(kind, Guarded):
+        return False
+    reader = Function(scope.function_name(), (Parameter("it", Borrowed(kind)),), "()", ())
+    scope.declare(*reader.lines())
+    ways = ["@f(&@p);", "(|| @f(&@p))();", "apply(@f, &@p);", "Some(&@p).map(@f);"]
+    ways += ["[&@p].into_iter().for_each(|it| @f(it));", "(@f as fn(&@T))(&@p);"]
+    shown = fill(scope.rng.choice(ways), f=reader.name, p=place, T=spell(kind))
+    mended = f"{place}.{kind.field} = {scope.leaf(kind.bounds)};"
+    scope.add(f"{place}.{kind.field} = {0 if kind.bounds.low else MOST};")
+    scope.add(*((shown, mended) if scope.slips() else (mended, shown)))
+    return True
+
+
+def _by_pledge(scope: Scope, place: str, kind: Type) -> bool:
+    """A callee lends the field. Its pledge is not run, but the invariant is, at the next call."""
+    if not isinstance(kind, Guarded):
+        return False
+    owed = plainly_in(scope.perhaps_wider(kind.bounds), "*result").specified
+    name, field = scope.function_name(), scope.fresh("r")
+    scope.declare(
+        attribute(f"assert_on_expiry({owed}, it.{kind.field} == before_expiry(*result))"),
+        f"fn {name}(it: &mut {kind.name}) -> &mut u8 {{ &mut it.{kind.field} }}",
+    )
+    scope.add(f"let {field} = {name}(&mut {place});")
+    write(scope, f"(*{field})", kind.bounds)
+    return True
+
+
+def _by_loop(scope: Scope, place: str, kind: Type) -> bool:
+    block = scope.closed_block()
+    write(block, place, kind)
+    if is_evident(kind) and scope.chance(0.6):
+        scope.add("for _ in 0..2 {", *block.lines, "}")
+    else:
+        scope.add("loop {", *block.lines, "break;", "}")
     return True
 
 
@@ -126,6 +165,9 @@ def _by_destructor(scope: Scope, place: str, kind: Type) -> bool:
 _WAYS: dict[Callable[[Scope, str, Type], bool], float] = {
     _assigned: 1,
     _into_part: 3,
+    _by_mending: 1,
+    _by_pledge: 0.7,
+    _by_loop: 0.7,
     _by_reborrow: 1,
     _by_callee: 1,
     _by_closure: 1,
