@@ -63,7 +63,9 @@ def grow(run: Run, name: str, element: Type, length: v.Expression) -> None:
 
 
 def grow_unmeasured(run: Run, name: str, element: Type) -> None:
-    if not run.shapes.least_size(element):
+    if is_zero_sized(run.shapes, element):
+        assume(run, name, "the length stays within `usize`")
+    elif not run.shapes.least_size(element):
         assume(run, name, f"`{element}` takes memory or the length stays within `usize`")
 
 
