@@ -40,7 +40,7 @@ def _complaint(outcome: Outcome) -> str | None:
         return "undecided"
     if outcome.is_proved:
         return "assumed" if outcome.mishaps else None
-    return None if outcome.mishaps else "false-alarm"
+    return None if outcome.mishaps else "unproved"
 
 
 def _save(outcome: Outcome, folder: Path) -> None:
