@@ -54,12 +54,9 @@ def dump_of(function: Function) -> Path | None:
     return function._crate().facts.entries[function.name].dump
 
 
-def fingerprint_of(function: Function) -> str | None:
-    """Equal only for functions with equal bodies. It is far cheaper than `body`."""
-    try:
-        return _fingerprints(function._facts).of(function.name)
-    except OSError:
-        return None
+def fingerprints_of(function: Function) -> Fingerprints:
+    """Those of its whole crate, which are far cheaper than bodies. Raises `OSError`."""
+    return _fingerprints(function._facts)
 
 
 def size_of(function: Function) -> int:
@@ -76,7 +73,7 @@ def _read_facts(file: Path) -> CrateFacts:
 
 @lru_cache(maxsize=4)
 def _fingerprints(facts: Path) -> Fingerprints:
-    return Fingerprints(_read_facts(facts))
+    return Fingerprints(_read_facts(facts), _fingerprints)
 
 
 @lru_cache(maxsize=4)

@@ -2,7 +2,7 @@
 
 import pytest
 
-from pcg.rustc.crate import fingerprint_of
+from pcg.rustc.crate import fingerprints_of
 
 SOURCE = """
 pub struct Pair<T> { a: T, b: T }
@@ -32,7 +32,7 @@ EVERY = {"pick", "Pair<u8>::caller", "raw", "size", *OUTER}
 @pytest.fixture
 def changed(crate_of):
     def fingerprints(source):
-        return {each.name: fingerprint_of(each) for each in crate_of(source).functions}
+        return {f.name: fingerprints_of(f).of(f.name).digest for f in crate_of(source).functions}
 
     def names(*replacements):
         source = SOURCE
@@ -46,9 +46,8 @@ def changed(crate_of):
 
 
 def test_only_what_an_edit_bears_on_changes(changed):
-    # The assumptions of `raw` are reported with their lines.
     documented = ("\npub struct", "\n/// Two.\n/// No more.\npub struct")
-    assert changed(("// Free", ADDED), ("// Method", ADDED), documented) == {"raw"}
+    assert changed(("// Free", ADDED), ("// Method", ADDED), documented) == set()
     assert changed(("'b: 'b", "'b: 'a")) == {"pick", "Pair<u8>::caller"}
     assert changed(("$p.a", "$p.b")) >= {"Pair<u8>::caller"}
     # A probe for what the inner closure captures is compiled under this bound.
@@ -56,3 +55,17 @@ def test_only_what_an_edit_bears_on_changes(changed):
     assert changed(("// Free", "impl<T: Clone> Unpin for Pair<T> {}")) == EVERY
     assert changed(("// Free", "const fn may_be_a_length() {}")) == EVERY
     assert changed(("// Free", "fn core() {}")) == EVERY
+    assert changed(("// Free", "fn usize() {}")) == EVERY
+
+
+def test_lines_and_namesakes_are_told_apart(crate_of):
+    def facts(source):
+        crate = fingerprints_of(crate_of(source).functions[0])
+        names = sorted(crate.names_in("Pair<u8>::caller"))
+        return crate.of("Pair<u8>::caller").position, crate.namesakes(names)
+
+    position, namesakes = facts(SOURCE)
+    assert facts(SOURCE + ADDED) == (position, namesakes)
+    moved, same = facts(ADDED + SOURCE)
+    assert moved != position and same == namesakes
+    assert facts(SOURCE.replace("// Method", "fn pick() {}"))[1] != namesakes

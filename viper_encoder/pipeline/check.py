@@ -12,9 +12,10 @@ from pcg.rustc import Function
 from viper_encoder.encode.proof import Proof
 from viper_encoder.pipeline.files import file_name
 from viper_encoder.pipeline.parallel import translate_all
+from viper_encoder.pipeline.reads import Reads
 from viper_encoder.pipeline.smoke import probe
 from viper_encoder.pipeline.translate import Translation
-from viper_encoder.pipeline.unchanged import ProvedFunctions
+from viper_encoder.pipeline.unchanged import KnownRows
 from viper_encoder.pipeline.values import conclude_values
 from viper_encoder.report.rows import Diagnostic, Row, SilverLine
 from viper_encoder.silicon import Failure, Verdict, Verifier
@@ -54,6 +55,11 @@ class _Awaited:
         row = conclude(row, proof, own, rest[: self.core - 1])
         return conclude_values(row, values, rest[self.core - 1 :]) if values else row
 
+    def reads(self) -> Reads | None:
+        """None if a part has no verdict, since another run may report more."""
+        is_settled = all(each and each.status in ("verified", "failed") for each in self.verdicts)
+        return self.translation.reads if is_settled else None
+
 
 def verify_stream(
     functions: Sequence[Function | Body],
@@ -63,35 +69,36 @@ def verify_stream(
     goal: Goal = MEMORY_SAFETY,
 ) -> Generator[tuple[int, Row]]:
     """Each row with its function's index, as soon as it is known."""
-    # A value proof also depends on callees' bodies, so only its Silver can be a key.
-    cache = None if goal.has_values else verifier.cache
-    proved = ProvedFunctions(cache, f"memory, smoke: {smoke}")
+    goal, settings = evolve(goal, smoke=smoke), verifier.settings
+    known = KnownRows(verifier.cache, goal)
     pending = []
     for index, function in enumerate(functions):
-        if row := proved.recall(index, function):
+        if row := known.recall(function):
             yield index, row
         else:
             pending.append(index)
     rest = [functions[index] for index in pending]
-    with closing(_prove(rest, verifier, evolve(goal, smoke=smoke))) as rows:
-        for position, row in rows:
-            proved.remember(pending[position], row)
+    with (
+        translate_all(rest, settings.jobs, settings.timeout, goal) as translations,
+        closing(_conclusions(translations, verifier, smoke=smoke)) as conclusions,
+    ):
+        for position, row, reads in conclusions:
+            known.remember(rest[position], row, reads)
             yield pending[position], row
-
-
-def _prove(
-    functions: Sequence[Function | Body], verifier: Verifier, goal: Goal
-) -> Generator[tuple[int, Row]]:
-    settings = verifier.settings
-    with translate_all(functions, settings.jobs, settings.timeout, goal) as translations:
-        yield from verify_translations(translations, verifier, smoke=goal.smoke)
 
 
 def verify_translations(
     translations: Iterable[tuple[int, Translation]], verifier: Verifier, *, smoke: bool = False
 ) -> Iterator[tuple[int, Row]]:
+    for index, row, _ in _conclusions(translations, verifier, smoke=smoke):
+        yield index, row
+
+
+def _conclusions(
+    translations: Iterable[tuple[int, Translation]], verifier: Verifier, *, smoke: bool
+) -> Generator[tuple[int, Row, Reads | None]]:
     awaited: list[tuple[_Awaited, int] | None] = []
-    without_proof: list[tuple[int, Row]] = []
+    without_proof: list[tuple[int, Row, Reads | None]] = []
 
     def with_probes(proof: Proof | None) -> list[Unit]:
         points = proof.smoke_points if proof and smoke else ()
@@ -101,7 +108,7 @@ def verify_translations(
         held: list[tuple[_Awaited, int, Unit]] = []
         for index, translation in translations:
             if not (core := with_probes(translation.proof)):
-                without_proof.append((index, translation.row))
+                without_proof.append((index, translation.row, translation.reads))
                 continue
             own = core + with_probes(translation.values.proof if translation.values else None)
             entry = _Awaited(index, translation, len(core), [None] * len(own))
@@ -124,7 +131,7 @@ def verify_translations(
         entry, at = place
         entry.verdicts[at] = verdict
         if None not in entry.verdicts:
-            yield entry.index, entry.row()
+            yield entry.index, entry.row(), entry.reads()
         while without_proof:
             yield without_proof.pop()
     yield from without_proof

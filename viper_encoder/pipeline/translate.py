@@ -20,6 +20,7 @@ from pcg.specs.contracts import SpecificationError
 from viper_encoder.encode.function import encode_function
 from viper_encoder.encode.proof import Proof
 from viper_encoder.encode.shortcuts import ALL_SHORTCUTS, Shortcut
+from viper_encoder.pipeline.reads import Reads, Recorder
 from viper_encoder.pipeline.sources import source_reader
 from viper_encoder.pipeline.values import prove_values
 from viper_encoder.report.rows import Diagnostic, Row
@@ -37,6 +38,8 @@ class Translation:
     proof: Proof | None = None
     values: ValueProof | None = None
     """Only with a core proof, and if the goal asks for more than that."""
+    reads: Reads | None = None
+    """What it rests on. Without that, its row is not kept."""
 
 
 @frozen
@@ -65,17 +68,21 @@ def translate(
     """Never raises for a fault in a stage. `timeout` holds on the main thread only."""
     started = time.perf_counter()
     row = Row(function.name, "error", "frontend", function.span)
-    source = source or source_reader()
+    recorder = Recorder()
+    source = recorder.source(source or source_reader())
     try:
-        with _time_limit(timeout):
+        with _time_limit(timeout), recorder.reading(function.name):
             body = function if isinstance(function, Body) else function.body()
             _check_size(body)
             row = evolve(row, stage="analysis", assumptions=body.assumptions)
             analysis = analyse(body)
             row = evolve(row, stage="encoding", valid_graph=not analysis.faults)
             proof = encode_function(analysis, source, shortcuts_of(goal))
-            values = prove_values(function, body, source, goal) if goal.has_values else None
-        return Translation(evolve(row, seconds=time.perf_counter() - started), proof, values)
+            values = (
+                prove_values(function, body, source, goal, recorder) if goal.has_values else None
+            )
+        row = evolve(row, seconds=time.perf_counter() - started)
+        return Translation(row, proof, values, recorder.reads)
     except SpecificationError as error:
         fault = Diagnostic(str(error), error.span or row.span, "specification", kind="assertion")
         row = evolve(row, status="failed", reason=str(error), span=fault.span, diagnostics=(fault,))
@@ -85,7 +92,7 @@ def translate(
         row = evolve(row, status="timeout", reason=f"no translation in {timeout:g} s")
     except Exception as error:
         row = evolve(row, reason=describe(error))
-    return Translation(evolve(row, seconds=time.perf_counter() - started))
+    return Translation(evolve(row, seconds=time.perf_counter() - started), reads=recorder.reads)
 
 
 def describe(error: Exception) -> str:

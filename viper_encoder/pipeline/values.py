@@ -9,9 +9,9 @@ from attrs import evolve
 
 from pcg.mir.body import Body
 from pcg.rustc import Function
-from pcg.rustc.crate import shared_body
 from pcg.specs.crates import specifications_of
 from viper_encoder.pipeline.files import values_file_name
+from viper_encoder.pipeline.reads import Recorder
 from viper_encoder.report.rows import PROVED, Diagnostic, Row, SilverLine, Tally
 from viper_encoder.report.snippet import Source
 from viper_encoder.silicon import Failure, Verdict
@@ -24,14 +24,23 @@ _VACUOUS = "`false` can be proved here, so this point is unreachable or the valu
 _UNFOUNDED = "it rests on an inferred loop invariant that Silicon could not prove"
 
 
-def prove_values(function: Function | Body, body: Body, source: Source, goal: Goal) -> ValueProof:
+def prove_values(
+    function: Function | Body,
+    body: Body,
+    source: Source,
+    goal: Goal,
+    recorder: Recorder | None = None,
+) -> ValueProof:
+    """All that the proof learns of the crate must pass through `recorder`, for the cache's sake."""
     from viper_encoder.values.function import encode_values  # The core proof can do without it.
     from viper_encoder.values.run import ProofSubject
 
     if isinstance(function, Body):
         return encode_values(ProofSubject(body, lambda _: None, source), goal)
-    subject = ProofSubject(body, lambda name: shared_body(function, name), source)
-    if (catalogue := specifications_of(function)) is not None:
+    recorder = recorder or Recorder()
+    body = recorder.body(body)
+    subject = ProofSubject(body, partial(recorder.sibling, function), source)
+    if (catalogue := specifications_of(function, recorder)) is not None:
         from viper_encoder.contracts.hooks import Contracts
         from viper_encoder.contracts.specification import specify
 

@@ -39,6 +39,7 @@ _KEPT_ATTRIBUTE = re.compile(
 )
 _COMMENTED = b"\xff"
 """Stands for each byte of a comment until the digest is taken. It cannot occur in UTF-8."""
+_BLANKS = re.compile(rb"[\s\xff]+")
 _IMPL_TRAIT = re.compile(r"\bimpl\b")
 _WORD = re.compile(r"\w+")
 _SHORTEST_TABLE = 200
@@ -63,7 +64,8 @@ class Skeleton:
     scopes: dict[Item, int]
     """Where a statement can be inserted to ask about the scope of a function's body."""
     digest: str
-    """Of the source, without comment lines and the functions that matter only to their callers."""
+    """Of the source, without comment lines, the blanks between items, and the functions that matter
+    only to their callers."""
     extents: list[range]
     """Where each of the numbered probes is. The last probe has the number after theirs."""
 
@@ -118,11 +120,15 @@ class _Writer:
         for item in items:
             if start <= item.node.start_byte < end:
                 self.written += self._source[start : item.node.start_byte]
-                before = len(self.written)
-                self._item(item)
+                lead = item.node.start_byte - max(start, _end_of_previous(item.node))
+                before = len(self.written) - lead
                 if _matters_only_to_callers(self._outline, item):
-                    lead = item.node.start_byte - max(start, _end_of_previous(item.node))
-                    self._undigested.append((before - lead, len(self.written)))
+                    self._item(item)
+                    self._undigested.append((before, len(self.written)))
+                else:
+                    blanks = _BLANKS.finditer(bytes(self.written[before:]))
+                    self._undigested += ((before + b.start(), before + b.end()) for b in blanks)
+                    self._item(item)
                 start = item.node.end_byte
         self.written += self._source[start:end]
 
