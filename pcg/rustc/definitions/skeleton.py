@@ -42,6 +42,8 @@ _COMMENTED = b"\xff"
 _BLANKS = re.compile(rb"[\s\xff]+")
 _IMPL_TRAIT = re.compile(r"\bimpl\b")
 _WORD = re.compile(r"\w+")
+_MAY_HOLD_CODE = re.compile(r"[|{](?<!\\u.)|\((?<=[\w>].)")
+"""A closure, a block, a struct or a call. `'\\u{61}'` is none."""
 _SHORTEST_TABLE = 200
 _LONGEST_CONSTANT = 8000
 _LONGEST_TABLE = 120_000
@@ -168,14 +170,26 @@ class _Writer:
         """A table takes long to print, and many are only parts of other tables."""
         if not self._constants or constant.name == "_":
             return False
-        is_long = code.end_byte - code.start_byte > _SHORTEST_TABLE
-        return not is_long or constant.name in self._words_in_code
+        if code.end_byte - code.start_byte > _SHORTEST_TABLE:
+            return constant.name in self._words_in_code
+        if holding_of(self._outline, constant)[0] is not Holding.SLICE:
+            return True
+        return constant.name in self._words_in_code or constant.name in self._words_in_initialisers
 
     @cached_property
     def _words_in_code(self) -> frozenset[str]:
         users = (each for each in self._outline.crate.walk() if each.keyword in ("fn", "use"))
         return frozenset(
             word for each in users for word in _WORD.findall(self._outline.text(each.node))
+        )
+
+    @cached_property
+    def _words_in_initialisers(self) -> frozenset[str]:
+        """Of those that may have a proof, or hold a closure that has one."""
+        items = (each for each in self._outline.crate.walk() if each.keyword in ("const", "static"))
+        texts = (self._outline.text(each.part("value")) for each in items)
+        return frozenset(
+            w for text in texts if _MAY_HOLD_CODE.search(text) for w in _WORD.findall(text)
         )
 
     @property
