@@ -206,6 +206,10 @@ def _proved(done: Run) -> str:
     return f"{proved} of {len(done.rows)} proved"
 
 
+def _findings(done: Run) -> list[dict[str, Any]]:
+    return [{**row, "seconds": None, "cached": None} for row in done.rows]
+
+
 def whole_crate(folder: Path, runs: int) -> Iterator[Figure]:
     """On a copy of the source, which `--watch` needs to edit."""
     release, _ = _project("regex-syntax")
@@ -225,6 +229,15 @@ def whole_crate(folder: Path, runs: int) -> Iterator[Figure]:
     succeed(*verify)
     again = median(succeed(*verify).seconds for _ in range(runs))
     yield Figure("the same crate, unchanged", again, baseline, 4)
+
+    # Some of the crate's checks fail. A timeout or an error is not kept, and so is run again.
+    first = run(*verify, "--check", "all")
+    pairs = [(succeed(*verify), run(*verify, "--check", "all")) for _ in range(runs)]
+    core, values = (median(each.seconds for each in side) for side in zip(*pairs, strict=True))
+    last = pairs[-1][1]
+    remark = f"{sum(row['cached'] for row in last.rows)} of {len(last.rows)} from the cache"
+    what = "the same crate, unchanged, `--check all` against `--check memory`"
+    yield Figure(what, values, core, 1.5, remark, _findings(last) == _findings(first))
 
     edited = crate / "src/utf8.rs"
     original = edited.read_text()
@@ -287,6 +300,29 @@ def statements(count: int) -> str:
     return f"pub fn long(p: &mut (u32, u32)) {{\n{steps * (count // 4)}}}\n"
 
 
+def adding_ifs(count: int) -> str:
+    steps = "".join(f"    if x > {k} {{ s += {1 + k % 7} }}\n" for k in range(count))
+    return f"pub fn long(x: u32) -> u32 {{\n    let mut s = 0;\n{steps}    s\n}}\n"
+
+
+def value_growth(folder: Path, runs: int) -> Iterator[Figure]:
+    """Each size against a tenth of it, within the default time limit."""
+    source, done = folder / "long.rs", {}
+    for size in (20, 200, 2000):
+        source.write_text(adding_ifs(size))
+        arguments = ("verify", source, "--json", "--no-cache", "--check", "all")
+        done[size] = [run(*COMMAND, *arguments) for _ in range(runs)]
+        if (tenth := done.get(size // 10)) is None:
+            continue
+        statuses = {each.rows[0]["status"] for each in (*done[size], *tenth)}
+        remark, holds = ", ".join(sorted(statuses)), statuses == {"verified"}
+        what = f"{size:,} adding `if`s, `--check all`, against {size // 10}"
+        large, small = (median(each.seconds for each in side) for side in (done[size], tenth))
+        yield Figure(what, large, small, 15, remark, holds)
+        large, small = (median(r.rows[0]["seconds"] for r in side) for side in (done[size], tenth))
+        yield Figure("the same without start-up", large, small, 15, remark, holds)
+
+
 def growth(folder: Path, runs: int) -> Iterator[Figure]:
     def measure(command: tuple[object, ...], text: str) -> tuple[float, float]:
         """The whole run, and the function's own time, which leaves start-up out."""
@@ -305,6 +341,7 @@ def growth(folder: Path, runs: int) -> Iterator[Figure]:
         _, tenth = measure(COMMAND, program(size // 10))
         remark = f"without start-up, {own / tenth:.1f} times as long as {size // 10}"
         yield Figure(f"{size:,} {what}, against {RELEASE}", new, old, 0.5, remark)
+    yield from value_growth(folder, runs)
 
 
 PARTS: dict[str, Callable[[Path, int], Iterator[Figure]]] = {

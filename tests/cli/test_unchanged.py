@@ -39,6 +39,8 @@ impl Drop for Reset<'_> { fn drop(&mut self) { *self.0 = 1 } }
 pub fn dropped() -> u8 { let mut n = 0; { let _r = Reset(&mut n); } 9 / n }
 pub fn promoted() { assert_eq!(1, one!()) }
 pub fn constant(x: u8) -> u8 { x / LIMIT }
+const DIVISORS: &[u8] = &[1];
+pub const TABLED: fn() -> u8 = || 9 / DIVISORS[0];
 pub struct W<T>(T);
 pub trait Local {}
 impl Local for u16 {}
@@ -170,7 +172,8 @@ def test_a_value_proof_follows_each_body_that_it_read(run):
     assert "closure" not in run.translated
 
     assert failed(run(edited(VALUES, ("=> { 1 }", "=> { 2 }")))) - failed(first) == {"promoted"}
-    assert failed(run(edited(VALUES, ("u8 = 1", "u8 = 0")))) - failed(first) == {"constant"}
+    rows = run(edited(VALUES, ("u8 = 1", "u8 = 0"), ("&[1]", "&[0]")))
+    assert failed(rows) - failed(first) == {"constant", "TABLED::{closure#0}"}
 
 
 def test_a_failure_follows_what_its_words_rest_on(run, tmp_path):

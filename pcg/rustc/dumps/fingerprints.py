@@ -142,10 +142,9 @@ class Fingerprints:
             return {}
         folder = entry.dump.parent
         dumps = {name: (folder / name).read_bytes() for name in self._dump_names(entry.dump)}
-        before = entry.dump.name.removesuffix(SUFFIX) + UNPROMOTED_SUFFIX
-        if b"promoted" in dumps[entry.dump.name] and os.path.exists(folder / before):
-            dumps[before] = (folder / before).read_bytes()
-        return dumps
+        promoting = (name for name, text in dumps.items() if b"promoted" in text)
+        before = (folder / (name.removesuffix(SUFFIX) + UNPROMOTED_SUFFIX) for name in promoting)
+        return dumps | {path.name: path.read_bytes() for path in before if os.path.exists(path)}
 
     def _dump_names(self, own: Path) -> Iterator[str]:
         stem, names = own.name.removesuffix(SUFFIX), self._listing(own.parent)
