@@ -93,14 +93,14 @@ def _verify_rust(args: Namespace, verifier: Verifier, files: set[Path]) -> _Outc
     rows: dict[int, Row] = {}
     with inputs.load_crate(args, meanwhile="viper_encoder.pipeline") as crate:
         from viper_encoder.pipeline import verify_stream
+        from viper_encoder.pipeline.translate import with_shortcuts
 
+        goal = with_shortcuts(inputs.goal(args), allowed=not args.no_shortcuts)
         files.update(crate.files)
         functions = inputs.select(crate, args)
         with (
             Progress("verifying", len(functions), sys.stderr) as progress,
-            closing(
-                verify_stream(functions, verifier, smoke=args.smoke, goal=inputs.goal(args))
-            ) as stream,
+            closing(verify_stream(functions, verifier, smoke=args.smoke, goal=goal)) as stream,
         ):
             for index, row in stream:
                 rows[index] = row
@@ -161,6 +161,7 @@ def _encode_command(args: Namespace) -> str:
     options = inputs.options(args)
     words += [f"--{name.replace('_', '-')}" for name in switches if getattr(options, name)]
     words += [f"--check={args.check}"] * options.values + ["--no-infer"] * args.no_infer
+    words += ["--no-shortcuts"] * args.no_shortcuts
     words += options.cargo_flags()
     words += [f"--rustc={args.rustc}"] if args.rustc else []
     words += [f"--edition={args.edition}"] if args.edition != "2021" else []

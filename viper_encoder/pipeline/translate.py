@@ -44,7 +44,7 @@ class Translation:
 
 @frozen
 class _InFull(Goal):
-    """A goal whose core proof takes no shortcut."""
+    """A goal whose core proof takes no shortcut. Its `repr`, which keys the cache, says so."""
 
 
 def with_shortcuts(goal: Goal, *, allowed: bool) -> Goal:
