@@ -10,7 +10,7 @@ from pathlib import Path
 import pytest
 
 from silver_templates import rules
-from viper_encoder.values import theories
+from viper_encoder.values.trace import theories
 
 ROOT = Path(__file__).parent.parent
 

@@ -14,9 +14,9 @@ from pcg.mir.body import Body
 from pcg.mir.callees import Callee, CallTarget, ItemUse
 from pcg.mir.definitions import Substitution
 from pcg.mir.holders import HOLDER_PREFIX, Refinement, refined_name
-from pcg.mir.paths import ItemPath
+from pcg.mir.paths import ItemPath, std
 from pcg.mir.statements import BlockId
-from pcg.mir.types import UNIT, Type
+from pcg.mir.types import UNIT, Kind, Type
 from pcg.specs import terms as t
 from pcg.specs.clauses import (
     read_branches,
@@ -32,6 +32,8 @@ from pcg.specs.refinements import refine
 
 # An impl inherits each of these kinds that it says nothing of.
 _INHERITED = (Marker.REQUIRES, Marker.ENSURES, Marker.PLEDGE, Marker.PURE, Marker.TERMINATES)
+_OPEN = (Kind.PARAMETER, Kind.ASSOCIATED)
+READING = (std("ops::Deref"), std("ops::Index"))
 _TYPE_HOLDER = f"{HOLDER_PREFIX}of_type_"
 
 
@@ -145,11 +147,29 @@ class Catalogue:
     def has_provided_body(self, use: ItemUse) -> bool:
         return self._bodies.provided(use) is not None
 
-    def invariant_terms(self) -> Iterator[t.Term]:
-        for holders in self._type_holders.values():
-            yield from (term for holder, _ in holders for term in self.written(holder).terms())
+    def helpers(self) -> dict[str, bool]:
+        """The functions that an invariant of their own crate calls. Each comes with whether it may
+        hand its arguments to an impl that depends on its generic arguments."""
+        calls: dict[str, list[Callee]] = {}
+        for path, holders in self._type_holders.items():
+            pending = [term for holder, _ in holders for term in self.written(holder).terms()]
+            for each in (self.resolve(call.callee).target for call in t.calls_in(pending)):
+                if each and each.function not in calls and self._is_near(path, each.function):
+                    own = list(self._terms_of(each.function))
+                    calls[each.function] = [self.resolve(call.callee) for call in t.calls_in(own)]
+                    pending += own  # The list grows as it is walked.
+        found = {name: any(map(_depends_on_arguments, own)) for name, own in calls.items()}
+        for _ in calls:
+            for name, made in calls.items():
+                found[name] |= any(
+                    each.target and found.get(each.target.function, True) for each in made
+                )
+        return found
 
-    def terms_of(self, function: str) -> Iterator[t.Term]:
+    def _is_near(self, path: ItemPath | None, function: str) -> bool:
+        return path is None or self._bodies.may_name(path, function)
+
+    def _terms_of(self, function: str) -> Iterator[t.Term]:
         """Those of its contract and, if it is pure, its definition."""
         contract = self.of_function(function)
         yield from contract.terms()
@@ -161,9 +181,10 @@ class Catalogue:
         """Of the type itself, not of its fields. The value is their one argument."""
         clauses: list[Clause] = []
         for holder, own in self._type_holders.get(type_.path, ()):
-            if (names := match_arguments([own], [type_])) is not None:
-                instance = Instance(names, self._bodies.target).with_types([(own, type_)])
-                clauses += instance.contract(self.written(holder)).clauses
+            if (names := match_arguments([own], [type_])) is None:
+                raise UnsupportedError(f"the invariant of `{type_}`, which may have a namesake")
+            instance = Instance(names, self._bodies.target).with_types([(own, type_)])
+            clauses += instance.contract(self.written(holder)).clauses
         return tuple(clauses)
 
     @cached_property
@@ -250,6 +271,13 @@ class Catalogue:
                 is_candidate = function.split("::")[-2:-1] == [use.trait.path.name]
             if is_candidate and self.written(function).demands_anything:
                 raise UnsupportedError(f"a call that may be to `{function}`, which has a contract")
+
+
+def _depends_on_arguments(callee: Callee) -> bool:
+    """`items[i]` runs no code of the items, though it is a call of a trait's method."""
+    owner, trait = callee.item.self_type, callee.item.trait
+    is_reading = trait and trait.path in READING and owner and owner.kind not in _OPEN
+    return bool(trait and not callee.target and not is_reading)
 
 
 def _last_name(function: str) -> str:

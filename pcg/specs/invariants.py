@@ -94,9 +94,16 @@ class Invariants:
         return self._of_parts(value, (*around, type_), self.left_by)
 
     def _is_seen_after_death(self, type_: Type) -> bool:
+        return type_.kind is Kind.MUT_REF or self._has_destructor(type_)
+
+    def _has_destructor(self, type_: Type) -> bool:
         is_own = type_.kind is Kind.ADT and not (type_.path and type_.path.crate == STD)
-        has_destructor = is_own and self._definitions.has_destructor(type_) is not False
-        return type_.kind is Kind.MUT_REF or has_destructor
+        return is_own and self._definitions.has_destructor(type_) is not False
+
+    def may_run_destructor(self, type_: Type) -> bool:
+        return not type_.is_reference and any(
+            map(self._has_destructor, (type_, *self.below(type_)))
+        )
 
     def _of_parts(self, value: t.Term, around: tuple[Type, ...], visit: _Visit) -> t.Term:
         type_ = around[-1]

@@ -5,22 +5,21 @@ from __future__ import annotations
 from collections.abc import Hashable, Iterable, Iterator
 from functools import cache, cached_property
 
-from attrs import evolve, frozen
+from attrs import evolve, field, frozen
 
 from pcg.errors import UnsupportedError
-from pcg.mir import statements as mir
-from pcg.mir.body import Body, Span
+from pcg.mir.body import Span
 from pcg.mir.callees import Callee, CallTarget
 from pcg.mir.definitions import Definitions
-from pcg.mir.paths import STD
+from pcg.mir.paths import std
 from pcg.mir.types import BOOL, ConstParameter, Kind, Type
-from pcg.mir.uses import statements_of
 from pcg.specs import terms as t
 from pcg.specs.catalogue import Catalogue
 from pcg.specs.contracts import Marker, Signature, SpecificationError, WrittenContract, signature
 from pcg.specs.invariants import INVARIANT, Invariants
 
 _MOST_INSTANCES = 300
+_COMPARISONS = (std("cmp::PartialEq"), std("cmp::PartialOrd"))
 
 
 @frozen(eq=False)
@@ -32,11 +31,13 @@ class PureFunction:
     """None if it is known by its contract alone: it is trusted, external, or a trait's."""
     span: Span
     callee: Callee | None = None
-    names: tuple[str | None, ...] = ()
+    names: tuple[str, ...] = field()
+    """Of its parameters."""
     unused: tuple[t.Term, ...] = ()
     """The calls that its code makes, and that its definition does not show."""
     declared: tuple[Type, ...] = ()
     """The parameters' types before any generic argument is filled in, if they are known."""
+    is_comparison: bool = False
 
     @property
     def code(self) -> tuple[t.Term, ...]:
@@ -47,9 +48,9 @@ class PureFunction:
         """Whether it is a trait's method, of an impl that is not known."""
         return bool(self.callee and self.callee.item.trait and not self.callee.target)
 
-    @property
-    def parameter_names(self) -> list[str]:
-        return [each or "x" for each in self.names or [None] * len(self.signature.parameters)]
+    @names.default
+    def _unnamed(self) -> tuple[str, ...]:
+        return ("x",) * len(self.signature.parameters)
 
 
 class PureFunctions:
@@ -59,6 +60,7 @@ class PureFunctions:
         self._catalogue = catalogue
         self.invariants = Invariants(catalogue.invariants, definitions)
         self._known: dict[Hashable, PureFunction | None] = {}
+        self._comparisons: dict[Hashable, PureFunction] = {}
         self.after = cache(self._after)
 
     def own(self, function: str) -> PureFunction:
@@ -82,6 +84,22 @@ class PureFunctions:
             self._known[key] = self._find(callee, types, span)
         return self._known[key]
 
+    def comparison(self, callee: Callee, types: Signature, span: Span) -> PureFunction:
+        """`==` or `<` of a type parameter. Each use of the contract reads it with its own type."""
+        item = callee.item
+        is_generic = item.self_type and item.self_type.kind in (Kind.PARAMETER, Kind.ASSOCIATED)
+        is_test = item.trait and item.trait.path in _COMPARISONS and types.result.kind is Kind.BOOL
+        if not (is_generic and is_test):
+            raise SpecificationError(
+                f"`{item.path.name}` is called in a specification or a pure function, but it is "
+                "not pure: mark it `#[pure]`, or if it is another crate's, do so in an "
+                "`#[extern_spec]`",
+                span,
+            )
+        name = f"{item.self_type}::{item.path.name}"
+        made = PureFunction(name, types, WrittenContract(), None, span, is_comparison=True)
+        return self._comparisons.setdefault(item, made)
+
     def _find(self, callee: Callee, types: Signature, span: Span) -> PureFunction | None:
         item = callee.item
         if item.path == INVARIANT and item.self_type:
@@ -104,7 +122,7 @@ class PureFunctions:
         contract: WrittenContract,
         span: Span,
     ) -> PureFunction:
-        definition, names, unused = None, tuple[str | None, ...](), list[t.Term]()
+        definition, names, unused = None, ("x",) * len(types.parameters), list[t.Term]()
         if contract.of(Marker.PREDICATE) and (promises := contract.of(Marker.ENSURES)):
             message = "a predicate cannot have a postcondition, since nothing would prove it"
             raise SpecificationError(message, promises[0].span)
@@ -113,41 +131,33 @@ class PureFunctions:
             if own.is_pure and not own.of(Marker.TRUSTED, Marker.BODILESS):
                 definition, *unused = self._catalogue.code(target, types)
                 body = self._catalogue.body(target.function)
-                span, names = body.span, tuple(body.variables[at].name for at in body.arguments)
-        contract = self._with_invariants(contract, name, types, span)
+                span, names = (
+                    body.span,
+                    tuple(body.variables[at].name or "x" for at in body.arguments),
+                )
+        is_exempt = contract.of(Marker.PREDICATE) or (target and self.is_helper(target))
+        if self._catalogue.has_invariants and not is_exempt:
+            implicit = self.invariants.clauses(types, span)
+            contract = evolve(contract, clauses=(*implicit, *contract.clauses))
         declared = contract.declared if len(contract.declared) == len(types.parameters) else ()
         return PureFunction(
             name, types, contract, definition, span, None, names, tuple(unused), declared
         )
 
-    def _with_invariants(
-        self, contract: WrittenContract, name: str, types: Signature, span: Span
-    ) -> WrittenContract:
-        if not self._catalogue.has_invariants or self.is_helper(name):
-            return contract
-        if contract.of(Marker.PREDICATE):
-            return contract
-        return evolve(contract, clauses=(*self.invariants.clauses(types, span), *contract.clauses))
-
-    def is_helper(self, function: str) -> bool:
-        """Whether an invariant calls it. Then it takes values that do not keep theirs too."""
-        return function in self._helpers
+    def is_helper(self, target: CallTarget) -> bool:
+        """Whether it takes values that do not keep their invariants, as one of those calls it."""
+        given = [each for _, each in target.substitution if isinstance(each, Type)]
+        is_generic = self._helpers.get(target.function)
+        return is_generic is not None and not (
+            is_generic and any(map(self.invariants.concern, given))
+        )
 
     @cached_property
-    def _helpers(self) -> set[str]:
-        catalogue, found = self._catalogue, set()
-        pending = list(catalogue.invariant_terms())
-        while pending:
-            for call in calls_in([pending.pop()]):
-                target = catalogue.resolve(call.callee).target
-                name = target.function if target else str(call.callee.item.path)
-                if name.removeprefix("crate::") not in found:
-                    found.add(name.removeprefix("crate::"))
-                    pending += catalogue.terms_of(target.function) if target else ()
-        return found
+    def _helpers(self) -> dict[str, bool]:
+        return self._catalogue.helpers()
 
     def callees(self, terms: Iterable[t.Term]) -> list[PureFunction]:
-        return [*dict.fromkeys(filter(None, map(self.of_call, calls_in(terms))))]
+        return [*dict.fromkeys(filter(None, map(self.of_call, t.calls_in(terms))))]
 
     def reached(self, start: Iterable[PureFunction], *, with_ensures: bool) -> list[PureFunction]:
         """These, and all that their definitions and contracts lead to."""
@@ -187,22 +197,6 @@ class PureFunctions:
     def is_recursive(self, function: PureFunction) -> bool:
         """Also if only its postcondition leads back to it."""
         return function in self.after(function, True)
-
-
-def refuse_destructors(body: Body) -> None:
-    """For a pure function. A destructor is a call, and none is pure."""
-    below = Invariants(lambda _: (), body.definitions).below
-    for location, statement in statements_of(body):
-        if isinstance(statement, mir.Drop):
-            for each in (statement.place.type, *below(statement.place.type)):
-                is_own = each.kind is Kind.ADT and each.path and each.path.crate != STD
-                if is_own and body.definitions.has_destructor(each):
-                    message = f"a pure function cannot drop a `{each}`, which has a destructor"
-                    raise SpecificationError(message, body.span_at(location))
-
-
-def calls_in(terms: Iterable[t.Term]) -> Iterator[t.Call]:
-    return (each for term in terms for each in t.walk(term) if isinstance(each, t.Call))
 
 
 def _terms(function: PureFunction, with_ensures: bool) -> Iterator[t.Term]:

@@ -22,7 +22,7 @@ from pcg.mir.statements import Operator
 from pcg.mir.types import Kind
 from pcg.specs import terms as t
 from pcg.specs.contracts import Marker
-from pcg.specs.pure import PureFunction, PureFunctions, calls_in
+from pcg.specs.pure import PureFunction, PureFunctions
 
 _OPPOSITE = {
     Operator.LT: Operator.GE,
@@ -56,7 +56,42 @@ class _Edge:
         return position < len(self.arguments) and _is_argument(self.arguments[position], position)
 
 
-def evidently_ends(functions: PureFunctions, cycle: Sequence[PureFunction]) -> bool:
+def is_known_to_end(functions: PureFunctions, function: PureFunction) -> bool:
+    """A measure in `#[terminates(..)]` is checked by the function's own proof."""
+    if function.definition is None:
+        return True
+    if any(_may_lead_back(each) for each in functions.callees(function.code)):
+        return False
+    cycle = functions.cycle(function)
+    return not cycle or is_measured(functions, cycle) or _evidently_ends(functions, cycle)
+
+
+def _may_lead_back(function: PureFunction) -> bool:
+    """A trait's method whose impl is not known, though the type is no parameter: `dyn`, say."""
+    callee = function.callee
+    if callee is None or callee.target or function.contract.vouched_by:
+        return False
+    owner = callee.item.self_type
+    return owner is not None and owner.kind not in (Kind.PARAMETER, Kind.ASSOCIATED)
+
+
+def is_measured(functions: PureFunctions, cycle: list[PureFunction]) -> bool:
+    """Each function's own proof must see the whole cycle, which a generic one may not."""
+    written = (c.term for f in cycle for c in f.contract.of(Marker.REQUIRES, Marker.TERMINATES))
+    if set(functions.callees(written)) & set(cycle):
+        return False
+    is_generic = len(cycle) > 1 and any(
+        f.callee and f.callee.target and f.callee.target.substitution for f in cycle
+    )
+    has_proofs = not any(each.contract.of(Marker.PREDICATE) for each in cycle)
+    return (
+        has_proofs
+        and not is_generic
+        and all(f.definition is not None and f.contract.measure for f in cycle)
+    )
+
+
+def _evidently_ends(functions: PureFunctions, cycle: Sequence[PureFunction]) -> bool:
     edges = []
     for caller in cycle:
         conditions = [clause.term for clause in caller.contract.of(Marker.REQUIRES)]
@@ -142,7 +177,7 @@ def _is_positive(term: t.Term, edge: _Edge) -> bool:
 def _is_fixed(term: t.Term, fixed: set[int]) -> bool:
     arguments = (each for each in t.walk(term) if isinstance(each, t.Argument | t.Bound))
     is_unchanged = all(isinstance(a, t.Argument) and a.position in fixed for a in arguments)
-    return is_unchanged and all(call.callee.item.path.name == "len" for call in calls_in([term]))
+    return is_unchanged and all(call.callee.item.path.name == "len" for call in t.calls_in([term]))
 
 
 def _shrinks(edge: _Edge, position: int, fixed: set[int]) -> bool:

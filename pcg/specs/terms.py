@@ -250,6 +250,10 @@ def walk(term: Term) -> Iterator[Term]:
         pending += reversed(fresh)
 
 
+def calls_in(terms: Iterable[Term]) -> Iterator[Call]:
+    return (each for term in terms for each in walk(term) if isinstance(each, Call))
+
+
 def map_children(term: Term, change: Callable[[Term], Term]) -> Term:
     def changed(value: Any) -> Any:
         if isinstance(value, tuple):

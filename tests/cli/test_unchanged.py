@@ -8,7 +8,6 @@ from attrs import evolve
 import silver_templates
 from pcg.rustc import Options, load
 from viper_encoder.pipeline import check, stored, unchanged, verify
-from viper_encoder.pipeline.translate import with_shortcuts
 from viper_encoder.silicon import Verdict, Verifier
 from viper_encoder.silicon.cache import Cache
 from viper_encoder.values.goal import MEMORY_SAFETY, Goal, Level
@@ -250,7 +249,7 @@ def lone(run):
 def test_each_goal_has_its_own_row(lone):
     assert lone() and not lone()
     others = [Goal(Level.PANICS), evolve(ALL, infer=False), evolve(ALL, counterexamples=False)]
-    assert all(map(lone, [*others, with_shortcuts(ALL, allowed=False)])) and lone(smoke=True)
+    assert all(map(lone, [*others, evolve(ALL, shortcuts=False)])) and lone(smoke=True)
     assert not lone()
 
 

@@ -9,10 +9,10 @@ from contextlib import ExitStack
 from pathlib import Path
 
 import pytest
+from attrs import evolve
 
 from pcg.rustc import Options, load
 from viper_encoder.pipeline import verify
-from viper_encoder.pipeline.translate import with_shortcuts
 from viper_encoder.values.goal import MEMORY_SAFETY
 
 ROOT = Path(__file__).parents[2]
@@ -51,7 +51,7 @@ def rows_of(request, verifier):
         }
         for shortcuts in (True, False):
             own = [crate for path, crate in crates.items() if (path, shortcuts) in asked]
-            goal = with_shortcuts(MEMORY_SAFETY, allowed=shortcuts)
+            goal = evolve(MEMORY_SAFETY, shortcuts=shortcuts)
             rows = iter(verify([f for crate in own for f in crate.functions], verifier, goal=goal))
             found |= {(crate, shortcuts): [next(rows) for _ in crate.functions] for crate in own}
     # A file that does not compile fails its own test alone.

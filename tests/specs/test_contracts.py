@@ -6,16 +6,17 @@ from pathlib import Path
 import pytest
 
 from pcg import Options, load
+from tests.judges.cases import rows_by_file, shortfalls
 from tests.judges.marked import Outcome, measure
 from viper_encoder.pipeline import verify
 from viper_encoder.pipeline.translate import translate
-from viper_encoder.report.rows import PROVED
 from viper_encoder.silver.link import link
 from viper_encoder.values.goal import Goal, Level
 
 HERE = Path(__file__).parent
 ROOT = HERE.parent.parent
-CASES = sorted(ROOT.glob("tests/cases/values/contracts/*.rs"))
+FOLDERS = ("values/contracts", "values/corners", "false/contracts", "false/panics")
+CASES = [path for each in FOLDERS for path in sorted(ROOT.glob(f"tests/cases/{each}/*.rs"))]
 CASES += [HERE / "refined.rs", HERE / "ending.rs"]
 EXAMPLES = [ROOT / "examples" / name for name in ("sort.rs", "linked_list.rs", "shop.rs")]
 VALUES = Options(values=True)
@@ -27,37 +28,20 @@ def rows_of(path, verifier, level=Level.ALL, smoke=False, **goal):
         return verify(crate.functions, verifier, smoke=smoke, goal=goal)
 
 
-def assert_fails_as_marked(path, rows, excused=()):
-    lines = dict(enumerate(path.read_text().split("\n"), 1))
-    assert [row for row in rows if row.status not in (*PROVED, "failed")] == []
-    anywhere = {at for at, line in lines.items() if line.endswith("//~ FAILS somewhere")}
-    failed = [row for row in rows if row.status == "failed"]
-    names = {re.search(r"fn (\w+)", lines[at])[1] for at in anywhere}
-    assert names <= {row.name.split("::")[-1] for row in failed}
-    placed = [row for row in failed if row.name.split("::")[-1] not in names]
-    found = {d.span.line for row in placed for d in row.diagnostics if d.kind not in excused}
-    assert found == {at for at, line in lines.items() if line.endswith("//~ FAILS")}
-
-
 @pytest.fixture(scope="module")
 def case_rows(verifier):
-    crates = [load(path, VALUES) for path in (*CASES, *EXAMPLES)]
-    functions = [function for crate in crates for function in crate.functions]
-    rows = iter(verify(functions, verifier, goal=Goal(Level.ALL, counterexamples=False)))
-    yield {crate.files[0].name: [next(rows) for _ in crate.functions] for crate in crates}
-    for crate in crates:
-        crate.close()
+    return rows_by_file([*CASES, *EXAMPLES], verifier, Goal(Level.ALL, counterexamples=False))
 
 
 @pytest.mark.parametrize("path", [*CASES, *EXAMPLES], ids=lambda path: path.stem)
 def test_the_marked_lines_fail_and_no_others(path, case_rows):
-    assert_fails_as_marked(path, case_rows[path.name])
+    assert shortfalls(path, case_rows[path]) == []
 
 
 @pytest.mark.parametrize("level", [Level.PANICS, Level.ALL])
 def test_nothing_false_is_proved(level, verifier):
     rows = rows_of(HERE / "traps.rs", verifier, level, infer=level is Level.ALL)
-    assert_fails_as_marked(HERE / "traps.rs", rows, excused=["overflow"])
+    assert shortfalls(HERE / "traps.rs", rows, excused=["overflow"]) == []
 
 
 @pytest.mark.parametrize(("level", "guilty"), [(Level.PANICS, "caller"), (Level.ALL, "next")])
@@ -110,11 +94,12 @@ def test_a_contract_reaches_another_member_of_the_workspace(tmp_path, verifier):
         header = f'[package]\nname = "{name}"\nversion = "0.2.0"\nedition = "2021"'
         return f"{header}\n[dependencies]\n{dependency}"
 
+    contracts = 'prusti-contracts = { path = "../prusti" }'
     files = {
         "Cargo.toml": '[workspace]\nresolver = "2"\nmembers = ["bank", "app"]',
         "prusti/Cargo.toml": package("prusti-contracts"),
         "prusti/src/lib.rs": 'compile_error!("the stand-in takes its place");',
-        "bank/Cargo.toml": package("bank", 'prusti-contracts = { path = "../prusti" }'),
+        "bank/Cargo.toml": package("bank", contracts),
         "bank/src/lib.rs": """
             mod accounts {
                 use prusti_contracts::*;
@@ -130,16 +115,22 @@ def test_a_contract_reaches_another_member_of_the_workspace(tmp_path, verifier):
                 }
                 #[ensures(result <= whole)]
                 pub fn half(whole: u32) -> u32 { whole / 2 }
+                #[invariant(self.0 > 0)]
+                pub struct Rate(pub u32);
+                impl Rate { #[pure] pub fn inverse(&self) -> u32 { 100 / self.0 } }
                 pub trait Fee { #[ensures(result <= sum)] fn fee(sum: u32) -> u32; }
             }
-            pub use accounts::{half as share, Fee, Purse};""",
-        "app/Cargo.toml": package("app", 'bank = { path = "../bank" }'),
+            pub use accounts::{half as share, Fee, Purse, Rate};""",
+        "app/Cargo.toml": package("app", 'bank = { path = "../bank" }\n' + contracts),
         "app/src/lib.rs": """
             use bank::*;
             struct Flat;
             impl Fee for Flat { fn fee(_: u32) -> u32 { 5 } }
             fn pay() { let mut p = Purse::new(9); p.spend(share(4)); assert!(p.cents() >= 5) }
-            fn overdraw(p: &mut Purse) { p.spend(1) }""",
+            fn overdraw(p: &mut Purse) { p.spend(1) }
+            #[prusti_contracts::invariant(self.0.inverse() < 9)]
+            struct Fast(Rate);
+            fn broken() { Rate(0).inverse(); }""",
     }
     for name, text in files.items():
         (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
@@ -149,6 +140,7 @@ def test_a_contract_reaches_another_member_of_the_workspace(tmp_path, verifier):
         ("<Flat as Fee>::fee", "failed", "postcondition"),
         ("pay", "verified"),
         ("overdraw", "failed", "precondition"),
+        ("broken", "failed", "invariant"),
     ]
     assert {path for path in tmp_path.rglob("*") if path.is_file()} == {tmp_path / n for n in files}
 

@@ -8,8 +8,9 @@ import pytest
 
 from viper_encoder.cli.main import main
 from viper_encoder.report import json_report, sarif
-from viper_encoder.values import function, invariants
+from viper_encoder.values import function
 from viper_encoder.values.goal import Goal, Level
+from viper_encoder.values.infer import loops
 
 LEVELS = """
 pub fn adds(a: u8, b: u8) -> u8 { a + b }
@@ -73,8 +74,8 @@ def test_smoke_finds_a_point_that_no_value_reaches(rows_of):
 
 
 def test_a_wrong_inferred_invariant_proves_nothing(rows_of, monkeypatch):
-    monkeypatch.setattr(invariants, "_holding", lambda solver, duties, guesses: list(guesses))
-    monkeypatch.setattr(function, "find_counterexamples", lambda run, checks: {})
+    monkeypatch.setattr(loops, "_holding", lambda solver, duties, guesses: list(guesses))
+    monkeypatch.setattr(function, "find_counterexamples", lambda *_: {})
     (rows,) = rows_of("pub fn f(n: u8) { let mut k = 9u8; for _ in 0..n { k -= 1; } }")
     assert [(each.proved, each.total) for each in rows["f"].checks] == [(0, 1)]
 

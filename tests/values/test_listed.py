@@ -13,14 +13,10 @@ from attrs import evolve, frozen
 
 from pcg.mir.types import Type
 from pcg.rustc import Options, load
-from pcg.rustc.crate import shared_body
 from tests.judges.panics.running import run_main
-from viper_encoder.values.forecast import doubtful_obligations
-from viper_encoder.values.function import run_function
-from viper_encoder.values.goal import Goal, Level
-from viper_encoder.values.hooks import Hooks
-from viper_encoder.values.library.catalogue import Conduct, library
-from viper_encoder.values.run import ProofSubject
+from tests.values.watching import watch
+from viper_encoder.values.infer.forecast import doubtful_goals
+from viper_encoder.values.std.catalogue import Conduct, library
 
 HERE = Path(__file__).parent
 FAMILIES = {"Z": ("u8", "i8", "u64", "i128"), "U": ("u8", "u128"), "F": ("f32", "f64")}
@@ -156,26 +152,13 @@ def outcomes():
     return [line == "true" for line in lines]
 
 
-class Noting(Hooks):
-    """Notes the types that each function which delegates is given."""
-
-    def __init__(self):
-        self.paths = set()
-
-    def call(self, run, site):
-        item = site.callee.item
-        listed = library().listing(item)
-        is_listed = listed and not library().contract(item, site.result, run.shapes.usize)
-        if is_listed and listed[0].conduct is Conduct.DELEGATES and not site.callee.target:
-            given = (each for each in (item.self_type, *item.arguments) if isinstance(each, Type))
-            self.paths |= {part.path for each in given for part in each.walk()}
-
-
-def run_of(function):
-    subject = ProofSubject(
-        function.body(), lambda name: shared_body(function, name), lambda _: (), Noting
+def delegated_types(run):
+    """The paths of the types that functions which delegate are given."""
+    items = (
+        s.callee.item for own, s in run.sites if getattr(own, "conduct", None) is Conduct.DELEGATES
     )
-    return run_function(subject, Goal(Level.ALL))
+    given = (each for item in items for each in (item.self_type, *item.arguments))
+    return {part.path for each in given if isinstance(each, Type) for part in each.walk()}
 
 
 @pytest.fixture(scope="module")
@@ -188,12 +171,12 @@ def functions(tmp_path_factory):
 
 @pytest.fixture(scope="module")
 def runs(functions):
-    return [run_of(functions[f"s{number}"]) for number in range(len(SAMPLES))]
+    return [watch(functions[f"s{number}"]) for number in range(len(SAMPLES))]
 
 
 def doubts(run):
     assumed = [each.operation for each in run.assumptions]
-    return assumed + [step.check.possible for step in doubtful_obligations(run)]
+    return assumed + [step.check.possible for step in doubtful_goals(run.trace)]
 
 
 def test_nothing_that_panics_is_taken_to_return(runs, outcomes):
@@ -220,8 +203,8 @@ def test_the_other_samples_assume_nothing(runs):
 
 def test_every_listed_function_and_tame_type_is_run(functions, runs):
     total = [run for s, run in zip(SAMPLES, runs, strict=True) if not run.assumptions]
-    total.append(run_of(functions["awaiting::{closure#0}"]))
-    used = {each for run in total for each in run.contracts}
+    total.append(watch(functions["awaiting::{closure#0}"]))
+    used = {each for run in total for each in run.used}
     unused = {
         f"{each.owner.text}: {name}"
         for name, listings in library().listings.items()
@@ -229,7 +212,9 @@ def test_every_listed_function_and_tame_type_is_run(functions, runs):
         if each.conduct is not Conduct.PANICS and (each, name) not in used
     }
     assert sorted(unused ^ NEVER_RUN) == []
-    assert library().groups["tame"] - {path for run in total for path in run.hooks.paths} == set()
+    assert (
+        library().groups["tame"] - {path for run in total for path in delegated_types(run)} == set()
+    )
 
 
 @pytest.mark.parametrize(
@@ -250,7 +235,7 @@ def test_a_listing_that_demands_too_little_is_noticed(
     monkeypatch.setattr(library(), "listing", careless)
     number = [each.expression for each in SAMPLES].index(expression)
     assert outcomes[number]
-    assert doubts(run_of(functions[f"s{number}"])) == []
+    assert doubts(watch(functions[f"s{number}"])) == []
 
 
 def test_the_types_that_are_said_to_take_memory_do():

@@ -13,7 +13,7 @@ from viper_encoder import silver as v
 from viper_encoder.pipeline import translate
 from viper_encoder.silver.checker import check_program
 from viper_encoder.values.goal import Goal, Level
-from viper_encoder.values.theories import rules
+from viper_encoder.values.trace.theories import rules
 
 CASES = sorted((Path(__file__).parent.parent / "cases/values/panics").glob("*.rs"))
 # Each case is a module of one crate, which one compiler run and one Silicon serve.

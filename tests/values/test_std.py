@@ -9,20 +9,16 @@ import re
 from pathlib import Path
 
 import pytest
+from attrs import evolve
 
 from pcg.rustc import Options, load
-from pcg.rustc.crate import shared_body
 from tests.judges.panics.running import run_main
+from tests.values.watching import watch
 from viper_encoder import silver as v
-from viper_encoder.values import terms
-from viper_encoder.values.function import run_function
-from viper_encoder.values.goal import Goal, Level
-from viper_encoder.values.hooks import Hooks
-from viper_encoder.values.library import catalogue
-from viper_encoder.values.run import ProofSubject
-from viper_encoder.values.shapes import Form
-from viper_encoder.values.solver import open_solver
-from viper_encoder.values.trace import Fact, Obligation
+from viper_encoder.values.model.shapes import Form
+from viper_encoder.values.smt.solver import open_solver
+from viper_encoder.values.std import catalogue
+from viper_encoder.values.trace import terms
 
 INPUTS = 16
 FAMILIES = {"Z": ("u8", "i8", "i64"), "U": ("u8", "u128"), "S": ("i8", "i128")}
@@ -136,17 +132,6 @@ def functions(tmp_path_factory):
         yield [by_name[f"s{number}"] for number in range(len(SAMPLES))]
 
 
-class Seeing(Hooks):
-    def __init__(self):
-        self.seen = []
-
-    def call(self, run, site):
-        if site.callee.item.path.name != "see":
-            return None
-        self.seen.append((run.algebra.settle(site.arguments[0]), run.shapes.of(site.types[0])))
-        return run.algebra.unknown(run.shapes.of(site.result))
-
-
 def equations(algebra, value, shape, numbers):
     """That the value is the one that the next numbers describe."""
     value = algebra.conform(value, shape)
@@ -168,39 +153,26 @@ def equations(algebra, value, shape, numbers):
             yield from equations(algebra, algebra.field(value, case, at), part, numbers)
 
 
-def run_of(function):
-    subject = ProofSubject(
-        function.body(), lambda name: shared_body(function, name), lambda _: (), Seeing
-    )
-    return run_function(subject, Goal(Level.ALL))
-
-
 def disallowed(run, inputs, outcomes):
     """The outcomes that the proof takes to be impossible."""
-    with open_solver(run) as solver:
-        going, fails = v.TRUE, v.FALSE
-        for step in list(run.trace.steps):
-            if isinstance(step, Fact):
-                solver.assume(terms.implies(terms.conjoin(going, step.guard), step.claim))
-            elif isinstance(step, Obligation):
-                stops = terms.conjoin(going, step.guard, terms.not_(step.claim))
-                fails = terms.disjoin(fails, stops) if step.check else fails
-                going = solver.flag(terms.conjoin(going, terms.not_(stops)))
-        for *shown, panicked in outcomes:
-            numbers, seen = iter(shown), run.hooks.seen[: inputs if panicked else None]
-            claims = [each for pair in seen for each in equations(run.algebra, *pair, numbers)]
-            if (
-                solver.check([solver.flag(v.conjoin([*claims, fails if panicked else going]))])
-                == "unsat"
-            ):
+    claims = []
+    for *shown, panicked in outcomes:
+        numbers, seen = iter(shown), run.seen[: inputs if panicked else None]
+        claims.append([each for pair in seen for each in equations(run.algebra, *pair, numbers)])
+    with open_solver(evolve(run.trace, sorts=run.algebra.shapes.sorts())) as solver:
+        endings = dict(solver.endings(run.trace.steps))
+        fails = terms.disjoin(*(ends for step, ends in endings.items() if step.check))
+        returns = terms.conjoin(*map(v.not_, endings.values()))
+        for (*shown, panicked), own in zip(outcomes, claims, strict=True):
+            if solver.refutes(solver.flag(v.conjoin([*own, fails if panicked else returns]))):
                 yield shown, bool(panicked)
 
 
 def test_every_contract_allows_what_the_real_function_does(functions, outcomes):
     used, wrong = set(), {}
     for function, (expression, variables), own in zip(functions, SAMPLES, outcomes, strict=True):
-        run = run_of(function)
-        used |= run.contracts
+        run = watch(function)
+        used |= run.used
         if found := list(disallowed(run, len(variables), own)):
             wrong[expression] = found[0]
     assert wrong == {}
@@ -222,4 +194,4 @@ def test_a_wrong_contract_is_noticed(functions, outcomes, monkeypatch, sample, n
         vars(contract), "body", catalogue.parse_statements(contract.text.replace(right, wrong))
     )
     number = [expression for expression, _ in SAMPLES].index(sample)
-    assert list(disallowed(run_of(functions[number]), len(SAMPLES[number][1]), outcomes[number]))
+    assert list(disallowed(watch(functions[number]), len(SAMPLES[number][1]), outcomes[number]))

@@ -13,7 +13,6 @@ from viper_encoder.cli import inputs
 from viper_encoder.cli.output import print_note, write_file
 from viper_encoder.pipeline import Translation, translate_all
 from viper_encoder.pipeline.files import file_name, values_file_name
-from viper_encoder.pipeline.translate import with_shortcuts
 from viper_encoder.report import terminal
 from viper_encoder.report.progress import Progress
 from viper_encoder.report.rows import Row, exit_code
@@ -28,7 +27,7 @@ def run(args: Namespace) -> int:
     if inputs.is_silver(args.path):
         raise InputError(f"{args.path} is Silver already. Pass it to `verify` or `inspect`.")
     settings = inputs.settings(args)
-    goal = with_shortcuts(inputs.goal(args), allowed=not args.no_shortcuts)
+    goal = inputs.goal(args)
     units: dict[int, list[tuple[str, Unit]]] = {}
     refused: dict[int, Row] = {}
     with inputs.load_crate(args) as crate:

@@ -23,7 +23,8 @@ def goal(args: Namespace) -> Goal:
     """Only a verdict has any use for counterexamples."""
     has_verdicts = args.command == "verify" or getattr(args, "html", None) is not None
     level = Level(getattr(args, "check", "memory"))
-    return Goal(level, not getattr(args, "no_infer", False), counterexamples=has_verdicts)
+    infer, shortcuts = (not getattr(args, each, False) for each in ("no_infer", "no_shortcuts"))
+    return Goal(level, infer, counterexamples=has_verdicts, shortcuts=shortcuts)
 
 
 def options(args: Namespace) -> rustc.Options:

@@ -20,13 +20,11 @@ from viper_encoder.inspect.subject import Inspected, inspect
 from viper_encoder.pipeline import Translation
 from viper_encoder.pipeline.check import verify_translations
 from viper_encoder.pipeline.sources import source_reader
-from viper_encoder.pipeline.translate import with_shortcuts
 from viper_encoder.report.progress import Progress
 from viper_encoder.report.rows import PROVED, Row, exit_code
 from viper_encoder.report.style import Style, style_for
 from viper_encoder.report.terminal import status_lines, totals
 from viper_encoder.silicon import Verifier
-from viper_encoder.values.goal import Goal
 
 _MOST_IN_FULL = 5
 
@@ -63,10 +61,6 @@ def _at_line(functions: Sequence[Function], line: int | None) -> Sequence[Functi
     )
 
 
-def _goal(args: Namespace) -> Goal:
-    return with_shortcuts(inputs.goal(args), allowed=not args.no_shortcuts)
-
-
 def _print(lines: Iterable[str]) -> None:
     for line in lines:
         print(line)
@@ -80,7 +74,7 @@ def _show(args: Namespace, functions: Sequence[Function]) -> int:
         return 0
     refused = []
     for function in functions:
-        row, subject = inspect(function, source, args.timeout, _goal(args))
+        row, subject = inspect(function, source, args.timeout, inputs.goal(args))
         if subject is None:
             refused.append(row)
             _print(status_lines(row, style))
@@ -98,7 +92,7 @@ def _inspect_all(args: Namespace, functions: Sequence[Function]) -> Iterator[Ins
     source = source_reader()
     with Progress("inspecting", len(functions), sys.stderr) as progress:
         for function in functions:
-            row, subject = inspect(function, source, args.timeout, _goal(args))
+            row, subject = inspect(function, source, args.timeout, inputs.goal(args))
             yield row, subject
             progress.advance(problem=subject is None)
 

@@ -93,9 +93,8 @@ def _verify_rust(args: Namespace, verifier: Verifier, files: set[Path]) -> _Outc
     rows: dict[int, Row] = {}
     with inputs.load_crate(args, meanwhile="viper_encoder.pipeline") as crate:
         from viper_encoder.pipeline import verify_stream
-        from viper_encoder.pipeline.translate import with_shortcuts
 
-        goal = with_shortcuts(inputs.goal(args), allowed=not args.no_shortcuts)
+        goal = inputs.goal(args)
         files.update(crate.files)
         functions = inputs.select(crate, args)
         with (

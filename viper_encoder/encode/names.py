@@ -76,6 +76,9 @@ class Names:
         self._known: dict[Hashable, str] = {}
         self._repeats: dict[str, int] = {}
 
+    def taken(self) -> frozenset[str]:
+        return frozenset(self._taken)
+
     def get(self, key: Hashable) -> str | None:
         return self._known.get(key)
 

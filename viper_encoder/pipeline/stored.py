@@ -12,7 +12,7 @@ from attrs import fields
 from pcg.mir.body import Assumption, Span
 from viper_encoder.encode.proof import Note
 from viper_encoder.report.rows import Diagnostic, Row, SilverLine, Tally
-from viper_encoder.values.checks import Counterexample
+from viper_encoder.values.proof import Counterexample
 
 _PARTS = (Row, Span, Assumption, Diagnostic, Note, SilverLine, Counterexample, Tally)
 _BY_NAME: dict[str, type] = {each.__name__: each for each in _PARTS}

@@ -10,7 +10,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from attrs import asdict, evolve, frozen
+from attrs import evolve, frozen
 
 from pcg.analysis.engine import analyse
 from pcg.errors import UnsupportedError
@@ -19,7 +19,7 @@ from pcg.rustc import Function
 from pcg.specs.contracts import SpecificationError
 from viper_encoder.encode.function import encode_function
 from viper_encoder.encode.proof import Proof
-from viper_encoder.encode.shortcuts import ALL_SHORTCUTS, Shortcut
+from viper_encoder.encode.shortcuts import ALL_SHORTCUTS
 from viper_encoder.pipeline.reads import Reads, Recorder
 from viper_encoder.pipeline.sources import source_reader
 from viper_encoder.pipeline.values import prove_values
@@ -40,19 +40,6 @@ class Translation:
     """Only with a core proof, and if the goal asks for more than that."""
     reads: Reads | None = None
     """What it rests on. Without that, its row is not kept."""
-
-
-@frozen
-class _InFull(Goal):
-    """A goal whose core proof takes no shortcut. Its `repr`, which keys the cache, says so."""
-
-
-def with_shortcuts(goal: Goal, *, allowed: bool) -> Goal:
-    return (Goal if allowed else _InFull)(**asdict(goal, recurse=False))
-
-
-def shortcuts_of(goal: Goal) -> frozenset[Shortcut]:
-    return frozenset() if isinstance(goal, _InFull) else ALL_SHORTCUTS
 
 
 class _OutOfTime(BaseException):
@@ -77,7 +64,9 @@ def translate(
             row = evolve(row, stage="analysis", assumptions=body.assumptions)
             analysis = analyse(body)
             row = evolve(row, stage="encoding", valid_graph=not analysis.faults)
-            proof = encode_function(analysis, source, shortcuts_of(goal))
+            proof = encode_function(
+                analysis, source, ALL_SHORTCUTS if goal.shortcuts else frozenset()
+            )
             values = (
                 prove_values(function, body, source, goal, recorder) if goal.has_values else None
             )

@@ -16,9 +16,9 @@ from viper_encoder.report.rows import PROVED, Diagnostic, Row, SilverLine, Tally
 from viper_encoder.report.snippet import Source
 from viper_encoder.silicon import Failure, Verdict
 from viper_encoder.silver.link import Position, link
-from viper_encoder.values.checks import Check, Counterexample, is_inferred
 from viper_encoder.values.goal import CheckKind, Goal
-from viper_encoder.values.proof import ValueOrigin, ValueProof
+from viper_encoder.values.proof import Counterexample, ValueOrigin, ValueProof
+from viper_encoder.values.trace.checks import Check, is_inferred
 
 _VACUOUS = "`false` can be proved here, so this point is unreachable or the value proof is vacuous"
 _UNFOUNDED = "it rests on an inferred loop invariant that Silicon could not prove"
@@ -32,20 +32,14 @@ def prove_values(
     recorder: Recorder | None = None,
 ) -> ValueProof:
     """All that the proof learns of the crate must pass through `recorder`, for the cache's sake."""
+    from viper_encoder.values.evaluate.run import ProofSubject
     from viper_encoder.values.function import encode_values  # The core proof can do without it.
-    from viper_encoder.values.run import ProofSubject
 
     if isinstance(function, Body):
         return encode_values(ProofSubject(body, lambda _: None, source), goal)
     recorder = recorder or Recorder()
-    body = recorder.body(body)
-    subject = ProofSubject(body, partial(recorder.sibling, function), source)
-    if (catalogue := specifications_of(function, recorder)) is not None:
-        from viper_encoder.contracts.hooks import Contracts
-        from viper_encoder.contracts.specification import specify
-
-        subject = evolve(subject, hooks=partial(Contracts, specify(catalogue, body), body.name))
-    return encode_values(subject, goal)
+    sibling, catalogue = partial(recorder.sibling, function), specifications_of(function, recorder)
+    return encode_values(ProofSubject(recorder.body(body), sibling, source, catalogue), goal)
 
 
 def conclude_values(row: Row, values: ValueProof, verdicts: Sequence[Verdict]) -> Row:

@@ -9,8 +9,8 @@ from attrs import frozen
 
 from pcg.mir.body import Assumption, Span
 from viper_encoder.encode.proof import Note
-from viper_encoder.values.checks import Counterexample
 from viper_encoder.values.goal import CheckKind
+from viper_encoder.values.proof import Counterexample
 
 Status = Literal["verified", "conditional", "failed", "unsupported", "timeout", "error"]
 Stage = Literal["frontend", "analysis", "encoding", "silicon"]

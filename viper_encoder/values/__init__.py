@@ -1,5 +1,7 @@
-"""The value proof: that a function cannot panic or overflow. docs/values.md explains it.
+"""The value proof: that a function's checks hold. `function.py` runs its stages in order.
 
-The body is run on symbolic values (`function`), which leaves a trace of facts and obligations
-without branches. What the checks need of that trace becomes one Silver method (`method`).
+    execute -> trace -> infer -> emit -> Silver
+                          +----> witness
+
+`execute` stands on `clauses`, `evaluate`, `model` and `std`. The later stages ask `smt`.
 """

@@ -43,6 +43,8 @@ class Goal:
     """Whether to see through small callees, and to guess loop invariants."""
     counterexamples: bool = True
     smoke: bool = False
+    shortcuts: bool = True
+    """Whether the core proof may take them."""
 
     @property
     def has_values(self) -> bool:

@@ -8,8 +8,17 @@ from attrs import field, frozen
 
 from pcg.mir.body import Assumption
 from viper_encoder.encode.proof import Origin, Proof
-from viper_encoder.values.checks import Check, Counterexample
-from viper_encoder.values.trace import CodePosition
+from viper_encoder.values.trace.checks import Check
+
+
+@frozen
+class Counterexample:
+    """With these arguments, every run of the function fails the check."""
+
+    arguments: tuple[tuple[str, str], ...]
+    """Each parameter's name, with its value in Rust."""
+    call: str | None
+    """None if no expression at the crate's root can make the call."""
 
 
 @frozen
@@ -27,7 +36,3 @@ class ValueProof:
 @frozen
 class ValueOrigin(Origin):
     check: Check | None = None
-
-
-def origin_at(position: CodePosition, check: Check | None = None) -> ValueOrigin:
-    return ValueOrigin(position.location, position.span, "", check=check)

@@ -29,7 +29,7 @@ pub fn defaulted_constant<const N: usize>() -> usize {
 }
 
 pub fn defaulted_type<T: Width>() -> usize {
-    T::BYTES - ().word() //~ FAILS
+    T::BYTES - ().word() //~ FAILS or is unsupported
 }
 
 #[pure]

@@ -1,1 +1,0 @@
-"""Prusti's specifications in the value proof: `hooks` is where they join a run."""

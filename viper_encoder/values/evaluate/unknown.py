@@ -1,0 +1,41 @@
+"""Calls of code that is not followed. Its result is unknown, and so is all that it is lent."""
+
+from __future__ import annotations
+
+from pcg.mir.types import UNIT, Kind, Type
+from viper_encoder.values.evaluate.run import Run, Site
+from viper_encoder.values.goal import CheckKind
+from viper_encoder.values.model.shapes import END, Form
+from viper_encoder.values.model.symbolic import Built, FunctionValue, Prophecy, Value
+
+
+def call(run: Run, site: Site, name: str, *, may_panic: bool, advice: str = "") -> Value:
+    if may_panic and run.goal.level.covers(CheckKind.PANIC):
+        run.assume(f"that the call to {name} does not panic")
+    run.doubt()
+    return result_of(run, site, name, advice)
+
+
+def call_value(run: Run, function: Value, type_: Type, site: Site | None = None) -> Value:
+    """Without a site, any number of times. The crate's own closures have their proofs."""
+    while type_.is_reference:
+        type_ = type_.target
+    is_own = type_.kind is Kind.CLOSURE or (
+        isinstance(function, FunctionValue) and function.callee.target
+    )
+    site = site or Site(None, (), (), UNIT)
+    site = Site(None, (function, *site.arguments), (), site.result, site.name)
+    return call(run, site, "a closure" if is_own else f"`{type_}`", may_panic=not is_own)
+
+
+def result_of(run: Run, site: Site, name: str, advice: str = "") -> Value:
+    for value in site.arguments:
+        is_borrow = isinstance(value, Built) and value.shape.form is Form.BORROW
+        if (
+            isinstance(value, Built)
+            and is_borrow
+            and isinstance(end := value.fields[END], Prophecy)
+        ):
+            end.cause = f"it is not known what {name} leaves behind a `&mut`{advice}"
+    cause = f"it is not known what {name} returns{advice}"
+    return run.algebra.unknown(run.shapes.of(site.result), site.name, cause)

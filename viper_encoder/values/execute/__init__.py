@@ -1,0 +1,1 @@
+"""From a body, and what is known of its callees, to a trace."""

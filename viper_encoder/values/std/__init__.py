@@ -1,0 +1,1 @@
+"""What is trusted of std, read from `silver_templates/std`."""

@@ -1,0 +1,1 @@
+"""The trace that running a body leaves, as frozen data. Every later stage starts from it."""
