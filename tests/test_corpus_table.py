@@ -1,9 +1,11 @@
 """The corpus benchmark's table leaves no function out of its counts."""
 
-import pytest
+import subprocess
+import sys
+from pathlib import Path
 
-from benchmarks.corpus import Result, main, table_row, the_rest
 from pcg.rustc import Options, load
+from tests.judges.corpus_table import Result, table_row, the_rest
 from viper_encoder.pipeline import verify
 
 SOURCE = """
@@ -24,7 +26,8 @@ def test_counts_and_reasons(tmp_path, verifier):
     assert invalid == "Without valid graphs: `moved`."
 
 
-def test_an_unknown_crate_is_refused(capsys):
-    with pytest.raises(SystemExit, match="2"):
-        main(["iota"])
-    assert "`iota` is not in the corpus. Choose from itoa," in capsys.readouterr().err
+def test_an_unknown_crate_is_refused():
+    command = [sys.executable, "-m", "benchmarks.corpus", "iota"]
+    done = subprocess.run(command, cwd=Path(__file__).parents[1], capture_output=True, text=True)
+    assert done.returncode == 2
+    assert "`iota` is not in the corpus. Choose from itoa," in done.stderr
