@@ -3,16 +3,13 @@
 from __future__ import annotations
 
 import json
-import os
 import shutil
-from pathlib import Path
 
 from attrs import frozen
 
-from pcg.errors import InputError
 from pcg.rustc import Crate, Options, load
 from pcg.rustc.tools.cache import cache_folder
-from pcg.rustc.tools.process import run_tool
+from tests.judges.published import published_source as published_source
 
 
 @frozen
@@ -86,14 +83,3 @@ path = "lib.rs"
         project,
         Options(packages=(f"{release.name}@{release.version}",), unwind=unwind, values=values),
     )
-
-
-def published_source(name: str, version: str) -> Path:
-    """Where cargo has unpacked a release. `cargo info` does that without its dependencies."""
-    home = Path(os.environ.get("CARGO_HOME") or Path.home() / ".cargo")
-    pattern = f"registry/src/*/{name}-{version}/.cargo-ok"
-    if not any(home.glob(pattern)):
-        done = run_tool(["cargo", "info", f"{name}@{version}"], cache_folder("corpus"))
-        if not any(home.glob(pattern)):
-            raise InputError(f"cargo cannot fetch {name} {version}.\n\n{done.stderr.strip()}")
-    return next(home.glob(pattern)).parent

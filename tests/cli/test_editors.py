@@ -8,11 +8,11 @@ from pathlib import Path
 import jsonschema
 import pytest
 
-from benchmarks.crates import published_source
 from pcg.mir.body import Span
 from pcg.rustc.target import file_target
 from pcg.rustc.tools.cache import cache_folder
 from tests.cli.conftest import BAD
+from tests.judges.published import published_source
 from viper_encoder.report import cargo_messages, sarif
 from viper_encoder.report.rows import Row
 
