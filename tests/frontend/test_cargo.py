@@ -155,6 +155,20 @@ def test_a_project_that_depends_on_prusti_contracts(write):
         assert "Prusti specifications were not checked" in crate.notes[0]
 
 
+def test_the_stand_in_has_no_rows_where_it_replaces_a_member(write):
+    folder = write(
+        {
+            "Cargo.toml": '[workspace]\nresolver = "2"\nmembers = ["p"]',
+            "p/Cargo.toml": manifest("p", '[dependencies]\nprusti-contracts = { path = "../c" }'),
+            "p/src/lib.rs": "use prusti_contracts::*; #[pure] fn f() {}",
+            "c/Cargo.toml": manifest("prusti-contracts"),
+            "c/src/lib.rs": "",
+        }
+    )
+    assert names(folder, values=True) == ["f"]
+    assert names(folder, values=True, workspace=True, all_targets=True) == ["p::f", "p(test)::f"]
+
+
 def test_a_member_with_only_a_binary_and_features_that_a_sibling_enables(write):
     folder = write(
         {

@@ -11,6 +11,7 @@ from attrs import frozen
 from pcg.errors import InputError
 from pcg.rustc.options import Options
 from pcg.rustc.target import Target
+from pcg.rustc.tools import prusti
 from pcg.rustc.tools.process import Invocation
 from pcg.rustc.tools.workspace import Json, Workspace, cargo_path, spec_matches
 
@@ -45,6 +46,8 @@ def chosen_units(
 
     def is_chosen(unit: CargoUnit) -> bool:
         package = unit.target.package_id
+        if workspace.stand_in and unit.target.name.replace("-", "_") == prusti.CRATE:
+            return False  # Its code is the stand-in's, even if the package is a member.
         return (package in member_ids or any(spec_matches(spec, package) for spec in specs)) and (
             wants_libraries or unit.is_test or unit.target.kind != "lib"
         )
