@@ -8,6 +8,7 @@
 //! rustc checks and dumps the closure, while the function gains no block, borrow or move. It
 //! numbers closures as it expands macros, so those in a last macro leave the user's theirs.
 
+use crate::conditions::removes;
 use crate::expressions::{rewrite_list, single, Rewritten};
 use crate::signatures::{rename_self, Parameter, Signature};
 use crate::tokens::*;
@@ -23,6 +24,12 @@ const ATTRIBUTES: &[&str] = &[
     "terminates",
     "refine_spec",
     "invariant",
+];
+
+/// Attributes that are certain to be no clause.
+const INERT: &[&str] = &[
+    "allow", "clippy", "cold", "deny", "deprecated", "doc", "expect", "extern_spec", "forbid",
+    "inline", "must_use", "refine_trait_spec", "rustfmt", "track_caller", "verified", "warn",
 ];
 
 const UNCHECKED_REFINEMENT: &str =
@@ -49,7 +56,7 @@ impl Clause {
             [group] => inside(group, Delimiter::Parenthesis)?,
             _ => return None,
         };
-        let name = name.to_string();
+        let name = name.to_string().trim_start_matches("r#").to_string();
         ATTRIBUTES.contains(&&*name).then(|| Clause { name, arguments, span: attribute.span() })
     }
 
@@ -64,6 +71,7 @@ impl Clause {
         let name = word(&self.name, span);
         Ok(match &*self.name {
             "refine_spec" => return Err(UNCHECKED_REFINEMENT),
+            "unknown" => return Err("an unknown attribute in an `#[extern_spec]`"),
             "ghost" => return Err("`ghost!`"),
             "closure" => return Err("a specification in `closure!`"),
             "async" => return Err("a specification of an `async fn`"),
@@ -120,6 +128,20 @@ pub fn take_clauses(item: &[TokenTree]) -> (Vec<Clause>, Tokens, &[TokenTree]) {
     (clauses, others, rest)
 }
 
+/// The specifications of an item in an `#[extern_spec]`, and the item. None if it is configured
+/// away. rustc never sees its attributes, so an unknown one may be a clause under another name.
+pub fn extern_clauses(item: &[TokenTree]) -> Option<(Vec<Clause>, &[TokenTree])> {
+    let (mut clauses, others, bare) = take_clauses(item);
+    let others = split_attributes(&others).0;
+    let is_inert = |attribute: &&TokenTree| {
+        let tokens = inside(attribute, Delimiter::Bracket).unwrap_or_default();
+        tokens.first().is_some_and(|name| INERT.iter().any(|each| is_name(name, each)))
+    };
+    let unknown = |at: &TokenTree| Clause { span: at.span(), ..Clause::new("unknown", Vec::new()) };
+    clauses.extend(others.iter().find(|each| !is_inert(each)).map(unknown));
+    (!removes(&others)).then_some((clauses, bare))
+}
+
 /// The function with its clauses. `body` is a block.
 pub fn with_clauses(signature: &Signature, body: &TokenTree, clauses: &[Clause]) -> Tokens {
     let span = body.span();
@@ -129,12 +151,11 @@ pub fn with_clauses(signature: &Signature, body: &TokenTree, clauses: &[Clause])
     };
     // `#![allow(..)]` must stay at the start of the function. Otherwise the body stays unopened.
     let code = inside(body, Delimiter::Brace).unwrap_or_default();
-    let is_inner =
-        |each: &&[TokenTree]| each.len() == 3 && is_sign(&each[0], '#') && is_sign(&each[1], '!');
-    let (inner, code) = code.split_at(3 * code.chunks(3).take_while(is_inner).count());
+    let (inner, code) = split_inner_attributes(&code);
     let block = if inner.is_empty() { vec![body.clone()] } else { quote(span, "{ @ }", &[code]) };
-    let template = "@ { @ return @; prusti_contracts::last_9c41e7! { @ } }";
-    quote(span, template, &[&signature.header, inner, &block, &closures])
+    let (header, patterns) = signature.with_wholes();
+    let template = "@ { @ @ return @; prusti_contracts::last_9c41e7! { @ } }";
+    quote(span, template, &[&header, inner, &patterns, &block, &closures])
 }
 
 pub fn closures(parameters: &[Parameter], result: &[TokenTree], clauses: &[Clause]) -> Tokens {
@@ -144,28 +165,34 @@ pub fn closures(parameters: &[Parameter], result: &[TokenTree], clauses: &[Claus
 fn closure(parameters: &[Parameter], result: &[TokenTree], clause: &Clause) -> Tokens {
     let span = clause.span;
     let sees_result = ["ensures", "after_expiry", "assert_on_expiry"].contains(&&*clause.name);
-    let result = match find_word(&clause.arguments, "result").filter(|_| sees_result) {
+    let used = ["result", "r#result"].iter().find_map(|name| find_word(&clause.arguments, name));
+    let result = match used.filter(|_| sees_result) {
         Some(used) => Parameter { pattern: word("result", used), type_: result.to_vec() },
         None => Parameter { pattern: word("_", span), type_: quote(span, "()", &[]) },
     };
     // An `impl Trait` cannot be written in a closure, so its type is taken from a value.
     let (mut before, mut declared, mut within) = (Vec::new(), Vec::new(), Vec::new());
-    for (at, parameter) in [&result].into_iter().chain(parameters).enumerate() {
-        if find_word(&parameter.type_, "impl").is_none() {
+    if result.has_impl_type() {
+        let name = &result.pattern;
+        before.extend(quote(span, "let @ = $::bound(); if true { return @; }", &[name, name]));
+    }
+    let numbered = parameters.iter().enumerate();
+    for (at, parameter) in [(parameters.len(), &result)].into_iter().chain(numbered) {
+        if !parameter.has_impl_type() {
             declared.push(quote(span, "@: @", &[&parameter.pattern, &parameter.type_]));
             continue;
         }
-        let Some(name) = parameter.name() else {
+        if is_word(&parameter.pattern[0], "_") {
             declared.push(quote(span, "_: ()", &[]));
             continue;
-        };
-        if at == 0 {
-            before.extend(quote(span, "let @ = $::bound(); if true { return @; }", &[name, name]));
         }
-        let witness = word(&format!("type_of_{at}"), span);
-        before.extend(quote(span, "let @ = $::type_of(&@);", &[&witness, name]));
-        within.extend(quote(span, "$::has_type(&@, @);", &[name, &witness]));
-        declared.push(name.to_vec());
+        let (whole, witness) = (parameter.whole(at), word(&format!("type_9c41e7_{at}"), span));
+        before.extend(quote(span, "let @ = $::type_of(&@);", &[&witness, &whole]));
+        within.extend(quote(span, "$::has_type(&@, @);", &[&whole, &witness]));
+        if parameter.needs_whole() {
+            within.extend(quote(span, "let @ = @;", &[&parameter.pattern, &whole]));
+        }
+        declared.push(quote(span, if parameter.needs_whole() { "mut @" } else { "@" }, &[&whole]));
     }
     let template = "{ @ let _ = |_: $::PrustiClause, @| { @ $::begin(); @; }; }";
     quote(

@@ -68,8 +68,10 @@ fn pieces(tokens: &[TokenTree]) -> Result<Vec<Piece>, &'static str> {
     let mut at = 0;
     while at < tokens.len() {
         let rest = &tokens[at..];
-        let is_member = at > 0 && is_sign(&tokens[at - 1], '.')
-            || at > 1 && starts_with(&tokens[at - 2..], "::");
+        let follows = |signs: &str| {
+            at.checked_sub(signs.len()).is_some_and(|start| starts_with(&tokens[start..], signs))
+        };
+        let is_member = follows(".") && !follows("..") || follows("::");
         let operator = OPERATORS.iter().find(|each| starts_with(rest, each));
         let (length, operator, tokens) = match operator {
             Some(&"|=") => return Err("the entailment `|=` of specifications"),
@@ -115,7 +117,7 @@ fn operand(rest: &[TokenTree], is_member: bool) -> Result<(usize, Tokens), &'sta
     }
     let skipped = if is_word(first, "prusti_contracts") && rest.len() > 4 { 3 } else { 0 };
     let arguments = rest.get(skipped + 1).and_then(|next| inside(next, Delimiter::Parenthesis));
-    let rewritten = match (rest[skipped].to_string().as_str(), arguments) {
+    let rewritten = match (rest[skipped].to_string().trim_start_matches("r#"), arguments) {
         // Without the `let`, the type that the context expects would flow into the argument.
         ("old", Some(inner)) if !is_member => {
             quote(span, "({ let v = $::old($::enter_old(), &(@)); v })", &[&single(&inner)?])

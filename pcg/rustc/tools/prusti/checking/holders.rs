@@ -1,9 +1,10 @@
 //! Functions that exist only to hold the clauses of something that has no body here: a trait's
 //! method, another crate's function, or a type. A `subject` clause calls what they are about.
 
-use crate::clauses::{closures, take_clauses, Clause};
+use crate::clauses::{closures, extern_clauses, Clause};
+use crate::conditions::{present, removes};
 use crate::refinements::take_refinements;
-use crate::signatures::{split_where, Generics, Parameter, Signature};
+use crate::signatures::{split_where, Generics, Parameter, Signature, SELF};
 use crate::tokens::*;
 use proc_macro::{Delimiter, Span, TokenTree};
 
@@ -22,10 +23,8 @@ fn holder(
     clauses: &[Clause],
 ) -> Tokens {
     let span = signature.name.span();
-    let named = |(at, each): (usize, &Parameter)| Parameter {
-        pattern: each.name().map_or(word(&format!("argument_{at}"), span), Vec::from),
-        type_: each.type_.clone(),
-    };
+    let named =
+        |(at, each): (usize, &Parameter)| Parameter { pattern: each.whole(at), ..each.clone() };
     let parameters: Vec<Parameter> = signature.parameters.iter().enumerate().map(named).collect();
     let names: Vec<Tokens> = parameters.iter().map(|each| each.pattern.clone()).collect();
     let declare = |each: &Parameter| quote(span, "@: @,", &[&each.pattern, &each.type_]);
@@ -39,10 +38,15 @@ fn holder(
     } else if find_word(&signature.result, "impl").is_some() {
         clauses = vec![Clause::new("impl", Vec::new())];
     }
+    // A clause sees the variables of a pattern, and the subject is called with the whole.
+    let seen = |(own, named): (&Parameter, &Parameter)| {
+        if is_word(&own.pattern[0], "_") { named } else { own }.clone()
+    };
+    let seen: Vec<Parameter> = signature.parameters.iter().zip(&parameters).map(seen).collect();
+    let mut code = closures(&seen, &signature.result, &clauses);
     if !callee.is_empty() {
-        clauses.push(Clause { span, ..Clause::new("subject", call) });
+        code.extend(closures(&parameters, &[], &[Clause { span, ..Clause::new("subject", call) }]));
     }
-    let code = closures(&parameters, &signature.result, &clauses);
     let (generic, predicates) = (join_list(&generics.parameters), join_list(&generics.predicates));
     let template = "fn @<@>(@) where @ { $::holder(); return; @ }";
     quote(span, template, &[&holder_name(&signature.name), &generic, &declared, &predicates, &code])
@@ -94,11 +98,11 @@ pub fn invariant_holder(item: &[TokenTree], clauses: &[Clause]) -> Option<Tokens
     let (parameters, rest) = split_angles(&item[keyword + 2..item.len() - 1]);
     let generics = Generics::new(parameters, split_where(rest).1);
     let used = clauses.iter().find_map(|each| find_word(&each.arguments, "self")).unwrap_or(span);
-    let this = Parameter { pattern: word("self_", used), type_: quote(span, "&Self", &[]) };
+    let this = Parameter { pattern: word(SELF, used), type_: quote(span, "&Self", &[]) };
     let (declared, predicates) = (join_list(&generics.parameters), join_list(&generics.predicates));
     let (holder, code) =
         (word(&format!("{PREFIX}of_type_"), span), closures(&[this], &[], clauses));
-    let template = "impl<@> @<@> where @ { fn @() { $::holder(); return; @ } }";
+    let template = "impl<@> @<@> where @ { fn @(_: &Self) { $::holder(); return; @ } }";
     Some(quote(
         span,
         template,
@@ -108,7 +112,7 @@ pub fn invariant_holder(item: &[TokenTree], clauses: &[Clause]) -> Option<Tokens
 
 /// For each function within the item of an `#[extern_spec(path)]`. `path` is empty or ends in `::`.
 pub fn extern_holders(path: &[TokenTree], item: &[TokenTree]) -> Tokens {
-    let (clauses, _, bare) = take_clauses(item);
+    let Some((clauses, bare)) = extern_clauses(item) else { return Vec::new() };
     let span = item[0].span();
     let is_keyword =
         |each: &TokenTree| ["fn", "impl", "trait", "mod", "use"].iter().any(|k| is_word(each, k));
@@ -116,7 +120,12 @@ pub fn extern_holders(path: &[TokenTree], item: &[TokenTree]) -> Tokens {
         return error(span, "`#[extern_spec]` belongs on a function, an impl, a trait or a module");
     };
     let (last, header) = bare[at + 1..].split_last().unwrap();
-    let members = split_items(&inside(last, Delimiter::Brace).unwrap_or_default());
+    let block = inside(last, Delimiter::Brace).unwrap_or_default();
+    let (inner, members) = split_inner_attributes(&block);
+    if removes(inner) {
+        return Vec::new();
+    }
+    let members = split_items(members);
     match (bare[at].to_string().as_str(), Signature::new(bare)) {
         ("fn", Some(signature)) => {
             let callee = [path, &[signature.name.clone()]].concat();
@@ -162,7 +171,7 @@ fn member_holders(
         };
     let mut holders = Vec::new();
     for member in members {
-        let (clauses, _, bare) = take_clauses(member);
+        let Some((clauses, bare)) = extern_clauses(member) else { continue };
         let Some(signature) = Signature::new(bare) else { continue };
         let mut generics = outer.joined(&signature.generics);
         let is_self = |type_: &[TokenTree]| type_.len() == 1 && is_word(&type_[0], "Self");
@@ -204,7 +213,7 @@ pub fn model(item: &[TokenTree]) -> Option<Tokens> {
     let (fields, header) = item[keyword + 1..].split_last()?;
     let fields = join_list(&split_list(&inside(fields, Delimiter::Brace)?));
     let (mut generic, mut arguments) = (Vec::new(), Vec::new());
-    for parameter in split_list(split_angles(&header[1..]).0) {
+    for parameter in present(split_angles(&header[1..]).0) {
         let (attributes, bare) = split_attributes(&parameter);
         if find_word(&attributes, "generic").is_some() {
             generic.push(bare.to_vec());

@@ -4,6 +4,7 @@
 extern crate proc_macro;
 
 mod clauses;
+mod conditions;
 mod expressions;
 mod fragments;
 mod holders;
@@ -21,8 +22,9 @@ macro_rules! attributes {
     ($($name:ident)*) => {$(
         #[proc_macro_attribute]
         pub fn $name(arguments: TokenStream, item: TokenStream) -> TokenStream {
-            let first = Clause::new(stringify!($name), list(arguments));
-            specify(first, &list(item)).into_iter().collect()
+            attribute(stringify!($name), arguments, item, |arguments, item| {
+                specify(Clause::new(stringify!($name), arguments), item)
+            })
         }
     )*};
 }
@@ -55,6 +57,21 @@ keep_item! { verified print_counterexample }
 statements! {
     body_invariant body_variant ghost prusti_assert prusti_assert_eq prusti_assert_ne
     prusti_assume prusti_refute
+}
+
+/// Expands an attribute, once the conditions within its item are settled.
+fn attribute(
+    name: &str,
+    arguments: TokenStream,
+    item: TokenStream,
+    expand: impl Fn(Tokens, &[TokenTree]) -> Tokens,
+) -> TokenStream {
+    let (arguments, item, span) = (list(arguments), list(item), Span::call_site());
+    let again = |item: &[TokenTree]| {
+        quote(span, "#[prusti_contracts::@(@)] @", &[&word(name, span), &arguments, item])
+    };
+    let unsettled = conditions::unsettled(&item, name == "extern_spec", again);
+    unsettled.unwrap_or_else(|| expand(arguments, &item)).into_iter().collect()
 }
 
 /// A branch that uses the function's own variables. Its marker never returns, so its moves and
@@ -97,21 +114,26 @@ pub fn refine_trait_spec(_arguments: TokenStream, item: TokenStream) -> TokenStr
 
 #[proc_macro_attribute]
 pub fn extern_spec(path: TokenStream, item: TokenStream) -> TokenStream {
-    let path = list(path);
-    let path = if path.is_empty() { path } else { quote(Span::call_site(), "@::", &[&path]) };
-    holders::extern_holders(&path, &list(item)).into_iter().collect()
+    attribute("extern_spec", path, item, |path, item| {
+        let path = if path.is_empty() { path } else { quote(Span::call_site(), "@::", &[&path]) };
+        holders::extern_holders(&path, item)
+    })
 }
 
 #[proc_macro_attribute]
-pub fn model(_arguments: TokenStream, item: TokenStream) -> TokenStream {
+pub fn model(arguments: TokenStream, item: TokenStream) -> TokenStream {
     let misplaced = || error(Span::call_site(), "`#[model]` belongs on a struct with named fields");
-    holders::model(&list(item)).unwrap_or_else(misplaced).into_iter().collect()
+    attribute("model", arguments, item, |_, item| holders::model(item).unwrap_or_else(misplaced))
 }
 
 /// A function whose body is a specification's expression.
 #[proc_macro]
 pub fn predicate(function: TokenStream) -> TokenStream {
     let (function, span) = (list(function), Span::call_site());
+    let again = |item: &[TokenTree]| quote(span, "prusti_contracts::predicate! { @ }", &[item]);
+    if let Some(cases) = conditions::unsettled(&function, false, again) {
+        return cases.into_iter().collect();
+    }
     let (mut clauses, attributes, bare) = take_clauses(&function);
     let Some(signature) = Signature::new(bare) else {
         return error(span, "`predicate!` takes one function").into_iter().collect();

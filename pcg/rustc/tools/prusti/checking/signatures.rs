@@ -1,10 +1,12 @@
 //! Reads as much of a function's or a type's header as the macros need.
 
+use crate::conditions::present;
 use crate::tokens::*;
 use proc_macro::{Delimiter, Span, TokenTree};
 
-/// A closure's parameter cannot be called `self`.
-const SELF: &str = "self_";
+/// A closure's parameter cannot be called `self`. Like each variable that the macros add, this has
+/// a name that no clause uses.
+pub const SELF: &str = "self_9c41e7";
 
 #[derive(Clone, Default)]
 pub struct Generics {
@@ -18,7 +20,7 @@ impl Generics {
     pub fn new(parameters: &[TokenTree], where_clause: &[TokenTree]) -> Generics {
         let bare = |each: &Tokens| split_at_sign(split_attributes(each).1, '=').0.to_vec();
         Generics {
-            parameters: split_list(parameters).iter().map(bare).collect(),
+            parameters: present(parameters).iter().map(bare).collect(),
             predicates: split_list(where_clause.get(1..).unwrap_or_default()),
         }
     }
@@ -73,7 +75,22 @@ impl Parameter {
     /// The variable that holds the whole argument, if there is one.
     pub fn name(&self) -> Option<&[TokenTree]> {
         let name = &self.pattern[is_word(&self.pattern[0], "mut") as usize..];
-        (name.len() == 1 && !is_word(&name[0], "_")).then_some(name)
+        (matches!(name, [TokenTree::Ident(_)]) && !is_word(&name[0], "_")).then_some(name)
+    }
+
+    /// Its own name, or else one for the parameter at this position.
+    pub fn whole(&self, at: usize) -> Tokens {
+        let made = || word(&format!("argument_9c41e7_{at}"), self.pattern[0].span());
+        self.name().map_or_else(made, Vec::from)
+    }
+
+    pub fn has_impl_type(&self) -> bool {
+        find_word(&self.type_, "impl").is_some()
+    }
+
+    /// Whether it is a pattern whose type can be had only from a variable for the whole argument.
+    pub fn needs_whole(&self) -> bool {
+        self.has_impl_type() && self.name().is_none() && !is_word(&self.pattern[0], "_")
     }
 }
 
@@ -81,6 +98,8 @@ impl Parameter {
 pub struct Signature {
     /// All from the visibility up to the body or the `;`.
     pub header: Tokens,
+    /// Where the parameters are in the header.
+    pub parameters_at: usize,
     pub name: TokenTree,
     pub is_async: bool,
     pub generics: Generics,
@@ -99,13 +118,32 @@ impl Signature {
         let (result, where_clause) = split_where(&rest[1..]);
         Some(Signature {
             header: header.to_vec(),
+            parameters_at: header.len() - rest.len(),
             name: header[keyword + 1].clone(),
             is_async: header[..keyword].iter().any(|each| is_word(each, "async")),
             generics: Generics::new(generics, where_clause),
-            parameters: split_list(&parameters).iter().map(|each| Parameter::new(each)).collect(),
+            parameters: present(&parameters).iter().map(|each| Parameter::new(each)).collect(),
             result: result.get(2..).map_or(quote(last.span(), "()", &[]), Vec::from),
             body: (!is_sign(last, ';')).then(|| last.clone()),
         })
+    }
+
+    /// The header with a variable for each parameter that needs one, and the statements that then
+    /// take those apart.
+    pub fn with_wholes(&self) -> (Tokens, Tokens) {
+        let (mut header, mut statements) = (self.header.clone(), Vec::new());
+        if let TokenTree::Group(group) = &self.header[self.parameters_at] {
+            let mut written = present(&list(group.stream()));
+            for (at, each) in self.parameters.iter().enumerate().filter(|(_, p)| p.needs_whole()) {
+                let (whole, span) = (each.whole(at), each.pattern[0].span());
+                written[at] = quote(span, "mut @: @", &[&whole, &each.type_]);
+                statements.extend(quote(span, "let @ = @;", &[&each.pattern, &whole]));
+            }
+            if !statements.is_empty() {
+                header[self.parameters_at] = changed(group, join_list(&written));
+            }
+        }
+        (header, statements)
     }
 
     pub fn visibility(&self) -> &[TokenTree] {

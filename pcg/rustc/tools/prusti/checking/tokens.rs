@@ -65,6 +65,11 @@ pub fn is_word(token: &TokenTree, name: &str) -> bool {
     matches!(token, TokenTree::Ident(word) if word.to_string() == name)
 }
 
+/// A word that is no keyword, and so is the same with `r#`.
+pub fn is_name(token: &TokenTree, name: &str) -> bool {
+    is_word(token, name) || is_word(token, &format!("r#{name}"))
+}
+
 pub fn is_sign(token: &TokenTree, sign: char) -> bool {
     matches!(token, TokenTree::Punct(punct) if punct.as_char() == sign)
 }
@@ -165,6 +170,13 @@ pub fn split_angles(tokens: &[TokenTree]) -> (&[TokenTree], &[TokenTree]) {
     }
     let (within, rest) = split_at_sign(&tokens[1..], '>');
     (within, rest.unwrap_or_default())
+}
+
+/// The `#![..]` that a block starts with, and what follows them.
+pub fn split_inner_attributes(block: &[TokenTree]) -> (&[TokenTree], &[TokenTree]) {
+    let is_inner =
+        |each: &&[TokenTree]| each.len() == 3 && is_sign(&each[0], '#') && is_sign(&each[1], '!');
+    block.split_at(3 * block.chunks(3).take_while(is_inner).count())
 }
 
 /// The `#[..]` groups that the tokens start with, and what follows them.
