@@ -6,8 +6,10 @@ from pcg import InputError, Options, UnsupportedError, load
 from pcg.mir.holders import HOLDER_PREFIX
 from pcg.mir.markers import MODULE
 from pcg.mir.printer import show_body
+from pcg.mir.statements import Call
+from pcg.mir.uses import statements_of
 from pcg.specs import terms as t
-from pcg.specs.contracts import SpecificationError
+from pcg.specs.contracts import SpecificationError, signature
 from pcg.specs.crates import specifications_of
 
 
@@ -115,6 +117,39 @@ def test_specifications_add_no_rows_and_no_code(crate, source):
     assert len(specifications_of(function).of_function("closures").clauses) == 1
     assert len(specifications_of(function).branches("closures")) == 1
     assert crate.notes == ()
+
+
+def test_a_clause_is_read_only_with_the_parameters_of_its_function(tmp_path):
+    """The closures are written by hand, as if another macro had changed the function later."""
+    lists = ["x: u8, y: u8", "x: u8", "x: u8, y: u8, _: u8", "x: u8, y: i8", "y: u8, x: u8"]
+    path = tmp_path / "a.rs"
+    path.write_text(
+        f"use prusti_contracts::{MODULE}::*;\n"
+        + "\n".join(
+            f"fn f{at}(x: u8, y: u8) {{ |_: PrustiClause, _: (), {each}| {{ requires(x > 0); }}; }}"
+            for at, each in enumerate(lists)
+        )
+    )
+    with load(path, Options(values=True)) as crate:
+        catalogue = specifications_of(crate.functions[0])
+        assert show(catalogue.of_function("f0").clauses[0].term) == "Gt($0, 0)"
+        for at in range(1, len(lists)):
+            with pytest.raises(UnsupportedError, match="parameters are not its function's"):
+                catalogue.of_function(f"f{at}")
+
+
+def test_a_clause_under_another_name_is_not_lost_in_an_extern_spec(tmp_path):
+    path = tmp_path / "a.rs"
+    path.write_text(
+        "use prusti_contracts::{extern_spec, requires as needs};\n"
+        "#[extern_spec] impl u8 { #[needs(self > 0)] fn ilog2(self) -> u32; }\n"
+        "fn f(x: u8) { x.ilog2(); }"
+    )
+    with load(path, Options(values=True)) as crate:
+        (function,) = crate.functions
+        call = next(s for _, s in statements_of(function.body()) if isinstance(s, Call))
+        with pytest.raises(UnsupportedError, match="an unknown attribute"):
+            specifications_of(function).of_call(call.callee, signature(function.body()))
 
 
 def test_a_type_error_is_shown_at_the_clause(tmp_path):

@@ -9,24 +9,28 @@ from pathlib import Path
 from attrs import evolve
 
 from pcg.errors import InputError, UnsupportedError
-from pcg.mir.body import Body
+from pcg.mir.body import Body, Variable
 from pcg.mir.callees import CallTarget, ItemUse
 from pcg.mir.holders import HOLDER_PREFIX, Refinement
 from pcg.mir.markers import MODULE
 from pcg.mir.paths import LOCAL, ItemPath
-from pcg.mir.types import Kind, Type
+from pcg.mir.types import UNIT, Kind, Type
 from pcg.rustc.definitions.outline import is_anonymous
 from pcg.rustc.definitions.survey import Survey
 from pcg.rustc.definitions.table import Table
 from pcg.rustc.dumps.bodies import read_body
 from pcg.rustc.dumps.bounds import meets_bounds
-from pcg.rustc.dumps.dump import read_text
+from pcg.rustc.dumps.dump import cut_dump, read_text
 from pcg.rustc.dumps.facts import Entry, SpecificationIndex, Specified
-from pcg.rustc.dumps.reading import CrateReader
+from pcg.rustc.dumps.reading import CrateReader, name_reader
+from pcg.rustc.syntax.text import argument_types
 
 _CLAUSE = re.compile(rf"^fn .*, _2: [\w:]+::{MODULE}::PrustiClause, ", re.MULTILINE)
 _PREDICATE = f"::{MODULE}::predicate}}"
 _HOLDER = f"::{MODULE}::holder}}"
+_BEFORE_PARAMETERS = 3
+"""A clause's closure first takes its environment, a `PrustiClause` and the result."""
+_SELF = "self_9c41e7"
 
 
 def index_specifications(
@@ -137,4 +141,34 @@ def _read(crate: CrateReader, function: str) -> Body:
     # rustc skips the dump of a closure whose file name is too long, and says nothing.
     if entry.dump and len(entry.dump.name) + len("-{closure#99}") > 240:
         raise UnsupportedError("the specifications of a function with so long a path", entry.span)
-    return read_body(crate, entry)
+    body = read_body(crate, entry)
+    owner = crate.function_names.get(entry.def_path[:-1], "")
+    # The clause of an `async fn` is within another closure, and is only a refusal.
+    if function in _closures(crate).get(owner, ()):
+        _require_parameters(crate, body, crate.facts.entries[owner])
+    return body
+
+
+def _require_parameters(crate: CrateReader, clause: Body, owner: Entry) -> None:
+    """A clause is read by position, so its closure must have just its function's parameters.
+
+    Only the function's header is read: the code of a trusted one may be beyond the front end.
+    """
+    own = [clause.variables[local] for local in clause.arguments[_BEFORE_PARAMETERS:]]
+    if owner.dump:
+        dump = cut_dump(read_text(owner.dump), crate.facts.impl_names)
+        types = list(map(name_reader(crate, owner).type, argument_types(dump.signature)))
+        names = {each.text: each.name for each in dump.declarations if each.name}
+        if len(own) == len(types) and all(
+            _stands_for(variable, names.get(f"_{local}"), type_)
+            for local, (variable, type_) in enumerate(zip(own, types, strict=True), 1)
+        ):
+            return
+    raise UnsupportedError("a specification whose parameters are not its function's", clause.span)
+
+
+def _stands_for(variable: Variable, name: str | None, type_: Type) -> bool:
+    if variable.name is None and variable.type == UNIT and "impl " in type_.text:
+        return True  # `_: impl Trait`, which a closure cannot declare.
+    is_namesake = name is None or variable.name in (None, name, _SELF if name == "self" else None)
+    return is_namesake and variable.type.text == type_.text
