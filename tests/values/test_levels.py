@@ -10,7 +10,7 @@ from viper_encoder.cli.main import main
 from viper_encoder.report import json_report, sarif
 from viper_encoder.values import function
 from viper_encoder.values.goal import Goal, Level
-from viper_encoder.values.infer import loops
+from viper_encoder.values.infer import loops, stretches
 
 LEVELS = """
 pub fn adds(a: u8, b: u8) -> u8 { a + b }
@@ -129,3 +129,15 @@ def test_stock_silicon_agrees_on_the_written_file(tmp_path, verifier):
         "failed",
         "verified",
     ]
+
+
+def test_a_long_sum_is_proved_in_stretches(rows_of, monkeypatch):
+    sums = "".join(f"if x > {n} {{ s += 2 }}\n" for n in range(130))
+    text = f"pub fn f(x: u8, y: u8) -> u8 {{ let mut s = 0u8;\n{sums} s / y }}"
+    (rows,) = rows_of(text)
+    # The sum passes 255 in line 129, and cannot get to the later ones.
+    assert [each.span.line for each in rows["f"].diagnostics] == [129, 132]
+    monkeypatch.setattr(stretches, "_bounds", lambda term, known: (-len(known), 0))
+    monkeypatch.setattr(stretches, "doubtful_goals", lambda trace: [])
+    (rows,) = rows_of(text)
+    assert sum(each.proved for each in rows["f"].checks) <= 1

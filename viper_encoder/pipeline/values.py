@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from functools import partial
+from itertools import chain
 
 from attrs import evolve
 
@@ -21,7 +22,7 @@ from viper_encoder.values.proof import Counterexample, ValueOrigin, ValueProof
 from viper_encoder.values.trace.checks import Check, is_inferred
 
 _VACUOUS = "`false` can be proved here, so this point is unreachable or the value proof is vacuous"
-_UNFOUNDED = "it rests on an inferred loop invariant that Silicon could not prove"
+_UNFOUNDED = "it rests on an inferred invariant or bound that Silicon could not prove"
 
 
 def prove_values(
@@ -99,8 +100,9 @@ def _failures(
             example = values.counterexamples.get(check)
             found.setdefault(check, _of_check(plain, check, example, values.advice.get(check, "")))
         else:
-            # Silicon goes on as if the invariant held, so its later proofs mean nothing.
-            lines = proof.listings[failure.method].lines[failure.line :]
+            # Silicon goes on as if it held, so its later proofs mean nothing.
+            first, *rest = (each.lines for each in proof.listings[failure.method :])
+            lines = chain(first[failure.line :], *rest)
             later = (line.origin.check for line in lines if isinstance(line.origin, ValueOrigin))
             unfounded = [each for each in later if each in values.checks] or [check]
             for each in filter(None, unfounded):

@@ -12,6 +12,7 @@ from viper_encoder.values.execute.specification import specify
 from viper_encoder.values.goal import Goal, Level
 from viper_encoder.values.infer.forecast import doubtful_goals, trimmed
 from viper_encoder.values.infer.loops import with_invariants
+from viper_encoder.values.infer.stretches import divided
 from viper_encoder.values.proof import ValueProof
 from viper_encoder.values.trace.steps import LoopPoint
 from viper_encoder.values.witness.advice import advice_for
@@ -39,14 +40,14 @@ def encode_values(subject: ProofSubject, goal: Goal) -> ValueProof:
 
     has_loops = any(isinstance(step, LoopPoint) for step in trace.steps)
     is_forecast = goal.counterexamples or (has_loops and goal.infer)
-    trace, doubtful = with_invariants(trace, doubtful_goals(trace) if is_forecast else [])
-    unreached = [each for each in checks if each not in reached]
     # A smoke check holds if Silicon fails, so it needs all the facts.
-    unit = write_unit(
-        trace if goal.smoke else trimmed(trace), subject.source, unreached, goal.smoke
-    )
+    stretches, whole = ([], trace) if goal.smoke or not goal.infer else divided(trace)
+    whole, doubtful = with_invariants(whole, doubtful_goals(whole) if is_forecast else [])
+    unreached = [each for each in checks if each not in reached]
+    proofs = [*stretches, whole if goal.smoke else trimmed(whole)]
+    unit = write_unit(proofs, subject.source, unreached, goal.smoke)
     if not (goal.counterexamples and (failing := {s.check: None for s in doubtful if s.check})):
-        return ValueProof(Proof(unit), checks, assumptions, {}, advice_for(trace))
+        return ValueProof(Proof(unit), checks, assumptions, {}, advice_for(whole))
 
     examples = {}
     if not (has_loops or execution.has_met_loop):
@@ -54,4 +55,4 @@ def encode_values(subject: ProofSubject, goal: Goal) -> ValueProof:
     elif execution.spent <= _MOST_UNROLLED:
         unrolled = execute(subject, own, goal, ROUNDS, failing).trace
         examples = find_counterexamples(unrolled, subject, failing)
-    return ValueProof(Proof(unit), checks, assumptions, examples, advice_for(trace))
+    return ValueProof(Proof(unit), checks, assumptions, examples, advice_for(whole))

@@ -32,16 +32,25 @@ from viper_encoder.values.trace.steps import (
 )
 
 
-def write_unit(trace: Trace, source: Source, unreached: Iterable[Check], smoke: bool) -> Unit:
-    # What a smoke check is to expose may have no bearing on any check.
-    goals = [each for each in trace.steps if isinstance(each, Obligation) and (smoke or each.check)]
-    landmarks = [each for each in trace.steps if smoke and isinstance(each, Landmark)]
-    needed = NeededSteps(trace, goals)
-    needed.need(each.guard for each in landmarks)
-    method = _Writer(needed, source).method(landmarks, unreached)
-    declarations = declarations_for(trace, [method])
+def write_unit(
+    traces: Sequence[Trace], source: Source, unreached: Iterable[Check], smoke: bool
+) -> Unit:
+    """A method for each trace. All are of one run, and a later one may rely on an earlier."""
+    names, methods = Names(traces[0].names), list[v.Method]()
+    for trace in traces:
+        # What a smoke check is to expose may have no bearing on any check.
+        goals = [
+            each for each in trace.steps if isinstance(each, Obligation) and (smoke or each.check)
+        ]
+        landmarks = [each for each in trace.steps if smoke and isinstance(each, Landmark)]
+        needed = NeededSteps(trace, goals)
+        needed.need(each.guard for each in landmarks)
+        name = names.claim(trace, f"values_{identifier(trace.function)}")
+        writer = _Writer(needed, source, Names(names.taken()))
+        methods.append(writer.method(name, landmarks, unreached if trace is traces[-1] else ()))
+    declarations = declarations_for(traces[0], methods)
     is_plain = all(isinstance(each, v.Domain) for each in declarations)
-    return Unit(declarations, (method,), profile="integers" if is_plain else "values")
+    return Unit(declarations, tuple(methods), profile="integers" if is_plain else "values")
 
 
 def origin_at(position: CodePosition, check: Check | None = None) -> ValueOrigin:
@@ -49,8 +58,8 @@ def origin_at(position: CodePosition, check: Check | None = None) -> ValueOrigin
 
 
 class _Writer:
-    def __init__(self, needed: NeededSteps, source: Source) -> None:
-        self._needed, self._source, self._names = needed, source, Names(needed.trace.names)
+    def __init__(self, needed: NeededSteps, source: Source, names: Names) -> None:
+        self._needed, self._source, self._names = needed, source, names
         self._plain = PlainVariables(needed, self._names)
         self._line: tuple[str, int] | None = None
         self._uses = Counter(step.guard for step in needed.steps)
@@ -58,10 +67,9 @@ class _Writer:
         """Those that are long and used often have a name."""
         self._inhaled: set[v.Expression] = {v.TRUE}
 
-    def method(self, landmarks: Sequence[Step], unreached: Iterable[Check]) -> v.Method:
+    def method(self, name: str, landmarks: Sequence[Step], unreached: Iterable[Check]) -> v.Method:
         trace, symbols = self._needed.trace, self._needed.symbols
         arguments = [each.name for each in trace.inputs if each and each.name in symbols]
-        name = self._names.claim("method", f"values_{identifier(trace.function)}")
         parameters, statements = [], list[v.Statement]()
         for each in arguments:
             bindings, facts = self._plain.declare(symbols[each])
@@ -127,6 +135,7 @@ _REMARKS = {
     "contract": "By the contract.",
     "pure": "Of the pure function.",
     "assumed": "Assumed.",
+    "lemma": "As shown above.",
     "kept": "The type's invariant.",
 }
 

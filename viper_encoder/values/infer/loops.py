@@ -124,15 +124,16 @@ def _compared(needed: NeededSteps, loop: Loop) -> list[v.Expression]:
 def _holding(solver: Solver, duties: Sequence[_Duty], guesses: Sequence[_Guess]) -> list[_Guess]:
     alive, count = dict.fromkeys(guesses), -1
     while count != (count := len(alive)):
-        if solver.is_spent:
-            return []
         for duty in duties:
             while own := [each for each in duty.holds if each in alive]:
                 answer = solver.ask([duty.is_broken, *(each.is_chosen for each in alive)])
                 if answer is Answer.IMPOSSIBLE:
                     break
-                is_shown = answer is Answer.POSSIBLE
-                for each in [g for g in own if is_shown and not solver.value(duty.holds[g])] or own:
+                if answer is Answer.UNKNOWN and solver.is_spent:
+                    return []
+                if answer is Answer.UNKNOWN:  # Z3 keeps what it has learned for the next try.
+                    continue
+                for each in [guess for guess in own if not solver.value(duty.holds[guess])] or own:
                     del alive[each]
                     solver.assume(v.not_(each.is_chosen))
     return list(alive)
