@@ -13,7 +13,7 @@ from attrs import evolve, frozen
 
 from pcg.mir.definitions import Impl, TraitRef
 from pcg.mir.paths import ItemPath
-from pcg.mir.types import Argument, Kind, Type, is_certain
+from pcg.mir.types import Argument, ConstParameter, Kind, Type, is_certain
 
 
 @frozen(cache_hash=True)
@@ -45,6 +45,15 @@ class ItemUse:
         is_named = self.path.crate is not None or (self.self_type is not None and not self.trait)
         return is_named and not may_bind and all(map(is_certain, given))
 
+    def __str__(self) -> str:
+        """In full, as in `<std::time::Duration as std::ops::Mul<u32>>::mul`."""
+        name = self.path.name + _bracketed(self.arguments, "::")
+        if self.trait:
+            trait = f"{self.trait.path}{_bracketed(self.trait.arguments)}"
+            return f"<{self.self_type} as {trait.removeprefix('crate::')}>::{name}"
+        owner = self.self_type or str(self.path).removeprefix("crate::").rpartition("::")[0]
+        return f"{owner}::{name}".removeprefix("::")
+
     def sibling(self, name: str) -> ItemUse:
         return evolve(self, path=self.path.sibling(name))
 
@@ -68,3 +77,11 @@ class Callee:
     item: ItemUse
     is_unsafe: bool = False
     target: CallTarget | None = None
+
+
+def _bracketed(arguments: tuple[Argument, ...], start: str = "") -> str:
+    texts = (
+        each.name if isinstance(each, ConstParameter) else "_" if each is None else str(each)
+        for each in arguments
+    )
+    return f"{start}<{', '.join(texts)}>" if arguments else ""

@@ -6,19 +6,18 @@ values. One that panics must have an assumption, or a check that Z3 cannot prove
 
 import math
 import re
-from pathlib import Path
 
 import pytest
-from attrs import evolve, frozen
+from attrs import Factory, evolve, frozen
 
 from pcg.mir.types import Type
 from pcg.rustc import Options, load
 from tests.judges.panics.running import run_main
+from tests.values.sample_files import items_of, lines_of
 from tests.values.watching import watch
 from viper_encoder.values.infer.forecast import doubtful_goals
 from viper_encoder.values.std.catalogue import Conduct, library
 
-HERE = Path(__file__).parent
 FAMILIES = {"Z": ("u8", "i8", "u64", "i128"), "U": ("u8", "u128"), "F": ("f32", "f64")}
 INTEGERS = "T::MIN; T::MIN + 1; !0; 0; 1; 2; T::MAX - 1; T::MAX"
 FLOATS = "T::NAN; T::INFINITY; T::NEG_INFINITY; T::MIN; T::MAX; T::from_bits(1); -0.0; 0.0; -1.5"
@@ -95,11 +94,12 @@ class Sample:
     reason: str | None = None
     """Words of why it panics. Empty if it must not, and None if it may."""
     number: str = "u8"
+    added: dict = Factory(dict)
 
     @property
     def variables(self):
         values = (FLOATS if self.number[0] == "f" else INTEGERS).replace("T:", f"{self.number}:")
-        known = {**VARIABLES, **dict.fromkeys("ab", (self.number, values, "{}"))}
+        known = {**VARIABLES, **dict.fromkeys("ab", (self.number, values, "{}")), **self.added}
         return {name: each for name, each in known.items() if self.mentions(name)}
 
     def mentions(self, name):
@@ -107,11 +107,12 @@ class Sample:
 
 
 def samples():
-    for line in (HERE / "listed_samples.txt").read_text().splitlines():
+    for line, own in lines_of("listed_samples"):
+        added = {name: (type_, "; ".join(values), "{}") for name, (type_, values) in own.items()}
         expression, _, reason = line.partition(" => ")
         family = next((each for each in FAMILIES if re.search(rf"\b{each}\b", line)), "Z!")
-        for number in FAMILIES.get(family, ("u8",)) if line[:1] not in "#" else ():
-            yield Sample(re.sub(rf"\b{family}\b", number, expression), reason, number)
+        for number in FAMILIES.get(family, ("u8",)):
+            yield Sample(re.sub(rf"\b{family}\b", number, expression), reason, number, added)
     for adapter, ends in ADAPTERS.items():
         yield from (Sample(own + adapter + end) for own in ("plain", "liar") for end in ends)
 
@@ -120,7 +121,7 @@ SAMPLES = list(samples())
 
 
 def source():
-    lines = [(HERE / "awkward.rs").read_text(), AWAITING]
+    lines = [items_of("listed_samples"), AWAITING]
     for number, sample in enumerate(SAMPLES):
         parameters = [f"mut {name}: {type_}" for name, (type_, *_) in sample.variables.items()]
         parameters += ["formatter: &mut fmt::Formatter"] if sample.mentions("formatter") else []

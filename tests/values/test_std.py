@@ -6,13 +6,13 @@ sample must allow just that outcome: the same values, or a check that fails if i
 
 import random
 import re
-from pathlib import Path
 
 import pytest
 from attrs import evolve
 
 from pcg.rustc import Options, load
 from tests.judges.panics.running import run_main
+from tests.values.sample_files import items_of, lines_of
 from tests.values.watching import watch
 from viper_encoder import silver as v
 from viper_encoder.values.model.shapes import Form
@@ -85,10 +85,10 @@ def integers(name, choose):
 def samples():
     """Each as an expression, with the type and the possible values of each of its variables."""
     choose = random.Random(0)
-    for line in Path(__file__).with_name("std_samples.txt").read_text().splitlines():
+    for line, own in lines_of("std_samples"):
         family = next((each for each in FAMILIES if re.search(rf"\b{each}\b", line)), None)
-        for type_ in FAMILIES.get(family, ("u8",)) if not line.startswith("#") else ():
-            known = {**VARIABLES, **dict.fromkeys("ab", (type_, integers(type_, choose)))}
+        for type_ in FAMILIES.get(family, ("u8",)):
+            known = {**VARIABLES, **dict.fromkeys("ab", (type_, integers(type_, choose))), **own}
             used = {n: each for n, each in known.items() if re.search(rf"(?<!['\w]){n}\b", line)}
             yield re.sub(rf"\b{family}\b", type_, line), used
 
@@ -104,7 +104,7 @@ def source():
         functions.append(
             f"pub fn s{number}({parameters}) {{ {inputs}see(&({expression})); {inputs}}}"
         )
-    return PRELUDE + "\n".join(functions)
+    return PRELUDE + items_of("std_samples") + "\n".join(functions)
 
 
 @pytest.fixture(scope="module")

@@ -2,8 +2,11 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
+
 from attrs import evolve
 
+from pcg.mir.body import Assumption
 from viper_encoder.encode.proof import Proof
 from viper_encoder.values.emit.method import write_unit
 from viper_encoder.values.evaluate.run import ProofSubject
@@ -29,12 +32,12 @@ def encode_values(subject: ProofSubject, goal: Goal) -> ValueProof:
     own = specify(subject.catalogue, subject.body) if subject.catalogue else None
     found = survey(subject, own, goal)
     if not (found.checks or (own and own.may_ask_anything)):
-        return ValueProof(assumptions=found.assumptions)
+        return ValueProof(assumptions=_once_each(found.assumptions))
     execution = execute(subject, own, goal, until=found.checks)
     trace = execution.trace
     reached = dict.fromkeys(each.check for each in trace.goals if each.check)
     checks = tuple(dict.fromkeys([*found.checks, *reached]))
-    assumptions = tuple(dict.fromkeys(found.assumptions + execution.assumptions))
+    assumptions = _once_each(found.assumptions + execution.assumptions)
     if not (checks or goal.smoke):
         return ValueProof(assumptions=assumptions)
 
@@ -56,3 +59,11 @@ def encode_values(subject: ProofSubject, goal: Goal) -> ValueProof:
         unrolled = execute(subject, own, goal, ROUNDS, failing).trace
         examples = find_counterexamples(unrolled, subject, failing)
     return ValueProof(Proof(unit), checks, assumptions, examples, advice_for(whole))
+
+
+def _once_each(assumptions: Iterable[Assumption]) -> tuple[Assumption, ...]:
+    """At the first place that it is made, unless it speaks of "this" one."""
+    first: dict[str | Assumption, Assumption] = {}
+    for each in sorted(assumptions, key=lambda each: (each.span.line, each.span.column)):
+        first.setdefault(each if " this " in each.operation else each.operation, each)
+    return tuple(first.values())

@@ -11,15 +11,27 @@ from pcg.mir.types import ConstParameter, Kind, Type, integer_type
 from viper_encoder import silver as v
 from viper_encoder.silver import Operator as Op
 from viper_encoder.silver.trees import substitute
+from viper_encoder.values.evaluate import text
 from viper_encoder.values.evaluate.run import Run
 from viper_encoder.values.model import arithmetic
+from viper_encoder.values.model.algebra import Algebra
 from viper_encoder.values.model.memory import Address, Slot
 from viper_encoder.values.model.moves import IntoElement, Window
 from viper_encoder.values.model.shapes import Form, ValueShape
-from viper_encoder.values.model.symbolic import MOVED, Built, Patched, Scalar, Tag, Value, boolean
+from viper_encoder.values.model.symbolic import (
+    MOVED,
+    Built,
+    Moved,
+    Packed,
+    Patched,
+    Scalar,
+    Tag,
+    Value,
+    boolean,
+)
 from viper_encoder.values.std.catalogue import library
 from viper_encoder.values.std.patterns import Bindings
-from viper_encoder.values.trace import lists, terms
+from viper_encoder.values.trace import terms, theories
 
 _INTEGER_OPERATORS: dict[Op, Callable[..., v.Expression]] = {
     Op.ADD: terms.add,
@@ -38,7 +50,6 @@ _LOGICAL_OPERATORS: dict[Op, Callable[..., v.Expression]] = {
 }
 _WINDOWS = (Op.TAKE, Op.DROP, Op.SLICE)
 _TYPED_OPERATORS = {each.value.lower(): each for each in Operator}
-_LONGEST_COMPARISON = 16
 
 
 @define
@@ -195,8 +206,10 @@ class StdBindings:
             return evolve(algebra.sequence(values[0]), length=algebra.term(values[1]))
         if name == "number":
             return arithmetic.as_integer(algebra.scalar(values[0]))
-        if name == "same":
-            return boolean(self._same(*values))
+        if name in text.FUNCTIONS:
+            return text.FUNCTIONS[name](run, *values)
+        if name in theories.functions():
+            return _of_theory(algebra, name, values, shape)
         owner = self.address(arguments[0])
         assert shape and owner
         if name == "discriminant" and shape.form is Form.INTEGER:
@@ -210,21 +223,15 @@ class StdBindings:
             )
         return algebra.unknown(shape, name, self.cause)
 
-    def _same(self, first: Value, second: Value) -> v.Expression:
-        """Of two lists of integers or Booleans. A short constant is compared element by element."""
-        algebra, guard = self.run.algebra, self.run.guard
-        left, right = algebra.sequence(first), algebra.sequence(second)
-        lengths = terms.decide(v.equal(left.length, right.length))
-        known = [n for each in (left, right) if (n := terms.number(each.length)) is not None]
-        if lengths == v.FALSE or not known or known[0] > _LONGEST_COMPARISON:
-            return terms.conjoin(
-                lengths, lists.same(algebra.contents(left), algebra.contents(right))
-            )
-        pairs = (
-            (algebra.term(algebra.element(each, v.Integer(at), guard)) for each in (left, right))
-            for at in range(known[0])
-        )
-        return terms.conjoin(lengths, *(v.equal(*pair) for pair in pairs))
+
+def _of_theory(algebra: Algebra, name: str, values: list[Value], shape: ValueShape | None) -> Value:
+    packed = [
+        x.term if isinstance(x, Scalar) else algebra.pack(x, x.shape)
+        for x in values
+        if not isinstance(x, Moved)
+    ]
+    term, sort = v.apply(name, *packed), theories.functions()[name][1].sort
+    return Packed(term, shape) if shape and sort not in (v.INT, v.BOOL) else Scalar(term, sort)
 
 
 def _part(shape: ValueShape, name: str) -> tuple[int, int]:

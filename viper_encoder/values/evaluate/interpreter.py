@@ -22,7 +22,7 @@ from viper_encoder.values.model.memory import Address, PathState, Slot
 from viper_encoder.values.model.symbolic import MOVED, Scalar, Value
 from viper_encoder.values.std.catalogue import StdContract, library
 from viper_encoder.values.std.patterns import Bindings, parse_patterns
-from viper_encoder.values.trace import terms
+from viper_encoder.values.trace import checks, terms
 
 _KINDS = {each.value: each for each in (CheckKind.BOUNDS, CheckKind.OVERFLOW, CheckKind.DIVISION)}
 
@@ -83,6 +83,11 @@ class _Interpreter:
                 return self._assign(target, value)
             case v.Assert(v.Application(kind, (claim,))) if kind in _KINDS:
                 self._check(_KINDS[kind], claim)
+            case v.Assert(v.Application("boundary", (claim,))):
+                position = run.log.position
+                run.check(
+                    checks.of_cut(self.name, position.span, position.location), scope.term(claim)
+                )
             case v.Assert(claim):
                 self._check(CheckKind.PANIC, claim)
             case v.Inhale(claim):

@@ -72,6 +72,12 @@ def of_call(kind: CheckKind, name: str, span: Span, location: Location | None) -
     return _worded(kind, _UNWRITTEN.get(name) or f"this call to `{name}`", span, location)
 
 
+def of_cut(name: str, span: Span, location: Location | None) -> Check:
+    subject = _UNWRITTEN.get(name) or f"this call to `{name}`"
+    words = (f"{subject} {verb} a character in two" for verb in ("cuts", "might cut"))
+    return Check(CheckKind.BOUNDS, span, next(words), next(words), location)
+
+
 def of_panic(code: str, span: Span, location: Location | None) -> Check:
     """`code` is the source from the start of the span."""
     macro, is_macro, _ = code.partition("!")

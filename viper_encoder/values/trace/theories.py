@@ -1,10 +1,11 @@
 """The sorts and functions that value proofs share. Silicon and Z3 both get them from here.
 
-To add a theory, write its domain in `silver_templates/values`, and name the file in `_FILES`.
+To add a theory, write its domain in `silver_templates/values`. Contracts can use it then.
 """
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable
 from functools import cache
 from importlib.resources import files
@@ -22,8 +23,6 @@ ARITHMETIC = frozenset({Op.ADD, Op.SUBTRACT, Op.NEGATE, Op.MULTIPLY, Op.DIVIDE, 
 READERS = frozenset({"len", "at"})
 """The axioms of the other functions speak by way of these."""
 
-_FILES = ("lists", "bits")
-
 
 class Instance(NamedTuple):
     """A function of a domain, with one sort for the domain's parameter."""
@@ -34,9 +33,11 @@ class Instance(NamedTuple):
 
 @cache
 def domains() -> tuple[v.Domain, ...]:
-    folder, found = files("silver_templates").joinpath("values"), []
-    for name in _FILES:
-        (domain,) = parse_program(folder.joinpath(f"{name}.vpr").read_text(encoding="utf-8"))
+    found = []
+    for name in (each.name for each in rules() if re.search(r"^domain ", each.text, re.MULTILINE)):
+        (domain,) = parse_program(
+            files("silver_templates").joinpath(f"values/{name}.vpr").read_text("utf-8")
+        )
         assert isinstance(domain, v.Domain)
         found.append(evolve(domain, axioms=tuple(evolve(a, rule=name) for a in domain.axioms)))
     return tuple(found)
@@ -58,9 +59,14 @@ def reserved_names() -> frozenset[str]:
 
 
 @cache
+def functions() -> dict[str, tuple[v.Domain, v.DomainFunction]]:
+    return {each.name: (domain, each) for domain in domains() for each in domain.functions}
+
+
+@cache
 def instance(name: str, given: v.Sort) -> Instance:
     """`given` is the sort of the first argument, or of the result if there is none."""
-    domain, function = next((d, f) for d in domains() for f in d.functions if f.name == name)
+    domain, function = functions()[name]
     first = function.parameters[0].sort if function.parameters else function.sort
     element = given.arguments[0] if first.arguments else given
 
