@@ -11,7 +11,8 @@ from viper_encoder.values.model.symbolic import Built, FunctionValue, Prophecy, 
 
 def call(run: Run, site: Site, name: str, *, may_panic: bool, advice: str = "") -> Value:
     if may_panic and run.goal.level.covers(CheckKind.PANIC):
-        run.assume(f"that the call to {name} does not panic")
+        callee = f"`{site.callee.item}`" if site.callee else name
+        run.assume(f"that the call to {callee} does not panic")
     run.doubt()
     return result_of(run, site, name, advice)
 

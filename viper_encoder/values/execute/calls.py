@@ -75,7 +75,7 @@ class CodeCalls:
                 )
                 inner = Site(None, given, types, site.result, site.name)
                 return self.call_value(run, site.arguments[0], function, inner)
-        return unknown.call(run, site, f"`{item}`", may_panic=True)
+        return unknown.call(run, site, name, may_panic=True)
 
     def call_value(self, run: Run, function: Value, type_: Type, site: Site) -> Value | None:
         memory, slot = run.memory, Slot("function", run.shapes.of(type_))
