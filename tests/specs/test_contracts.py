@@ -15,7 +15,7 @@ from viper_encoder.values.goal import Goal, Level
 
 HERE = Path(__file__).parent
 ROOT = HERE.parent.parent
-FOLDERS = ("values/contracts", "values/corners", "false/contracts", "false/panics")
+FOLDERS = ("values/contracts", "values/corners", "values/std", "false/contracts", "false/panics")
 CASES = [path for each in FOLDERS for path in sorted(ROOT.glob(f"tests/cases/{each}/*.rs"))]
 CASES += [HERE / "refined.rs", HERE / "ending.rs"]
 EXAMPLES = [ROOT / "examples" / name for name in ("sort.rs", "linked_list.rs", "shop.rs")]
