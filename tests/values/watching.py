@@ -5,10 +5,10 @@ from types import SimpleNamespace
 import pytest
 
 from pcg.rustc.crate import shared_body
-from viper_encoder.values.evaluate.run import ProofSubject
 from viper_encoder.values.execute import callees
 from viper_encoder.values.execute.body import execute
 from viper_encoder.values.goal import Goal, Level
+from viper_encoder.values.subject import ProofSubject
 
 
 def watch(function):

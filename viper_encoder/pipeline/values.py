@@ -33,8 +33,8 @@ def prove_values(
     recorder: Recorder | None = None,
 ) -> ValueProof:
     """All that the proof learns of the crate must pass through `recorder`, for the cache's sake."""
-    from viper_encoder.values.evaluate.run import ProofSubject
     from viper_encoder.values.function import encode_values  # The core proof can do without it.
+    from viper_encoder.values.subject import ProofSubject
 
     if isinstance(function, Body):
         return encode_values(ProofSubject(body, lambda _: None, source), goal)

@@ -9,7 +9,6 @@ from attrs import evolve
 from pcg.mir.body import Assumption
 from viper_encoder.encode.proof import Proof
 from viper_encoder.values.emit.method import write_unit
-from viper_encoder.values.evaluate.run import ProofSubject
 from viper_encoder.values.execute.body import execute, survey
 from viper_encoder.values.execute.specification import specify
 from viper_encoder.values.goal import Goal, Level
@@ -17,6 +16,7 @@ from viper_encoder.values.infer.forecast import doubtful_goals, trimmed
 from viper_encoder.values.infer.loops import with_invariants
 from viper_encoder.values.infer.stretches import divided
 from viper_encoder.values.proof import ValueProof
+from viper_encoder.values.subject import ProofSubject
 from viper_encoder.values.trace.steps import LoopPoint
 from viper_encoder.values.witness.advice import advice_for
 from viper_encoder.values.witness.search import ROUNDS, find_counterexamples

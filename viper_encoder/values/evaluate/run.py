@@ -2,19 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Protocol
 
 from attrs import frozen
 
-from pcg.errors import UnsupportedError
-from pcg.mir.body import Assumption, Body
+from pcg.mir.body import Assumption
 from pcg.mir.callees import Callee
 from pcg.mir.types import Type
-from pcg.specs.catalogue import Catalogue
 from viper_encoder import silver as v
-from viper_encoder.report.snippet import Source
 from viper_encoder.values.evaluate.frames import CallFrame
 from viper_encoder.values.goal import Goal
 from viper_encoder.values.model.algebra import Algebra
@@ -24,25 +21,8 @@ from viper_encoder.values.model.memory import Address, Memory
 from viper_encoder.values.model.paths import Path
 from viper_encoder.values.model.shapes import Shapes, ValueShape
 from viper_encoder.values.model.symbolic import Value
+from viper_encoder.values.subject import ProofSubject
 from viper_encoder.values.trace.checks import Check, of_termination
-
-
-@frozen
-class ProofSubject:
-    """A function to prove, with its surroundings."""
-
-    body: Body
-    sibling: Callable[[str], Body | None]
-    source: Source
-    catalogue: Catalogue | None = None
-    """None if its crate has no specifications."""
-
-    def body_of(self, function: str) -> Body | None:
-        """Another of its crate, if that can be read."""
-        try:
-            return self.sibling(function)
-        except UnsupportedError:
-            return None
 
 
 @frozen

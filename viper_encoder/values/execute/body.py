@@ -16,7 +16,7 @@ from viper_encoder.encode.names import Names
 from viper_encoder.values.clauses.clauses import Clauses
 from viper_encoder.values.clauses.functions import PureSymbols
 from viper_encoder.values.evaluate.routine import routine_of
-from viper_encoder.values.evaluate.run import ProofSubject, Run
+from viper_encoder.values.evaluate.run import Run
 from viper_encoder.values.execute.callees import Effort
 from viper_encoder.values.execute.calls import CodeCalls
 from viper_encoder.values.execute.duties import Duties
@@ -31,6 +31,7 @@ from viper_encoder.values.model.memory import Memory, PathState
 from viper_encoder.values.model.paths import Path
 from viper_encoder.values.model.shapes import NOW, Shapes
 from viper_encoder.values.model.symbolic import Built, Packed, Prophecy, Value
+from viper_encoder.values.subject import ProofSubject
 from viper_encoder.values.trace.checks import Check
 from viper_encoder.values.trace.steps import CodePosition, Landmark, Obligation, Step, Trace
 from viper_encoder.values.trace.theories import reserved_names

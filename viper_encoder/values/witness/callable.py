@@ -14,8 +14,8 @@ from pcg.mir.callees import Callee, ItemUse
 from pcg.mir.paths import STD
 from pcg.mir.types import Argument, ConstParameter, Kind, Type
 from pcg.mir.uses import operands_of, rvalue_of, statements_of
-from viper_encoder.values.evaluate.run import ProofSubject
 from viper_encoder.values.model.shapes import Shapes
+from viper_encoder.values.subject import ProofSubject
 
 _MOST_BODIES = 30
 _MOST_STACK = 1 << 20

@@ -15,10 +15,10 @@ from attrs import evolve
 
 from viper_encoder import silver as v
 from viper_encoder.encode.names import Names
-from viper_encoder.values.evaluate.run import ProofSubject
 from viper_encoder.values.model.shapes import Shapes
 from viper_encoder.values.proof import Counterexample
 from viper_encoder.values.smt.solver import Answer, Solver, open_solver
+from viper_encoder.values.subject import ProofSubject
 from viper_encoder.values.trace import terms
 from viper_encoder.values.trace.checks import Check
 from viper_encoder.values.trace.slicing import NeededSteps
