@@ -83,6 +83,8 @@ class Assumption:
     operation: str
     """Reads on from "assumes": "that the call to `get_unchecked` is sound"."""
     span: Span
+    is_about_std: bool = False
+    """Whether it is that std's own code does not panic, and not some code that std calls."""
 
 
 @frozen(eq=False)

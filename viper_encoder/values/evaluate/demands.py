@@ -10,7 +10,7 @@ from attrs import evolve, frozen
 from pcg.mir.definitions import TraitRef
 from pcg.mir.paths import std
 from pcg.mir.types import Argument, Kind, Type
-from viper_encoder.values.evaluate import room
+from viper_encoder.values.evaluate import conditions, room
 from viper_encoder.values.evaluate.iterators import (
     FEW,
     Iterators,
@@ -43,7 +43,10 @@ def meet(run: Run, site: Site, listing: Listing, bindings: Bindings) -> None:
         for demand, names in listing.demands:
             types = [each for name in names if isinstance(each := bindings[name], Type)]
             iterated.update(types[: demand != "grows"])
-            _DEMANDS[demand](call, *types)
+            if demand in conditions.DEMANDS:
+                conditions.DEMANDS[demand](run, site, *types)
+            else:
+                _DEMANDS[demand](call, *types)
         if listing.conduct is Conduct.DELEGATES:
             # A closure that is passed by itself is only called.
             passed = (each for each in item.arguments if not _is_closure(each))
@@ -52,7 +55,8 @@ def meet(run: Run, site: Site, listing: Listing, bindings: Bindings) -> None:
                     call.uses(each)
     except UnseenError:
         run.assume(
-            f"that the code which `{call.name}` runs through an associated type does not panic"
+            f"that the code which `{call.name}` runs through an associated type does not panic",
+            is_about_std=True,
         )
 
 

@@ -50,7 +50,7 @@ def check(run: Run, name: str, claim: v.Expression, kind: CheckKind = CheckKind.
 
 def assume(run: Run, name: str, condition: str) -> None:
     if run.goal.level.covers(CheckKind.PANIC):
-        run.assume(f"that {condition}, or `{name}` may panic")
+        run.assume(f"that {condition}, or `{name}` may panic", is_about_std=True)
 
 
 def allocate(run: Run, name: str, element: Type, count: v.Expression) -> None:

@@ -110,10 +110,10 @@ class Run:
                 check = of_termination(subject, self.log.position.span, self.log.position.location)
                 self.log.oblige(self.guard, claim, check)
 
-    def assume(self, operation: str) -> None:
+    def assume(self, operation: str, *, is_about_std: bool = False) -> None:
         """Lists an assumption. `operation` reads on from "assumes"."""
         if not self.is_assumed:
-            self.log.assumptions[Assumption(operation, self.log.position.span)] = None
+            self.log.assumptions[Assumption(operation, self.log.position.span, is_about_std)] = None
 
     def forget_exposed(self) -> None:
         """For where a raw pointer may be written through."""
