@@ -11,9 +11,28 @@ from __future__ import annotations
 
 from attrs import evolve, frozen
 
-from pcg.mir.definitions import Impl, TraitRef
 from pcg.mir.paths import ItemPath
 from pcg.mir.types import Argument, ConstParameter, Kind, Type, is_certain
+
+
+@frozen(cache_hash=True)
+class TraitRef:
+    """`PartialEq<u8>`. rustc leaves out the last arguments if they are the defaults."""
+
+    path: ItemPath
+    arguments: tuple[Argument, ...] = ()
+
+
+@frozen(cache_hash=True)
+class Impl:
+    """An impl of the compiled crate."""
+
+    self_type: Type
+    trait: TraitRef | None
+    parameters: tuple[str, ...] = ()
+    """The names of its type and const parameters."""
+    is_derived: bool = False
+    """Whether one of the compiler's own derives wrote it."""
 
 
 @frozen(cache_hash=True)

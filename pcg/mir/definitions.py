@@ -4,15 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from enum import Enum
-from typing import TYPE_CHECKING, Protocol
+from typing import Protocol
 
 from attrs import field, frozen
 
+from pcg.mir.callees import CallTarget, Impl, ItemUse, TraitRef
 from pcg.mir.paths import ItemPath
 from pcg.mir.types import Argument, Type
-
-if TYPE_CHECKING:
-    from pcg.mir.callees import CallTarget, ItemUse
 
 Substitution = Mapping[str, Argument]
 """What each type parameter and const parameter stands for."""
@@ -53,26 +51,6 @@ class Adt:
 
     def variant(self, name: str | None) -> Variant | None:
         return next((each for each in self.variants if each.name == name), None)
-
-
-@frozen(cache_hash=True)
-class TraitRef:
-    """`PartialEq<u8>`. rustc leaves out the last arguments if they are the defaults."""
-
-    path: ItemPath
-    arguments: tuple[Argument, ...] = ()
-
-
-@frozen(cache_hash=True)
-class Impl:
-    """An impl of the compiled crate."""
-
-    self_type: Type
-    trait: TraitRef | None
-    parameters: tuple[str, ...] = ()
-    """The names of its type and const parameters."""
-    is_derived: bool = False
-    """Whether one of the compiler's own derives wrote it."""
 
 
 class Definitions(Protocol):

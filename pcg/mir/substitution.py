@@ -12,8 +12,8 @@ from functools import lru_cache
 
 from attrs import evolve
 
-from pcg.mir.callees import ItemUse
-from pcg.mir.definitions import Substitution, TraitRef
+from pcg.mir.callees import ItemUse, TraitRef
+from pcg.mir.definitions import Substitution
 from pcg.mir.types import Argument, ConstArgument, ConstParameter, Kind, Type, is_certain
 
 UNBOUND = Type(Kind.PARAMETER, "{unbound}", is_uncertain=True).identity

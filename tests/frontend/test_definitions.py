@@ -4,8 +4,7 @@ import pytest
 
 from pcg import Options, UnsupportedError, load
 from pcg.mir import statements as mir
-from pcg.mir.callees import ItemUse
-from pcg.mir.definitions import TraitRef
+from pcg.mir.callees import ItemUse, TraitRef
 from pcg.mir.paths import std
 from pcg.mir.types import ConstParameter, Kind
 from pcg.mir.uses import operands_of, statements_of

@@ -14,8 +14,8 @@ from attrs import evolve, frozen
 
 from pcg.errors import UnsupportedError
 from pcg.mir.body import Body
-from pcg.mir.callees import CallTarget, ItemUse
-from pcg.mir.definitions import Adt, Definitions, Impl, Substitution, TraitRef
+from pcg.mir.callees import CallTarget, Impl, ItemUse, TraitRef
+from pcg.mir.definitions import Adt, Definitions, Substitution
 from pcg.mir.paths import ItemPath
 from pcg.mir.types import Type
 from pcg.rustc.crate import Function, shared_body

@@ -14,8 +14,8 @@ from typing import Any, TypeVar, cast
 from attrs import evolve, fields, frozen, has
 
 from pcg.mir.body import RegionFacts, Span
-from pcg.mir.callees import CallTarget, ItemUse
-from pcg.mir.definitions import Adt, Impl, Substitution, TraitRef
+from pcg.mir.callees import CallTarget, Impl, ItemUse, TraitRef
+from pcg.mir.definitions import Adt, Substitution
 from pcg.mir.paths import LOCAL, ItemPath
 from pcg.mir.types import Kind, Type
 from pcg.rustc.definitions.records import PathRoots

@@ -7,7 +7,8 @@ from functools import cache
 
 from attrs import frozen
 
-from pcg.mir.definitions import Impl, Substitution, TraitRef
+from pcg.mir.callees import Impl, TraitRef
+from pcg.mir.definitions import Substitution
 from pcg.mir.paths import LOCAL, STD
 from pcg.mir.types import Argument, ConstParameter, Kind, Type, is_certain
 from pcg.rustc.definitions.namespace import Namespace

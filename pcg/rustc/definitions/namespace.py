@@ -15,8 +15,7 @@ from typing import NamedTuple, TypeVar
 
 from attrs import evolve
 
-from pcg.mir.callees import ItemUse
-from pcg.mir.definitions import TraitRef
+from pcg.mir.callees import ItemUse, TraitRef
 from pcg.mir.paths import LOCAL, STD, ItemPath, std
 from pcg.mir.types import Argument, Kind, Type, integer_type
 from pcg.rustc.definitions.records import AdtRecord, ItemAddress, MemberRecord, Records

@@ -7,8 +7,8 @@ from functools import cache
 
 from attrs import evolve, field, frozen
 
-from pcg.mir.callees import CallTarget, ItemUse
-from pcg.mir.definitions import Adt, AdtKind, FieldDefinition, Impl, Substitution, TraitRef, Variant
+from pcg.mir.callees import CallTarget, Impl, ItemUse, TraitRef
+from pcg.mir.definitions import Adt, AdtKind, FieldDefinition, Substitution, Variant
 from pcg.mir.paths import ItemPath, std
 from pcg.mir.substitution import completed, substitute
 from pcg.mir.types import UNIT, Argument, Kind, Type

@@ -7,7 +7,7 @@ from collections.abc import Callable
 
 from attrs import evolve, frozen
 
-from pcg.mir.definitions import TraitRef
+from pcg.mir.callees import TraitRef
 from pcg.mir.paths import std
 from pcg.mir.types import Argument, Kind, Type
 from viper_encoder.values.evaluate import conditions, room

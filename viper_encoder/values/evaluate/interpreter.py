@@ -9,8 +9,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from pcg.mir.callees import Callee, ItemUse
-from pcg.mir.definitions import TraitRef
+from pcg.mir.callees import Callee, ItemUse, TraitRef
 from pcg.mir.types import BOOL, Kind, Type
 from viper_encoder import silver as v
 from viper_encoder.silver.printer import show

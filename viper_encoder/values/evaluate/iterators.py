@@ -13,8 +13,7 @@ from collections.abc import Iterator
 from attrs import frozen
 
 from pcg.mir import statements as mir
-from pcg.mir.callees import CallTarget, ItemUse
-from pcg.mir.definitions import TraitRef
+from pcg.mir.callees import CallTarget, ItemUse, TraitRef
 from pcg.mir.paths import LOCAL, STD, std
 from pcg.mir.substitution import substitute
 from pcg.mir.types import UNIT, Kind, Type

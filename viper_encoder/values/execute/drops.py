@@ -9,8 +9,8 @@ nothing is known of its lender.
 from __future__ import annotations
 
 from pcg.mir import statements as mir
-from pcg.mir.callees import Callee, ItemUse
-from pcg.mir.definitions import Substitution, TraitRef
+from pcg.mir.callees import Callee, ItemUse, TraitRef
+from pcg.mir.definitions import Substitution
 from pcg.mir.paths import std
 from pcg.mir.places import Place
 from pcg.mir.substitution import substitute

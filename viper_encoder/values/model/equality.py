@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from pcg.mir.callees import Callee, ItemUse
-from pcg.mir.definitions import AdtKind, TraitRef
+from pcg.mir.callees import Callee, ItemUse, TraitRef
+from pcg.mir.definitions import AdtKind
 from pcg.mir.paths import ItemPath, std
 from pcg.mir.types import Kind, Type
 from viper_encoder import silver as v
