@@ -1,13 +1,17 @@
 """Prusti's specifications, checked by real Silicon. All programs share one."""
 
 import re
+from contextlib import suppress
 from pathlib import Path
 
 import pytest
 
 from pcg import Options, load
+from pcg.errors import UnsupportedError
+from pcg.specs.contracts import SpecificationError
 from tests.judges.cases import rows_by_file, shortfalls
 from tests.judges.marked import Outcome, measure
+from tests.values.stages import audit, stages_of, trusted_in
 from viper_encoder.pipeline import verify
 from viper_encoder.pipeline.translate import translate
 from viper_encoder.silver.link import link
@@ -56,6 +60,19 @@ def test_a_pure_result_is_in_range_only_by_its_own_proof(level, guilty, verifier
     assert [row.name for row in rows_of(file, verifier, level) if row.status == "failed"] == [
         guilty
     ]
+
+
+def test_proofs_are_well_formed_and_trust_only_the_rules():
+    found = []
+    for path in [*EXAMPLES, HERE / "refined.rs", HERE / "traps.rs"]:
+        with load(path, VALUES) as crate:
+            for function in crate.functions:
+                with suppress(UnsupportedError, SpecificationError):
+                    found.append(stages_of(function))
+    found = [each for each in found if each.unit]
+    assert [fault for each in found for fault in audit(each)] == []
+    used = {rule for each in found for rule in trusted_in(each.unit)}
+    assert used >= {"contract", "pure", "kept", "resolve"}
 
 
 def test_what_is_assumed_or_unchecked_is_named(verifier):

@@ -6,11 +6,15 @@ import zlib
 
 import pytest
 
+from pcg import Options, load
+from viper_encoder import silver as v
 from viper_encoder.cli.main import main
+from viper_encoder.pipeline import translate
 from viper_encoder.report import json_report, sarif
 from viper_encoder.values import function
 from viper_encoder.values.goal import Goal, Level
 from viper_encoder.values.infer import loops, stretches
+from viper_encoder.values.smt.solver import Solver
 
 LEVELS = """
 pub fn adds(a: u8, b: u8) -> u8 { a + b }
@@ -80,6 +84,15 @@ def test_a_wrong_inferred_invariant_proves_nothing(rows_of, monkeypatch):
     assert [(each.proved, each.total) for each in rows["f"].checks] == [(0, 1)]
 
 
+@pytest.mark.quick
+def test_nonsense_for_z3_is_an_error_and_no_unknown(tmp_path, monkeypatch):
+    (path := tmp_path / "a.rs").write_text("pub fn f(a: u8) -> u8 { a + 1 }")
+    monkeypatch.setattr(Solver, "flag", lambda solver, term=None: solver.assume(v.Integer(1)))
+    with load(path, Options(values=True)) as crate:
+        row = translate(crate.functions[0], goal=Goal(Level.ALL)).row
+    assert row.status == "error" and "Z3Exception" in row.reason
+
+
 def test_a_generic_callee_may_have_types_that_stay_opaque(rows_of):
     text = """
     fn first<I: IntoIterator<Item = u8>>(items: I) -> Option<u8> { items.into_iter().next() }
@@ -92,6 +105,7 @@ def test_a_generic_callee_may_have_types_that_stay_opaque(rows_of):
 def test_a_long_proof_keeps_just_the_facts_that_it_needs(rows_of):
     reads = "".join(f"byte(s, at[{n}]); " for n in range(40))
     text = f"""
+    #[prusti_contracts::requires(n > 0)] pub fn unrelated(n: u8) {{}}
     fn byte(s: &[u8], at: usize) -> u8 {{ s[at] }}
     pub fn f(s: &[u8], at: &[usize; 40]) -> u8 {{ {reads} s[at[7]] ^ s[99] }}
     """

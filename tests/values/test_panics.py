@@ -9,11 +9,8 @@ from pcg.rustc import Options, load
 from tests.judges.panics.generator import generate
 from tests.judges.panics.judge import judge, value_rows
 from tests.judges.panics.running import run_calls
-from viper_encoder import silver as v
-from viper_encoder.pipeline import translate
-from viper_encoder.silver.checker import check_program
+from tests.values.stages import audit, stages_of, trusted_in
 from viper_encoder.values.goal import Goal, Level
-from viper_encoder.values.trace.theories import rules
 
 CASES = sorted((Path(__file__).parent.parent / "cases/values/panics").glob("*.rs"))
 # Each case is a module of one crate, which one compiler run and one Silicon serve.
@@ -67,17 +64,11 @@ def test_each_unproved_check_has_one_failure(rows):
 
 
 def test_proofs_are_well_formed_and_trust_only_the_rules(crate):
-    goal = Goal(Level.ALL, counterexamples=False)
     functions = [each for each in crate.functions if re.match("trap_more|packet|shifts", each.name)]
-    proofs = [translate(each, goal=goal).values.proof for each in functions]
-    used = set()
-    for unit in (each.unit for each in proofs if each):
-        assert check_program([*unit.declarations, *unit.methods]) == []
-        assert not any(isinstance(each, v.Method | v.Function) for each in unit.declarations)
-        used |= {each.rule for _, each in unit.statements() if isinstance(each, v.Inhale)}
-        domains = (each for each in unit.declarations if isinstance(each, v.Domain))
-        used |= {axiom.rule for each in domains for axiom in each.axioms}
-    assert {"range", "resolve", "invariant", "lists"} <= used <= {each.name for each in rules()}
+    found = [each for each in map(stages_of, functions) if each.unit]
+    assert [fault for each in found for fault in audit(each)] == []
+    used = {rule for each in found for rule in trusted_in(each.unit)}
+    assert used >= {"range", "resolve", "invariant", "lists"}
 
 
 def test_generated_functions_fail_where_they_panic(verifier):
