@@ -69,9 +69,9 @@ JAVA_OPTIONS = (
     "-Xss1g",
     "-Xmx1g",
     "-Xms200m",
-    "-Xmn100m",
+    "-Xmn100m",  # A smaller young generation gains nothing.
     "-XX:+UseSerialGC",
-    "-XX:TieredStopAtLevel=1",
+    "-XX:TieredStopAtLevel=1",  # On two cores the optimising JIT costs more than it saves.
     "-XX:-DontCompileHugeMethods",  # Silicon's evaluator is one.
     "-XX:-UsePerfData",
     "-XX:+ExitOnOutOfMemoryError",
