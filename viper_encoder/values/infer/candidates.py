@@ -44,8 +44,9 @@ def candidates(
             is_strict = terms.number(bound) is None and bound not in own
             for compare in (v.at_most, v.at_least, v.less)[: 2 + is_strict]:
                 yield _about([at], partial(_compared, compare, bound))
-        for text in loop.texts if own else ():
-            yield from [_about([at], partial(_follows_ascii, text, *own))] * needed.mentions(text)
+        for text in filter(needed.mentions, loop.texts if own else ()):
+            yield _about([at], partial(_follows_ascii, text, *own))
+            yield _about([at], partial(_is_boundary, text))
         if (step := strides[at]) and abs(step) > 1:
             yield _about([at], partial(_is_in_step, loop.entry[at].term, abs(step)))
     for one, other in combinations(numbers, 2):
@@ -76,6 +77,14 @@ def _follows_ascii(text: v.Expression, start: v.Expression, at: v.Expression) ->
     """Of an index that a parser moves on over ASCII, so that it can cut the string there."""
     is_ascii = v.less(lists.at(text, terms.subtract(at, terms.ONE)), v.Integer(128))
     return terms.disjoin(v.equal(at, start), is_ascii)
+
+
+def _is_boundary(text: v.Expression, at: v.Expression) -> v.Expression:
+    """Of an offset that moves on by whole characters."""
+    byte, length = lists.at(text, at), lists.length(text)
+    starts = terms.disjoin(v.less(byte, v.Integer(128)), v.at_least(byte, v.Integer(192)))
+    is_within = terms.conjoin(v.less(at, length), starts)
+    return terms.disjoin(v.equal(at, terms.ZERO), v.equal(at, length), is_within)
 
 
 def _is_sum(starts: Sequence[v.Expression], *now: v.Expression) -> v.Expression:

@@ -29,6 +29,10 @@ class Check:
 
 
 _INFERRED = "what was inferred here does not hold"
+_CUT = (
+    "an offset counts bytes, and a character has up to four: "
+    "take it from `char_indices`, `find` or `len_utf8`, or use `get`"
+)
 _CURES = {
     "loop": "give it a `body_variant!(..)`",
     "call": "the callee needs `#[terminates]`, with a measure that falls if it may lead back here",
@@ -75,7 +79,7 @@ def of_call(kind: CheckKind, name: str, span: Span, location: Location | None) -
 def of_cut(name: str, span: Span, location: Location | None) -> Check:
     subject = _UNWRITTEN.get(name) or f"this call to `{name}`"
     words = (f"{subject} {verb} a character in two" for verb in ("cuts", "might cut"))
-    return Check(CheckKind.BOUNDS, span, next(words), next(words), location)
+    return Check(CheckKind.BOUNDS, span, next(words), next(words), location, advice=_CUT)
 
 
 def of_panic(code: str, span: Span, location: Location | None) -> Check:
