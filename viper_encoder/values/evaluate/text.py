@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable
 
-from pcg.mir.paths import STD, std
+from pcg.mir.paths import std
 from pcg.mir.types import BOOL, STATIC, Kind, Type, integer_type, reference_to
 from viper_encoder import silver as v
 from viper_encoder.values.evaluate.run import Run, Site
@@ -22,6 +23,8 @@ from viper_encoder.values.trace import lists, terms
 
 _LONGEST_COMPARISON = 16
 _CHAR = integer_type("char")
+# Only std can have an `impl char`.
+_TEST_OF_CHAR = re.compile(r"fn\(char\) -> bool \{[\w:]+::<impl char>::\w+\}")
 _INCLUSIVE = {std("ops::RangeInclusive"), std("ops::RangeToInclusive")}
 _RANGES = {*_INCLUSIVE, *(std(f"ops::Range{each}") for each in ("", "From", "To", "Full"))}
 
@@ -54,12 +57,11 @@ def _is_character(_: Run, pattern: Value) -> v.Expression:
 
 def _is_code(run: Run, pattern: Value) -> v.Expression:
     """Whether matching it runs code that may panic. No `fn(char) -> bool` of `char` does."""
-    if isinstance(pattern, FunctionValue):
-        item = pattern.callee.item
-        return v.boolean(
-            not (item.path.crate == STD and item.self_type == _CHAR and not item.trait)
-        )
-    return v.boolean(_element(pattern) is None and _is_character(run, pattern) == v.FALSE)
+    if _element(pattern) or _is_character(run, pattern) == v.TRUE:
+        return v.FALSE
+    return v.boolean(
+        isinstance(pattern, Moved) or not _TEST_OF_CHAR.fullmatch(_shape(pattern).type.text)
+    )
 
 
 def _accepts(run: Run, pattern: Value, character: Value) -> v.Expression:

@@ -32,7 +32,7 @@ class Inputs:
         parts = (term_of(chain) for chain in sorted(needed.chains) if chain[0] in roots)
         own = [each for each in parts if trace.sort_of(each) == v.INT]
         lengths = [each for each in own if isinstance(each, v.Application)]
-        limits = (LONGEST_REPEATED, _LONGEST_LISTED, _SHORT)
+        limits = (LONGEST_REPEATED, _LONGEST_LISTED, _SMALL, _SHORT)
         wished = [[v.at_most(each, v.Integer(limit)) for each in lengths] for limit in limits]
         wished.append([terms.between(v.Integer(-_SMALL), x, v.Integer(_SMALL)) for x in own])
         self.wishes = [solver.flag(v.conjoin(each)) for each in wished if each]
