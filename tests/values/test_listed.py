@@ -15,6 +15,7 @@ from pcg.rustc import Options, load
 from tests.judges.panics.running import run_main
 from tests.values.sample_files import items_of, lines_of
 from tests.values.watching import watch
+from viper_encoder.values.evaluate.conditions import REASONS
 from viper_encoder.values.infer.forecast import doubtful_goals
 from viper_encoder.values.std.catalogue import Conduct, library
 
@@ -180,6 +181,11 @@ def doubts(run):
     return assumed + [step.check.possible for step in doubtful_goals(run.trace)]
 
 
+def is_always_made(assumption):
+    """Its condition lies outside the program's values, so no sample is free of it."""
+    return any(reason in assumption for reason in REASONS.values())
+
+
 def test_nothing_that_panics_is_taken_to_return(runs, outcomes):
     results = list(zip(SAMPLES, runs, outcomes, strict=True))
     assert [
@@ -199,12 +205,15 @@ def test_just_the_samples_with_a_reason_panic(outcomes):
 
 def test_the_other_samples_assume_nothing(runs):
     pairs = zip(SAMPLES, runs, strict=True)
-    assert [(s.expression, doubts(run)) for s, run in pairs if s.reason == "" and doubts(run)] == []
+    found = ((s.expression, doubts(run)) for s, run in pairs if s.reason == "")
+    assert [each for each in found if not all(map(is_always_made, each[1]))] == []
 
 
 def test_every_listed_function_and_tame_type_is_run(functions, runs):
-    total = [run for s, run in zip(SAMPLES, runs, strict=True) if not run.assumptions]
+    total = [run for run in runs if all(is_always_made(x.operation) for x in run.assumptions)]
     total.append(watch(functions["awaiting::{closure#0}"]))
+    # The samples print each variant of these.
+    total += (watch(functions[f"<{name} as Debug>::fmt"]) for name in ("Shown", "Fields"))
     used = {each for run in total for each in run.used}
     unused = {
         f"{each.owner.text}: {name}"

@@ -2,15 +2,71 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from functools import partial
 
-from viper_encoder.values.evaluate import room
+from attrs import evolve
+
+from pcg.mir import statements as mir
+from pcg.mir.callees import ItemUse, TraitRef
+from pcg.mir.types import Type
+from viper_encoder.values.evaluate import printing, room
+from viper_encoder.values.evaluate.printed import DEBUG, DISPLAY, Printed, printed_by
 from viper_encoder.values.evaluate.run import Run, Site
+from viper_encoder.values.std.catalogue import library
+from viper_encoder.values.std.reach import is_foreign
+
+REASONS = {
+    "outputs": "the standard stream can be written to",
+    "alternates": "each key of the map is followed by its value",
+}
+"""For the panics whose condition lies outside the program's values."""
 
 
-def _outputs(run: Run, site: Site) -> None:
+def _printed(run: Run, site: Site, types: tuple[Type, ...]) -> Iterator[Printed]:
+    """The types, or else what the call's arguments hold."""
     assert site.callee
-    room.assume(run, site.callee.item.path.name, "the standard stream can be written to")
+    item, location = site.callee.item, run.log.position.location
+    if types:
+        own = item.trait.path if item.trait else DEBUG
+        yield from (Printed(each, DISPLAY if own.name == "ToString" else own) for each in types)
+        return
+    call = run.frame.body.statement(location) if site.is_written and location else None
+    if isinstance(call, mir.Call):
+        for each in printed_by(run.frame.body, call):
+            yield evolve(each, type=run.frame.type(each.type))
+    else:
+        run.assume(f"that the call to `{item}` does not panic", is_about_std=True)
 
 
-DEMANDS: dict[str, Callable[..., None]] = {"outputs": _outputs}
+def _prints(run: Run, site: Site, *types: Type, must_succeed: bool = False) -> None:
+    assert site.callee
+    item = site.callee.item
+    for printed in _printed(run, site, types):
+        others = [each for each in printing.impls(printed) if not printing.is_own(each.type)]
+        for each in others:
+            is_callee = item.trait and each.type == item.self_type
+            callee = item if is_callee else _method(each)
+            fault = "neither panics nor fails by itself" if must_succeed else "does not panic"
+            is_std = not (is_foreign(each.type) or library().is_in("erasing", each.type))
+            run.assume(f"that the call to `{callee}` {fault}", is_about_std=is_std)
+        if must_succeed and not others and not printing.passes_errors_on(run, printed):
+            condition = f"`{_method(printed)}` fails only if its formatter does"
+            room.assume(run, item.path.name, condition)
+
+
+def _method(printed: Printed) -> ItemUse:
+    return ItemUse(printed.trait.child("fmt"), printed.type, TraitRef(printed.trait))
+
+
+def _assumes(reason: str, run: Run, site: Site) -> None:
+    assert site.callee
+    room.assume(run, site.callee.item.path.name, reason)
+
+
+DEMANDS: dict[str, Callable[..., None]] = {
+    "prints": _prints,
+    "renders": partial(_prints, must_succeed=True),
+    **{name: partial(_assumes, reason) for name, reason in REASONS.items()},
+}
+"""Each answers for all the code that the function runs of the types which it is given."""

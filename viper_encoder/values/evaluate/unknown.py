@@ -2,19 +2,40 @@
 
 from __future__ import annotations
 
+from pcg.mir.callees import ItemUse
 from pcg.mir.types import UNIT, Kind, Type
 from viper_encoder.values.evaluate.run import Run, Site
 from viper_encoder.values.goal import CheckKind
 from viper_encoder.values.model.shapes import END, Form
 from viper_encoder.values.model.symbolic import Built, FunctionValue, Prophecy, Value
+from viper_encoder.values.std.catalogue import Conduct, library
+from viper_encoder.values.std.reach import generic_arguments, is_foreign, is_std_code, untamed
+
+_ONLY_RUNNING = ("wraps", "steps", "items", "prints")
+"""The demands that std's own code cannot fail to meet in a lifetime."""
 
 
 def call(run: Run, site: Site, name: str, *, may_panic: bool, advice: str = "") -> Value:
     if may_panic and run.goal.level.covers(CheckKind.PANIC):
-        callee = f"`{site.callee.item}`" if site.callee else name
-        run.assume(f"that the call to {callee} does not panic")
+        if site.callee:
+            _assume_of(run, site.callee.item)
+        else:
+            run.assume(f"that the call to {name} does not panic")
     run.doubt()
     return result_of(run, site, name, advice)
+
+
+def _assume_of(run: Run, item: ItemUse) -> None:
+    """Of a function that only delegates, it is the code of its arguments that is in doubt."""
+    listed, is_std = library().listing(item), is_std_code(item)
+    if is_std and listed and listed[0].conduct is Conduct.DELEGATES:
+        blamed = dict.fromkeys(part for each in generic_arguments(item) for part in untamed(each))
+        asks_more = any(demand not in _ONLY_RUNNING for demand, _ in listed[0].demands)
+        if blamed and all(map(is_foreign, blamed)) and not asks_more:
+            names = " and ".join(f"`{each}`" for each in blamed)
+            run.assume(f"that the code of {names} does not panic in the call to `{item}`")
+            return
+    run.assume(f"that the call to `{item}` does not panic", is_about_std=is_std)
 
 
 def call_value(run: Run, function: Value, type_: Type, site: Site | None = None) -> Value:

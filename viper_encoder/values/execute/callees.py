@@ -10,19 +10,21 @@ from __future__ import annotations
 from attrs import define, evolve, frozen
 
 from pcg.errors import UnsupportedError
-from pcg.mir.callees import Callee, CallTarget
+from pcg.mir.callees import Callee, CallTarget, ItemUse
 from pcg.mir.definitions import Substitution
 from pcg.mir.substitution import ANONYMOUS, aligned, completed
 from pcg.mir.types import BOOL, Kind
 from pcg.specs.catalogue import Catalogue
 from pcg.specs.contracts import Signature, SpecificationError, WrittenContract
 from viper_encoder import silver as v
+from viper_encoder.values.evaluate import conditions
 from viper_encoder.values.evaluate.routine import Routine, routine_of
 from viper_encoder.values.evaluate.run import Run, Site
 from viper_encoder.values.model.equality import is_structural_call
 from viper_encoder.values.model.symbolic import Scalar
 from viper_encoder.values.std.catalogue import Conduct, Listing, StdContract, library
 from viper_encoder.values.std.patterns import Bindings
+from viper_encoder.values.std.reach import generic_arguments
 
 _LARGEST_CALLEE = 160
 _DEEPEST_CALL = 5
@@ -92,11 +94,20 @@ def look_up(run: Run, catalogue: Catalogue | None, effort: Effort, site: Site) -
     if found and not (item.trait and _has_unresolved_result(site)):
         return OfStd(*found)
     listed = library().listing(item)
-    if listed and (
-        listed[0].conduct is not Conduct.DELEGATES or library().has_tame_arguments(item)
-    ):
-        return OfStd(*listed)
-    return Unknown(has_proof=False)
+    return OfStd(*listed) if listed and _applies(item, *listed) else Unknown(has_proof=False)
+
+
+def _applies(item: ItemUse, listing: Listing, bindings: Bindings) -> bool:
+    """One that delegates needs tame arguments, but for those that a demand answers for."""
+    answered = [
+        bindings[name]
+        for demand, names in listing.demands
+        if demand in conditions.DEMANDS
+        for name in names
+    ]
+    return listing.conduct is not Conduct.DELEGATES or all(
+        each in answered or library().is_tame(each) for each in generic_arguments(item)
+    )
 
 
 def _written(run: Run, catalogue: Catalogue, callee: Callee, site: Site) -> Written:

@@ -193,7 +193,9 @@ class Library:
     def _read_listing(self, owner: Owner, member: str) -> None:
         found = _LISTING.fullmatch(member)
         assert found, member
-        demands = ((name, (*of.split(", "),)) for name, of in _DEMAND.findall(found[4] or ""))
+        demands = (
+            (name, (*filter(None, of.split(", ")),)) for name, of in _DEMAND.findall(found[4] or "")
+        )
         listing = Listing(owner, Conduct(found[1]), self._patterns(found[3]), tuple(demands))
         for name in found[2].split():
             self.listings[name].append(listing)
@@ -242,17 +244,17 @@ class Library:
     def is_in(self, group: str, type_: Type) -> bool:
         return type_.path in self.groups[group]
 
-    def has_tame_arguments(self, item: ItemUse) -> bool:
-        trait = item.trait.arguments if item.trait else ()
-        return all(map(self.is_tame, (item.self_type, *trait, *item.arguments)))
-
     def is_tame(self, type_: Argument) -> bool:
         """Whether it names only the crate's types, and those of std that are listed as tame."""
         if not isinstance(type_, Type) or type_.kind in (*_NEVER_CALLED, Kind.CLOSURE):
             return True
+        return self.is_tame_itself(type_) and all(map(self.is_tame, type_.parts))
+
+    def is_tame_itself(self, type_: Type) -> bool:
+        """Whether a type with arguments is tame if they are."""
         is_own = type_.path is not None and type_.path.crate == LOCAL
         is_named = type_.kind is Kind.ADT and (is_own or self.is_in("tame", type_))
-        return (is_named or type_.kind in _TRANSPARENT) and all(map(self.is_tame, type_.parts))
+        return is_named or type_.kind in _TRANSPARENT
 
 
 def _match_all(
