@@ -12,13 +12,17 @@ from viper_encoder import silver as v
 from viper_encoder.values.clauses import reality
 from viper_encoder.values.clauses.context import Context
 from viper_encoder.values.evaluate import interpreter, unknown
-from viper_encoder.values.evaluate.run import Run, Site
+from viper_encoder.values.evaluate.run import Again, Run, Site
 from viper_encoder.values.model.equality import has_list
-from viper_encoder.values.model.memory import Address, Memory
+from viper_encoder.values.model.memory import Address, Memory, PathState
 from viper_encoder.values.model.symbolic import FunctionValue, Value
 from viper_encoder.values.std.catalogue import library
 from viper_encoder.values.trace import terms
 from viper_encoder.values.trace.steps import Doubt, Fact, Obligation
+
+
+class _ImpureError(Exception):
+    """The contract has a loop, or leaves the call to a listing."""
 
 
 @frozen
@@ -38,6 +42,12 @@ class _PureCalls:
             run.doubt()
         return True
 
+    def call_listed(self, run: Run, site: Site) -> Value:
+        raise _ImpureError
+
+    def repeat(self, run: Run, one_round: Again) -> list[PathState]:
+        raise _ImpureError
+
 
 def call(context: Context, site: Site, inner: Callable[[Site], Value]) -> Value | None:
     """None if it has no contract, or is not pure. `inner` makes the contract's own calls."""
@@ -47,8 +57,11 @@ def call(context: Context, site: Site, inner: Callable[[Site], Value]) -> Value 
     if not found or site.callee.target or any(x and x.kind is Kind.MUT_REF for x in site.types):
         return None
     aside = Run(run.subject, run.goal, Memory(algebra), _PureCalls(inner), run.frames, True)
-    with run.log.apart() as steps:
-        result = interpreter.apply(aside, site, *found)
+    try:
+        with run.log.apart() as steps:
+            result = interpreter.apply(aside, site, *found)
+    except _ImpureError:
+        return None
     is_lent = any(each and run.shapes.owns_borrow(each) for each in site.types)
     if is_lent and any(isinstance(step, Doubt) for step in steps):
         return None  # It may have run a destructor.

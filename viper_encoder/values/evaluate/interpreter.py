@@ -7,14 +7,17 @@ fn pop(&mut self)
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 from pcg.mir.callees import Callee, ItemUse, TraitRef
 from pcg.mir.types import BOOL, Kind, Type
 from viper_encoder import silver as v
+from viper_encoder.silver.parser import parse_statements
 from viper_encoder.silver.printer import show
 from viper_encoder.values.evaluate import room, unknown
+from viper_encoder.values.evaluate.chains import Chains
 from viper_encoder.values.evaluate.expressions import StdBindings
+from viper_encoder.values.evaluate.iterators import UnseenError
 from viper_encoder.values.evaluate.run import Run, Site
 from viper_encoder.values.goal import CheckKind
 from viper_encoder.values.model.memory import Address, PathState, Slot
@@ -24,18 +27,35 @@ from viper_encoder.values.std.patterns import Bindings, parse_patterns
 from viper_encoder.values.trace import checks, terms
 
 _KINDS = {each.value: each for each in (CheckKind.BOUNDS, CheckKind.OVERFLOW, CheckKind.DIVISION)}
+_QUESTIONS: dict[str, Callable[..., bool]] = {
+    "is_followed": Chains.is_followed,
+    "has_numbers": Chains.has_numbers,
+    "has_items": Chains.has_items,
+    "has_closure": Chains.has_closure,
+}
+_DRAIN = """label again
+  var lent: Mut[Drained] := lend(drained)
+  var item: Option[Item[Drained]] := Iterator$next(Drained, lent)
+  if (item.isSome) { goto again }"""
 
 
 def apply(run: Run, site: Site, contract: StdContract, bindings: Bindings) -> Value | None:
     """The result, or None if the call does not return."""
-    memory, shape = run.memory, run.shapes.of(site.result)
+    memory, shape, body = run.memory, run.shapes.of(site.result), contract.body
+    match body[:1]:
+        case (v.Call("follows", (v.Variable(name),)),):
+            if not Chains(run).is_followed(_bound(bindings, name)):
+                if run.watch:
+                    run.watch.lose(*site.types)
+                return run.calls.call_listed(run, site)
+            body = body[1:]
     interpreter = _Interpreter(
         run, site, StdBindings(run, bindings, {"res": Slot(site.name, shape)})
     )
     for name, value, type_ in zip(contract.parameters, site.arguments, site.types, strict=True):
         interpreter.bind(name, value, type_)
     interpreter.scope.borrowed.update(contract.borrowed)
-    if not interpreter.block(contract.body):
+    if not interpreter.block(body):
         return None
     slots, values = interpreter.scope.slots, memory.state.values
     for name in () if interpreter.is_hidden else contract.borrowed:
@@ -47,11 +67,20 @@ def apply(run: Run, site: Site, contract: StdContract, bindings: Bindings) -> Va
     return run.algebra.unknown(shape, site.name, interpreter.cause) if result is MOVED else result
 
 
+def _bound(bindings: Bindings, name: str) -> Type:
+    found = bindings[name]
+    assert isinstance(found, Type)
+    return found
+
+
 class _Interpreter:
     def __init__(self, run: Run, site: Site, scope: StdBindings) -> None:
         assert site.callee
         self.run = run
+        self.site = site
         self.scope = scope
+        self.latches: list[PathState] = []
+        """Those that have come to a `goto` in this round of the loop."""
         self.name = site.callee.item.path.name
         self.types: dict[str, Type] = {"res": site.result}
         given = {part for each in site.types if each for part in each.walk()}
@@ -68,8 +97,45 @@ class _Interpreter:
         self.run.memory.write(Address(slot), value)
 
     def block(self, statements: Sequence[v.Statement]) -> bool:
-        """False if no path gets through."""
-        return all(map(self._statement, statements))
+        """False if no path gets through. What follows a label is a loop."""
+        for at, statement in enumerate(statements, 1):
+            if isinstance(statement, v.Label):
+                return self._loop(statements[at:])
+            if not self._statement(statement):
+                return False
+        return True
+
+    def _loop(self, body: Sequence[v.Statement]) -> bool:
+        memory = self.run.memory
+
+        def one_round() -> tuple[list[PathState], list[PathState]]:
+            self.latches, known = [], set(self.scope.slots.values())
+            exits = [memory.state] if self.block(body) else []
+            for slot in set(self.scope.slots.values()) - known:
+                for state in (*self.latches, *exits):
+                    state.values.pop(slot, None)
+            return self.latches, exits
+
+        if exits := self.run.calls.repeat(self.run, one_round):
+            memory.state = memory.join(exits)
+        return bool(exits)
+
+    def _drain(self, name: str) -> None:
+        """Shows a closure that is watched each item that it may get. The run learns nothing."""
+        run, type_ = self.run, self.types[name]
+        if not (run.watch and run.watch.is_in(type_)):
+            return
+        try:
+            Chains(run).item(type_)
+        except UnseenError:
+            run.watch.lose(type_)
+            return
+        value = run.algebra.settle(self.scope.value(v.Variable(name), None))
+        with run.supposing("drains"):
+            inner = _Interpreter(run, self.site, StdBindings(run, {"Drained": type_}, {}))
+            inner.is_hidden = False
+            inner.bind("drained", value, type_)
+            inner.block(parse_statements(_DRAIN))
 
     def _statement(self, statement: v.Statement) -> bool:
         run, scope = self.run, self.scope
@@ -91,11 +157,23 @@ class _Interpreter:
                 self._check(CheckKind.PANIC, claim)
             case v.Inhale(claim):
                 run.log.fact(run.guard, terms.decide(scope.term(claim)), "std")
+            case v.If(v.Application(question, types), then, otherwise) if question in _QUESTIONS:
+                given = (self._type(v.Sort(show(each))) for each in types)
+                return self.block(then if _QUESTIONS[question](Chains(run), *given) else otherwise)
+            case v.Goto():
+                self.latches.append(run.memory.state)
+                return False
+            case v.Call("listed", ()):
+                return run.calls.call_listed(run, self.site) is not None
+            case v.Call("may_drain", (v.Variable(name),)):
+                self._drain(name)
             case v.If(condition, then, otherwise):
                 return self._branch(scope.term(condition), then, otherwise)
             case v.Call("drop", (v.Variable(name),)):
                 return run.calls.drop(run, Address(scope.slots[name]), self.types[name])
             case v.Call("may_call", (v.Variable(name),)):
+                if run.watch:
+                    run.watch.lose(self.types[name])
                 unknown.call_value(run, scope.value(v.Variable(name), None), self.types[name])
             case v.Call("allocate" | "grow" as need, (v.Variable(name), count)):
                 meet = room.grow if need == "grow" else room.allocate
@@ -111,17 +189,24 @@ class _Interpreter:
 
     def _type(self, sort: v.Sort) -> Type:
         """`Option[Ref[T]]` is `Option<&T>`. Nothing is ever assumed of an `Int`'s range."""
+        bindings = dict(self.scope.bindings)
 
         def spelt(each: v.Sort) -> str:
+            if each.name == "Item" or each.name in bindings:
+                letter = next(x for x in "ZYXWVQ" if x not in bindings)
+                bindings[letter] = self._type(each)
+                return letter
             inner = ", ".join(map(spelt, each.arguments))
             forms = {"Ref": "&{}", "Mut": "&mut {}", "Slice": "[{}]", "Tuple": "({})"}
             plain = {"Int": "i128", "Bool": "bool"}.get(each.name, each.name)
             return forms.get(each.name, plain + "<{}>" * bool(inner)).format(inner)
 
+        if sort.name == "Item":
+            return Chains(self.run).item(self._type(sort.arguments[0]))
         if isinstance(bound := self.scope.bindings.get(sort.name), Type):
             return bound
         (pattern,) = parse_patterns(spelt(sort), library().names)
-        return pattern.fill(self.scope.bindings, self.run.shapes.usize)
+        return pattern.fill(bindings, self.run.shapes.usize)
 
     def _assign(self, target: v.Expression, source: v.Expression) -> bool:
         run, scope = self.run, self.scope
@@ -131,6 +216,9 @@ class _Interpreter:
         if isinstance(source, v.Application) and (source.name == "call" or "$" in source.name):
             assert isinstance(target, v.Variable)
             value = self._call(source, self.types[target.name], address.slot.name)
+        elif isinstance(source, v.Application) and source.name == "items_left":
+            type_, iterator = self._type(v.Sort(show(source.arguments[0]))), source.arguments[1]
+            value = Scalar(Chains(run).count(type_, scope.value(iterator, None), self.name))
         elif self.is_hidden and address.slot is scope.slots["res"]:
             return True
         else:

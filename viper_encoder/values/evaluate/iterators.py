@@ -9,6 +9,7 @@ collection stands for its own iterator, and an item for a reference to it.
 from __future__ import annotations
 
 from collections.abc import Iterator
+from functools import lru_cache
 
 from attrs import frozen
 
@@ -17,6 +18,7 @@ from pcg.mir.callees import CallTarget, ItemUse, TraitRef
 from pcg.mir.paths import LOCAL, STD, std
 from pcg.mir.substitution import substitute
 from pcg.mir.types import UNIT, Kind, Type
+from viper_encoder.values.evaluate.routine import Routine
 from viper_encoder.values.evaluate.run import Run
 from viper_encoder.values.std.catalogue import library
 
@@ -70,7 +72,7 @@ class Iterators:
         if is_own(type_):
             return self._result(self._target(type_, "next")).parts[0]
         if name in ("Map", "FilterMap"):
-            result = self._result(self.closure(parts[1])[0])
+            result = self.result_of(parts[1])
             return result if name == "Map" else result.parts[0]
         if name in ("Zip", "Enumerate"):
             return _tuple(*map(self.item, self.driven(type_)))
@@ -143,18 +145,17 @@ class Iterators:
             raise UnseenError
         return substitute(body.variables[0].type, dict(target.substitution)).identity
 
+    def result_of(self, closure: Type) -> Type:
+        return self._result(self.closure(closure)[0])
+
     def closure(self, type_: Type) -> tuple[CallTarget, tuple[Type, ...]]:
         """Its body and its captures, from the statement that makes it. A callee's generic argument
         does not lead to the first, and may be printed without the others."""
         made = {
-            (CallTarget(statement.rvalue.function), statement.place.type.identity.parts)
+            (CallTarget(function, (*frame.substitution.items(),)), frame.type(own).parts)
             for frame in self.run.frames
-            for instructions in frame.routine.blocks.values()
-            for each in instructions
-            if isinstance(statement := each.statement, mir.Assign)
-            and isinstance(statement.rvalue, mir.Aggregate)
-            and statement.rvalue.function
-            and statement.place.type.text == pointee(type_).text
+            for function, own in _closures(frame.routine)
+            if own.text == pointee(type_).text
         }
         if len(made) != 1:
             raise UnseenError
@@ -166,6 +167,19 @@ class Driven:
     type: Type
     around: tuple[str, ...]
     """The names of the adapters that it lies in, from the outermost."""
+
+
+@lru_cache(maxsize=64)
+def _closures(routine: Routine) -> tuple[tuple[str, Type], ...]:
+    """The body and the type of each that it makes."""
+    return tuple(
+        (statement.rvalue.function, statement.place.type)
+        for instructions in routine.blocks.values()
+        for each in instructions
+        if isinstance(statement := each.statement, mir.Assign)
+        and isinstance(statement.rvalue, mir.Aggregate)
+        and statement.rvalue.function
+    )
 
 
 def _tuple(*parts: Type) -> Type:

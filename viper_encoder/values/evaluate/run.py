@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Protocol
 
@@ -13,11 +13,12 @@ from pcg.mir.callees import Callee
 from pcg.mir.types import Type
 from viper_encoder import silver as v
 from viper_encoder.values.evaluate.frames import CallFrame
+from viper_encoder.values.evaluate.watch import Watch
 from viper_encoder.values.goal import Goal
 from viper_encoder.values.model.algebra import Algebra
 from viper_encoder.values.model.arithmetic import Arithmetic
 from viper_encoder.values.model.log import Log
-from viper_encoder.values.model.memory import Address, Memory
+from viper_encoder.values.model.memory import Address, Memory, PathState
 from viper_encoder.values.model.paths import Path
 from viper_encoder.values.model.shapes import Shapes, ValueShape
 from viper_encoder.values.model.symbolic import Value
@@ -41,6 +42,10 @@ class Site:
     """False for a drop, and for a call within a contract of std or another body's constant."""
 
 
+Again = Callable[[], tuple[list[PathState], list[PathState]]]
+"""Runs a round of a contract's loop. Gives the states that come back, and those that leave."""
+
+
 class Calls(Protocol):
     """How code makes its calls, or how a clause does. None or False: it never returns."""
 
@@ -49,7 +54,13 @@ class Calls(Protocol):
     def call_value(self, run: Run, function: Value, type_: Type, site: Site) -> Value | None:
         """Of a closure or a function item, which may lie behind references."""
 
+    def call_listed(self, run: Run, site: Site) -> Value | None:
+        """Of a function of std, as if it had no contract."""
+
     def drop(self, run: Run, address: Address, type_: Type) -> bool: ...
+
+    def repeat(self, run: Run, one_round: Again) -> list[PathState]:
+        """The states that leave the loop."""
 
 
 @frozen(eq=False)
@@ -63,6 +74,7 @@ class Run:
     """Whether its checks are shown elsewhere: in a callee's own proof, say."""
     must_end: bool = False
     """Whether it is to be shown that it terminates."""
+    watch: Watch | None = None
 
     @property
     def algebra(self) -> Algebra:

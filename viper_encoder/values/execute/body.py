@@ -17,6 +17,7 @@ from viper_encoder.values.clauses.clauses import Clauses
 from viper_encoder.values.clauses.functions import PureSymbols
 from viper_encoder.values.evaluate.routine import routine_of
 from viper_encoder.values.evaluate.run import Run
+from viper_encoder.values.evaluate.watch import Watch
 from viper_encoder.values.execute.callees import Effort
 from viper_encoder.values.execute.calls import CodeCalls
 from viper_encoder.values.execute.duties import Duties
@@ -81,10 +82,14 @@ def execute(
     goal: Goal,
     rounds: int | None = None,
     until: Collection[Check] = (),
+    watch: Watch | None = None,
 ) -> Execution:
-    """Where nothing else is asked, a path ends when it can get to none of the checks `until`."""
+    """Where nothing else is asked, a path ends when it can get to none of the checks `until`.
+    With a `watch`, only the checks of that closure are due."""
     arguments: list[Value] = []
     walker = _walker(subject, own, goal, effort := Effort(goal.infer, rounds), arguments)
+    if watch:
+        walker = evolve(walker, run=evolve(walker.run, is_assumed=True, watch=watch))
     run, duties, log = walker.run, walker.duties, walker.run.log
     is_asked = goal.smoke or (own is not None and own.may_ask_anything)
     blocks = [each.location.block for each in until if each.location]

@@ -10,16 +10,16 @@ from pcg.mir.paths import std
 from pcg.mir.types import STATIC, Kind, Type, reference_to
 from viper_encoder import silver as v
 from viper_encoder.values.evaluate import demands, interpreter, unknown
-from viper_encoder.values.evaluate.run import Run, Site
-from viper_encoder.values.execute import callees, drops
+from viper_encoder.values.evaluate.run import Again, Run, Site
+from viper_encoder.values.execute import callees, closures, drops, loops
 from viper_encoder.values.execute.callees import Effort, SeenThrough
 from viper_encoder.values.execute.duties import Duties
 from viper_encoder.values.execute.walk import Walker, entered
 from viper_encoder.values.model.equality import structural_call
-from viper_encoder.values.model.memory import Address, Slot
+from viper_encoder.values.model.memory import Address, PathState, Slot
 from viper_encoder.values.model.shapes import NOW
 from viper_encoder.values.model.symbolic import MOVED, Built, FunctionValue, Value
-from viper_encoder.values.std.catalogue import Conduct, Listing, StdContract
+from viper_encoder.values.std.catalogue import Conduct, Listing, StdContract, library
 from viper_encoder.values.std.patterns import Bindings
 from viper_encoder.values.trace import checks
 
@@ -41,6 +41,7 @@ class CodeCalls:
 
     def _call(self, run: Run, site: Site) -> Value | None:
         if site.callee is None:
+            _lose(run, *site.types)
             return unknown.call(run, site, "a function pointer", may_panic=True)
         item, name, duties = site.callee.item, f"`{site.callee.item.path.name}`", self.duties
         known = callees.look_up(
@@ -51,6 +52,11 @@ class CodeCalls:
         is_unseen = not (site.callee.target or isinstance(known, callees.Written))
         if run.must_end and is_unseen and any(map(run.shapes.may_drop_by_code, owned)):
             run.show_end("call", v.FALSE)
+        is_direct = (
+            item.trait and item.trait.path in _CALL_TRAITS and known == callees.Unknown(False)
+        )
+        if not (is_direct or (isinstance(known, callees.OfStd) and closures.shows_each_call(item))):
+            _lose(run, *site.types)
         match known:
             case callees.Written(typed, contract):
                 assert duties
@@ -60,8 +66,9 @@ class CodeCalls:
             case callees.Structural():
                 return structural_call(run.algebra, site.callee, site.arguments)
             case callees.OfStd(StdContract() as contract, bindings):
-                return interpreter.apply(run, site, contract, bindings)
+                return _apply(run, site, contract, bindings)
             case callees.OfStd(Listing() as listing, bindings):
+                _lose(run, *site.types)
                 return _call_listed(run, site, name, listing, bindings)
             case callees.Unknown(True):
                 advice = ": say so with `#[ensures(..)]`"
@@ -75,11 +82,26 @@ class CodeCalls:
                 )
                 inner = Site(None, given, types, site.result, site.name)
                 return self.call_value(run, site.arguments[0], function, inner)
+        _lose(run, *site.types)
         return unknown.call(run, site, name, may_panic=True)
+
+    def call_listed(self, run: Run, site: Site) -> Value | None:
+        assert site.callee
+        item, name = site.callee.item, f"`{site.callee.item.path.name}`"
+        found = library().listing(item)
+        if found and (
+            found[0].conduct is not Conduct.DELEGATES or library().has_tame_arguments(item)
+        ):
+            return _call_listed(run, site, name, *found)
+        return unknown.call(run, site, name, may_panic=True)
+
+    def repeat(self, run: Run, one_round: Again) -> list[PathState]:
+        return loops.of_contract(run, self.effort, one_round)
 
     def call_value(self, run: Run, function: Value, type_: Type, site: Site) -> Value | None:
         memory, slot = run.memory, Slot("function", run.shapes.of(type_))
         address, inner = Address(slot), type_
+        _lose(run, *site.types)
         memory.write(address, function)
         while inner.is_reference:
             address = address.part(0, NOW) if inner.kind is Kind.MUT_REF else address
@@ -101,6 +123,7 @@ class CodeCalls:
                 run, known, given, site, shares_parameters=not code.substitution
             )
         else:
+            _lose(run, type_)
             return unknown.call_value(run, memory.state.values.pop(slot), type_, site)
         if result is not None and not self.drop(run, Address(slot), type_):
             return None
@@ -121,11 +144,32 @@ class CodeCalls:
     ) -> Value | None:
         """The callee's checks are shown by its own proof, so here they are assumed."""
         if len(given) != known.routine.body.argument_count:
+            if run.watch:
+                run.watch.is_lost = True
             return unknown.call(run, site, "a closure", may_panic=False)
         self.effort.spent += known.routine.size
         inner = entered(run, known.routine, known.substitution, self.duties, shares_parameters)
-        result = Walker(evolve(inner, is_assumed=True), self.effort, self.duties).run_body(given)
+        is_due = run.watch is not None and run.watch.function == known.routine.body.name
+        if run.watch:
+            run.watch.calls += is_due
+        with run.log.at(run.log.position):
+            walker = Walker(evolve(inner, is_assumed=not is_due), self.effort, self.duties)
+            result = walker.run_body(given)
         return result and run.algebra.conform(result, run.shapes.of(site.result))
+
+
+def _lose(run: Run, *types: Type | None) -> None:
+    if run.watch:
+        run.watch.lose(*types)
+
+
+def _apply(run: Run, site: Site, contract: StdContract, bindings: Bindings) -> Value | None:
+    """A contract accounts for a closure that is watched by calling it, or by handing it back."""
+    calls = run.watch.calls if run.watch else 0
+    result = interpreter.apply(run, site, contract, bindings)
+    if run.watch and run.watch.calls == calls and not run.watch.is_in(site.result):
+        run.watch.lose(*site.types)
+    return result
 
 
 def _call_listed(

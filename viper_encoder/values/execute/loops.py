@@ -15,7 +15,7 @@ from collections.abc import Callable, Iterator
 from pcg.mir.statements import BlockId
 from pcg.mir.types import Kind
 from viper_encoder import silver as v
-from viper_encoder.values.evaluate.run import Run
+from viper_encoder.values.evaluate.run import Again, Run
 from viper_encoder.values.execute.callees import Effort
 from viper_encoder.values.model.algebra import Algebra
 from viper_encoder.values.model.memory import PathState, Slot
@@ -37,7 +37,11 @@ Route = tuple[int, ...]
 """The index of a field at each level. `_CONTENTS` stands for the elements of a list."""
 Changes = dict[Slot, set[Route]]
 
+_AGAIN: BlockId = -2
+"""Stands for the head of a contract's loop, whose variables are new at each call."""
 _CONTENTS = -1
+_CONTRACT_ROUND = 40
+"""What a round of it counts for, in statements."""
 _DEEPEST_MEASURE = 4
 _MOST_MEASURES = 24
 _CAUSE = "it depends on a loop whose invariant is too weak: state one with `body_invariant!(..)`"
@@ -45,6 +49,20 @@ _CAUSE = "it depends on a loop whose invariant is too weak: state one with `body
 
 Edge = tuple[BlockId, PathState]
 Round = Callable[[PathState], list[Edge]]
+
+
+def of_contract(run: Run, effort: Effort, again: Again) -> list[PathState]:
+    """The states that leave it."""
+
+    def one_round(state: PathState) -> list[Edge]:
+        run.memory.state = state
+        latches, exits = again()
+        return [*((_AGAIN, each) for each in latches), *((0, each) for each in exits)]
+
+    if effort.rounds is not None:
+        return [state for _, state in unroll(run, effort, _AGAIN, one_round)]
+    run.show_end("call", v.FALSE)
+    return [state for _, state in any_round(run, effort, _AGAIN, one_round)[0]]
 
 
 def any_round(
@@ -55,7 +73,7 @@ def any_round(
     memory, log = run.memory, run.log
     entry, guard, position = memory.state, run.guard, log.position
     # An inner loop is run once for each try of the outer one, and changes the same each time.
-    changes = run.frame.changes.setdefault(head, {})
+    changes = {} if head == _AGAIN else run.frame.changes.setdefault(head, {})
     start, spent = log.mark(), effort.spent
     while True:
         order, general = log.mark(), generalise(run, entry, changes)
@@ -86,7 +104,8 @@ def unroll(run: Run, effort: Effort, head: BlockId, one_round: Round) -> list[Ed
         if not (latches := [state for target, state in edges if target == head]):
             return exits
         run.memory.state = run.memory.join(latches)
-        effort.spent += sum(len(routine.blocks[each]) for each in routine.cfg.loops[head])
+        blocks = () if head == _AGAIN else routine.cfg.loops[head]
+        effort.spent += sum(len(routine.blocks[each]) for each in blocks) or _CONTRACT_ROUND
         if effort.is_exhausted:
             break
     run.log.note(run.guard)

@@ -112,8 +112,12 @@ class Walker:
         )
 
     def _move_to(self, instruction: Instruction) -> None:
-        if len(self.run.frames) == 1:
-            self.run.log.position = CodePosition(instruction.span, instruction.location)
+        """A location is one in the body whose checks are due."""
+        run = self.run
+        if run.frame.body.name == run.watch.function if run.watch else len(run.frames) == 1:
+            run.log.position = CodePosition(instruction.span, instruction.location)
+        elif len(run.frames) == 1:
+            run.log.position = CodePosition(instruction.span)
 
     def _run_block(self, block: mir.BlockId) -> list[Edge]:
         run, frame, own = self.run, self.run.frame, self._own

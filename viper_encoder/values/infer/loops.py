@@ -13,6 +13,7 @@ from attrs import evolve, frozen
 from viper_encoder import silver as v
 from viper_encoder.silver.trees import children, subexpressions, variables_in
 from viper_encoder.values.infer.candidates import Candidate, candidates
+from viper_encoder.values.infer.sums import sums
 from viper_encoder.values.smt.solver import Answer, Solver, open_solver
 from viper_encoder.values.trace import terms
 from viper_encoder.values.trace.checks import of_inferred
@@ -73,7 +74,10 @@ def _choose(
     offered = [
         (loop, claim)
         for loop in dict.fromkeys(each.loop for each in points)
-        for claim in candidates(loop, backs.get(loop, ()), needed, _compared(needed, loop))
+        for claim in (
+            *candidates(loop, backs.get(loop, ()), needed, _compared(needed, loop)),
+            *sums(loop, backs.get(loop, ()), needed),
+        )
     ][:_MOST_CANDIDATES]
     if not offered:
         return [], []
