@@ -89,9 +89,7 @@ class CodeCalls:
         assert site.callee
         item, name = site.callee.item, f"`{site.callee.item.path.name}`"
         found = library().listing(item)
-        if found and (
-            found[0].conduct is not Conduct.DELEGATES or library().has_tame_arguments(item)
-        ):
+        if found and callees._applies(item, *found):
             return _call_listed(run, site, name, *found)
         return unknown.call(run, site, name, may_panic=True)
 
