@@ -24,7 +24,7 @@ from viper_encoder.values.trace import lists, terms
 _LONGEST_COMPARISON = 16
 _CHAR = integer_type("char")
 # Only std can have an `impl char`.
-_TEST_OF_CHAR = re.compile(r"fn\(char\) -> bool \{[\w:]+::<impl char>::\w+\}")
+_TEST_OF_CHAR = re.compile(r"fn(\(char\) -> bool)? \{[\w:]+::<impl char>::\w+\}")
 _INCLUSIVE = {std("ops::RangeInclusive"), std("ops::RangeToInclusive")}
 _RANGES = {*_INCLUSIVE, *(std(f"ops::Range{each}") for each in ("", "From", "To", "Full"))}
 

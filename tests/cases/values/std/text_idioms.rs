@@ -167,3 +167,15 @@ pub fn ascii_prefix(text: &str) -> &str {
     }
     &text[..at]
 }
+
+pub fn lossy_key(bytes: &[u8]) -> String {
+    let text = String::from_utf8_lossy(bytes);
+    let end = text.find('=').unwrap_or(text.len());
+    text[..end].to_string()
+}
+
+pub fn shortened(mut text: std::borrow::Cow<str>) -> usize {
+    let end = text.len();
+    text.to_mut().pop();
+    text[..end].len() //~ FAILS
+}
