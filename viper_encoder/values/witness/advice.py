@@ -13,6 +13,7 @@ _TESTED = (
     "it depends on the arguments, and the tests before it are not known to rule this out: "
     "see whether they do, or state a `#[requires(..)]`"
 )
+_REACHED = "it depends on the arguments: rule out those that lead here with a `#[requires(..)]`"
 
 
 def advice_for(trace: Trace) -> dict[Check, str]:
@@ -28,9 +29,10 @@ def advice_for(trace: Trace) -> dict[Check, str]:
             # A branch on what an unseen callee returns may be a test of anything.
             is_tested = any(
                 trace.symbols[test[0]].cause or any(overlap(test, each) for each in sources)
-                for test in (asserted if step.claim == v.FALSE else asserted | path)
+                for test in asserted | path
             )
-            plain = _TESTED if is_tested else _UNTESTED
+            # An `assert!` or a `panic!` is itself the test.
+            plain = _REACHED if step.claim == v.FALSE else _TESTED if is_tested else _UNTESTED
             found[step.check] = step.check.advice or (latest.cause if latest else plain)
         if step.claim == v.FALSE:
             asserted |= path
