@@ -78,6 +78,8 @@ ADAPTERS = {
     ".step_by(2)": BACKWARD,
     ".peekable()": BACKWARD,
     ".fuse()": BACKWARD,
+    ".inspect(|_| ())": BACKWARD,
+    ".map_while(|k| Some(k))": FORWARD,
     ".take_while(|_| true)": FORWARD,
     ".skip_while(|_| false)": FORWARD,
 }

@@ -27,7 +27,7 @@ FEW = 2
 ENDLESS = 1 << 256
 
 _TRAITS = {"into_iter": "IntoIterator", "nth_back": "DoubleEndedIterator"}
-_FILTERS = ("Filter", "FilterMap", "TakeWhile", "SkipWhile")
+_FILTERS = ("Filter", "FilterMap", "TakeWhile", "SkipWhile", "MapWhile")
 
 
 class UnseenError(Exception):
@@ -71,7 +71,7 @@ class Iterators:
         name, parts = name_of(type_), type_.parts
         if is_own(type_):
             return self._result(self._target(type_, "next")).parts[0]
-        if name in ("Map", "FilterMap"):
+        if name in ("Map", "FilterMap", "MapWhile"):
             result = self.result_of(parts[1])
             return result if name == "Map" else result.parts[0]
         if name in ("Zip", "Enumerate"):

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from attrs import define
 
+from pcg.mir.statements import BlockId
 from pcg.mir.types import Kind, Type
 
 
@@ -13,6 +14,8 @@ class Watch:
     """The name of its body."""
     text: str
     """Of its type."""
+    blocks: frozenset[BlockId] = frozenset()
+    """Those of its maker in which a value holds it. What comes after them need not be run."""
     calls: int = 0
     """Those that were seen through."""
     is_lost: bool = False

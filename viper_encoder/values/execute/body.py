@@ -89,7 +89,8 @@ def execute(
     arguments: list[Value] = []
     walker = _walker(subject, own, goal, effort := Effort(goal.infer, rounds), arguments)
     if watch:
-        walker = evolve(walker, run=evolve(walker.run, is_assumed=True, watch=watch))
+        watching = evolve(walker.run, is_assumed=True, watch=watch)
+        walker = evolve(walker, run=watching, wanted=watching.frame.routine.reaching(watch.blocks))
     run, duties, log = walker.run, walker.duties, walker.run.log
     is_asked = goal.smoke or (own is not None and own.may_ask_anything)
     blocks = [each.location.block for each in until if each.location]

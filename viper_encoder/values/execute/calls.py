@@ -10,6 +10,7 @@ from pcg.mir.paths import std
 from pcg.mir.types import STATIC, Kind, Type, reference_to
 from viper_encoder import silver as v
 from viper_encoder.values.evaluate import demands, interpreter, unknown
+from viper_encoder.values.evaluate.iterators import pointee
 from viper_encoder.values.evaluate.run import Again, Run, Site
 from viper_encoder.values.execute import callees, closures, drops, loops
 from viper_encoder.values.execute.callees import Effort, SeenThrough
@@ -162,11 +163,14 @@ def _lose(run: Run, *types: Type | None) -> None:
 
 
 def _apply(run: Run, site: Site, contract: StdContract, bindings: Bindings) -> Value | None:
-    """A contract accounts for a closure that is watched by calling it, or by handing it back."""
+    """A contract accounts for a closure that is watched by calling it, or by putting it in an
+    adapter. So it never becomes an item, which any code might get."""
     calls = run.watch.calls if run.watch else 0
     result = interpreter.apply(run, site, contract, bindings)
-    if run.watch and run.watch.calls == calls and not run.watch.is_in(site.result):
-        run.watch.lose(*site.types)
+    if run.watch and run.watch.calls == calls:
+        is_adapter = library().is_in("adapters", pointee(site.result))
+        if not (is_adapter and run.watch.is_in(site.result)):
+            run.watch.lose(*site.types)
     return result
 
 

@@ -15,7 +15,7 @@ from pcg.mir.callees import ItemUse
 from pcg.mir.paths import std
 from pcg.mir.places import RETURN_PLACE
 from pcg.mir.types import Kind
-from pcg.mir.uses import destinations_of, places_of
+from pcg.mir.uses import destinations_of, operands_of, places_of, type_of
 from viper_encoder.values.evaluate.iterators import name_of
 from viper_encoder.values.evaluate.routine import routine_of
 from viper_encoder.values.evaluate.watch import Watch
@@ -38,14 +38,23 @@ def watch_in(maker: Body, closure: str) -> Watch | None:
     watch = Watch(closure, made[0].place.type.text)
     if any(watch.is_in(maker.variables[each].type) for each in (RETURN_PLACE, *routine.exposed)):
         return None
-    is_kept = all(_keeps(watch, each, maker, is_made=each is made[0]) for each in statements)
+    uses = [
+        (block, each.statement)
+        for block, instructions in routine.blocks.items()
+        for each in instructions
+        if _mentions(watch, each.statement)
+    ]
+    watch.blocks = frozenset(block for block, _ in uses)
+    is_kept = all(_keeps(watch, each, maker, is_made=each is made[0]) for _, each in uses)
     return watch if is_kept else None
 
 
-def _keeps(watch: Watch, statement: mir.Statement, maker: Body, *, is_made: bool) -> bool:
+def _mentions(watch: Watch, statement: mir.Statement) -> bool:
     places = (*places_of(statement), *destinations_of(statement))
-    if not watch.is_in(*(each.type for each in places)):
-        return True
+    return watch.is_in(*(each.type for each in places), *map(type_of, operands_of(statement)))
+
+
+def _keeps(watch: Watch, statement: mir.Statement, maker: Body, *, is_made: bool) -> bool:
     if any(each.projections and watch.is_in(each.type) for each in destinations_of(statement)):
         return False
     if not isinstance(statement, mir.Assign):

@@ -57,7 +57,7 @@ pub fn captured() -> impl Fn(u8) -> u8 {
 pub fn skipped() -> Option<u8> {
     let mut numbers = (250..=255u8).map(|n| n + 1); //~ FAILS
     numbers.next();
-    numbers.nth(4)
+    numbers.step_by(4).last()
 }
 
 pub fn sorted(bytes: &mut [u8]) {
@@ -97,4 +97,11 @@ pub fn only_in_a_later_round(rounds: u8) {
     for _ in 0..=rounds {
         n = next(n);
     }
+}
+
+pub fn as_an_item(is_given: bool) {
+    let next = |n: u8| n + 1; //~ FAILS
+    next(1);
+    let given = is_given.then_some(next);
+    given.into_iter().chain(given).min_by(|one, other| one(255).cmp(&other(0)));
 }

@@ -86,3 +86,16 @@ pub fn packed() -> u8 {
     let bytes: Vec<u8> = (0..8).map(|_| Bit(true)).collect();
     bytes[0] //~ FAILS
 }
+
+pub fn heaviest(weights: &[u32]) -> Option<u32> {
+    let at = (0..weights.len()).max_by_key(|&at| weights[at])?;
+    Some(weights[at])
+}
+
+pub fn third_from_the_end(bytes: &[u8; 3]) -> u8 {
+    bytes.iter().rev().map(|byte| *byte / 2).nth(2).unwrap() + 128
+}
+
+pub fn fourth_from_the_end(bytes: &[u8; 3]) -> u8 {
+    *bytes.iter().rev().nth(3).unwrap() //~ FAILS
+}
