@@ -43,6 +43,9 @@ STANDARD: dict[ItemPath | None, Standard] = {
     std("convert::Infallible"): _enum({}),
     std("ops::ControlFlow"): _enum({"Continue": 1, "Break": 0}),
     std("ops::Bound"): _enum({"Included": 0, "Excluded": 0, "Unbounded": None}),
+    std("sync::atomic::Ordering"): _enum(
+        dict.fromkeys(("Relaxed", "Release", "Acquire", "AcqRel", "SeqCst"))
+    ),
     std("task::Poll"): _enum({"Ready": 0, "Pending": None}),
     std("cmp::Ordering"): _enum({"Less": None, "Equal": None, "Greater": None}, first=-1),
     std("borrow::Cow"): _enum({"Borrowed": 0, "Owned": 0}, typed=False),

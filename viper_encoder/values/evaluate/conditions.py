@@ -10,6 +10,7 @@ from attrs import evolve
 from pcg.mir import statements as mir
 from pcg.mir.callees import ItemUse, TraitRef
 from pcg.mir.types import Type
+from viper_encoder import silver as v
 from viper_encoder.values.evaluate import printing, room
 from viper_encoder.values.evaluate.printed import DEBUG, DISPLAY, Printed, printed_by
 from viper_encoder.values.evaluate.run import Run, Site
@@ -19,6 +20,14 @@ from viper_encoder.values.std.reach import is_foreign
 REASONS = {
     "outputs": "the standard stream can be written to",
     "alternates": "each key of the map is followed by its value",
+    "locks": "this thread does not hold the lock already",
+    "waits": "the condition variable is used with one mutex only",
+    "initialises": "the initialiser neither panics nor comes back to the same value",
+    "lives": "the thread's value has not been destroyed",
+    "spawns": "the system can make a thread",
+    "joins": "no thread waits for itself",
+    "decodes": "the program's arguments are Unicode",
+    "fits_windows": "the slice has less than 4 GB on Windows",
 }
 """For the panics whose condition lies outside the program's values."""
 
@@ -59,12 +68,27 @@ def _method(printed: Printed) -> ItemUse:
     return ItemUse(printed.trait.child("fmt"), printed.type, TraitRef(printed.trait))
 
 
-def _assumes(reason: str, run: Run, site: Site) -> None:
+def _spans(run: Run, site: Site, pointer: Type) -> None:
+    """A distance is counted in elements, so they must take memory."""
+    assert site.callee
+    name, element = site.callee.item.path.name, pointer.parts[0]
+    if not run.shapes.least_size(element):
+        cause = f"it is not known whether `{element}` takes memory"
+        room.check(run, name, run.log.unknown("is_sized", v.BOOL, cause))
+
+
+def _drops(run: Run, site: Site, type_: Type) -> None:
+    """As with any other drop, a destructor is left to its own proof."""
+
+
+def _assumes(reason: str, run: Run, site: Site, *_: Type) -> None:
     assert site.callee
     room.assume(run, site.callee.item.path.name, reason)
 
 
 DEMANDS: dict[str, Callable[..., None]] = {
+    "spans": _spans,
+    "drops": _drops,
     "prints": _prints,
     "renders": partial(_prints, must_succeed=True),
     **{name: partial(_assumes, reason) for name, reason in REASONS.items()},

@@ -26,7 +26,14 @@ def is_std_code(item: ItemUse) -> bool:
     while owner.is_reference:
         owner = owner.target
     is_called = owner.kind in (Kind.CLOSURE, Kind.FUNCTION) and item.trait.path.name != "Clone"
-    return not (is_foreign(owner) or is_called)
+    # The crate's impl is not always found, but std has none of these for another's type.
+    is_written = (
+        owner.path is not None
+        and owner.path.crate == LOCAL
+        and item.trait.path.name in ("From", "Extend", "FromIterator")
+        and item.trait.arguments != (owner,)
+    )
+    return not (is_foreign(owner) or is_called or is_written)
 
 
 def generic_arguments(item: ItemUse) -> tuple[Argument, ...]:
