@@ -3,9 +3,8 @@ what they say of a type or a callee. Both are known by their paths in std, never
 
 from __future__ import annotations
 
-import re
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from enum import Enum
 from functools import cache, cached_property, lru_cache
 from importlib.resources import files
@@ -18,17 +17,9 @@ from pcg.mir.paths import LOCAL, STD, ItemPath, std
 from pcg.mir.types import Argument, Kind, Type
 from viper_encoder import silver as v
 from viper_encoder.silver.parser import parse_expression, parse_statements
-from viper_encoder.values.std.patterns import Bindings, Pattern, parse_patterns
+from viper_encoder.values.std.patterns import Bindings, Pattern, patterns_of, spelt
+from viper_encoder.values.std.syntax import MistakeError, Node, parse_file, within
 
-_ITEM = re.compile(r"^(?=\S)", re.MULTILINE)
-_MEMBER = re.compile(r"^  (?=\S)", re.MULTILINE)
-_COMMENT = re.compile(r" *//.*")
-_IMPL = re.compile(r"impl (?:(\w+)(?:<(.*)>)? for )?(.*)")
-_FUNCTION = re.compile(r"fn ([\w |]+)(?:<(.*?)>)?\((.*?)\)(?: -> ([^=\n]*))?\s*(=)?(.*)", re.DOTALL)
-_STRUCT = re.compile(r"struct (.*?) \{(.*)\}", re.DOTALL)
-_LISTING = re.compile(r"(\w+) ([\w* ]+?)(?:<(.*)>)?(?: if (.*))?")
-_DEMAND = re.compile(r"(\w+)\((.*?)\)")
-_FIELD = re.compile(r"(\w+): ")
 _NEVER_CALLED = (Kind.BOOL, Kind.INTEGER, Kind.FLOAT, Kind.NEVER, Kind.STR, Kind.RAW_POINTER)
 _TRANSPARENT = (Kind.TUPLE, Kind.SHARED_REF, Kind.MUT_REF, Kind.BOX, Kind.ARRAY, Kind.SLICE)
 
@@ -84,15 +75,13 @@ class StdContract:
     """The parameters that are a `&mut`, which ends with the call unless it is passed on."""
     result: tuple[Pattern, ...]
     text: str
+    file: str
+    line: int
 
     @cached_property
     def body(self) -> tuple[v.Statement, ...]:
-        return parse_statements(self.text)
-
-    @property
-    def is_plain(self) -> bool:
-        """Whether it can neither panic nor call anything."""
-        return not re.search(r"\bassert\b|\$|(call|grow|allocate)\(", self.text)
+        with within(self.file, self.line - 1):  # The parser puts a heading before it.
+            return parse_statements(self.text)
 
     def __str__(self) -> str:
         return f"{self.owner.text}: {' | '.join(self.names)}"
@@ -115,14 +104,18 @@ class Definition:
 
     parameters: tuple[str, ...]
     text: str
+    file: str
+    line: int
 
     @cached_property
     def body(self) -> v.Expression:
-        return parse_expression(self.text)
+        with within(self.file, self.line - 1):
+            return parse_expression(self.text)
 
 
 class Library:
-    def __init__(self, text: str) -> None:
+    def __init__(self, texts: Mapping[str, str]) -> None:
+        """Each file's text, under its name."""
         self.names: dict[str, ItemPath] = {}
         self.definitions: dict[str, Definition] = {}
         self.contracts: defaultdict[str, list[StdContract]] = defaultdict(list)
@@ -130,75 +123,73 @@ class Library:
         self.groups: defaultdict[str, set[ItemPath]] = defaultdict(set)
         self._aliases: defaultdict[ItemPath | None, list[tuple[Pattern, ...]]] = defaultdict(list)
         self._models: dict[ItemPath | None, tuple[Pattern, dict[str, Pattern]]] = {}
-        items = [each.strip() for each in _ITEM.split(_COMMENT.sub("", text)) if each.strip()]
-        for item in sorted(items, key=lambda each: not each.startswith("use ")):
-            self._read(item)
+        items = [(file, each) for file, text in texts.items() for each in parse_file(file, text)]
+        for file, item in sorted(items, key=lambda each: each[1][0] != "use"):
+            with within(file):
+                self._read(file, item)
         self.alias = lru_cache(maxsize=1 << 12)(self._alias)
         self.model = lru_cache(maxsize=1 << 12)(self._model)
         self.contract = lru_cache(maxsize=1 << 12)(self._contract)
         self.listing = lru_cache(maxsize=1 << 12)(self._listing)
 
-    def _read(self, item: str) -> None:
-        keyword, _, rest = item.partition(" ")
-        if keyword == "use":
-            for path, alias in re.findall(r"([\w:]+)(?: as (\w+))?", rest):
-                self.names[alias or path.rpartition("::")[2]] = std(path)
-        elif keyword in ("tame", "group"):
-            name, *paths = (item if keyword == "tame" else rest).split()
-            self.groups[name].update(map(std, paths))
-        elif keyword == "type":
-            patterns = self._patterns(rest.replace("=", ","))
-            self._aliases[patterns[0].path].append(patterns)
-        elif keyword == "define":
-            name, parameters, body = re.split(r"[()]", rest, maxsplit=2)
-            self.definitions[name] = Definition(tuple(re.findall(r"\w+", parameters)), body)
-        elif found := _STRUCT.fullmatch(item):
-            (own,) = self._patterns(found[1])
-            types = self._patterns(_FIELD.sub("", found[2]))
-            self._models[own.path] = own, dict(zip(_FIELD.findall(found[2]), types, strict=True))
-        else:
-            header, *members = _MEMBER.split(item)
-            owner = self._owner(" ".join(header.split()))
-            for member in members:
-                self._read_member(owner, member.strip())
+    def _read(self, file: str, item: Node) -> None:
+        match item:
+            case ("use", *renames):
+                for _, path, *alias in renames:
+                    name = alias[0][1] if alias else path[1].rpartition("::")[2]
+                    if self.names.setdefault(name, std(path[1])) != std(path[1]):
+                        raise MistakeError(path, f"needs an `as`: {name} is {self.names[name]}")
+            case ("tame", *paths):
+                self.groups["tame"].update(map(std, _words(paths)))
+            case ("group", (_, name, _), *paths):
+                self.groups[name].update(map(std, _words(paths)))
+            case ("alias", *types):
+                patterns = self._patterns(types)
+                self._aliases[patterns[0].path].append(patterns)
+            case ("define", (_, name, _), (_, *parameters), (_, text, line)):
+                self.definitions[name] = Definition(_words(parameters), text, file, line)
+            case ("struct", type_, *fields):
+                own, *types = self._patterns([type_, *(each[2] for each in fields)])
+                names = _words(each[1] for each in fields)
+                self._models[own.path] = own, dict(zip(names, types, strict=True))
+            case ("module", (_, path, _), (_, *members)):
+                self._read_members(file, Owner(f"mod {path}", module=std(path)), members)
+            case ("impl", *trait, (_, *types), (_, *members)):
+                self._read_members(file, self._impl(trait, types), members)
 
-    def _patterns(self, text: str | None) -> tuple[Pattern, ...]:
-        return parse_patterns(text or "", self.names)
+    def _patterns(self, nodes: Iterable[Node]) -> tuple[Pattern, ...]:
+        return patterns_of(nodes, self.names)
 
-    def _owner(self, header: str) -> Owner:
-        if header.startswith("mod "):
-            return Owner(header, module=std(header.removeprefix("mod ")))
-        found = _IMPL.fullmatch(header)
-        assert found, header
-        trait = self.names[found[1]] if found[1] else None
-        return Owner(header, trait, self._patterns(found[2]), self._patterns(found[3]))
+    def _impl(self, trait: list[Node], types: list[Node]) -> Owner:
+        text = " | ".join(map(spelt, types))
+        if not trait:
+            return Owner(f"impl {text}", types=self._patterns(types))
+        (own,) = self._patterns(trait)
+        return Owner(f"impl {spelt(*trait)} for {text}", own.path, own.parts, self._patterns(types))
 
-    def _read_member(self, owner: Owner, member: str) -> None:
-        if not (found := _FUNCTION.fullmatch(member)):
-            self._read_listing(owner, member)
-            return
-        listed = [each.split() for each in found[3].split(",") if each]
-        contract = StdContract(
-            owner,
-            tuple(re.findall(r"\w+", found[1])),
-            self._patterns(found[2]),
-            tuple(words[-1] for words in listed),
-            tuple(words[-1] for words in listed if words[0] == "&mut"),
-            self._patterns(found[4]),
-            f"res := {found[6]}" if found[5] else found[6],
-        )
-        for name in contract.names:
-            self.contracts[name].append(contract)
-
-    def _read_listing(self, owner: Owner, member: str) -> None:
-        found = _LISTING.fullmatch(member)
-        assert found, member
-        demands = (
-            (name, (*filter(None, of.split(", ")),)) for name, of in _DEMAND.findall(found[4] or "")
-        )
-        listing = Listing(owner, Conduct(found[1]), self._patterns(found[3]), tuple(demands))
-        for name in found[2].split():
-            self.listings[name].append(listing)
+    def _read_members(self, file: str, owner: Owner, members: Iterable[Node]) -> None:
+        for member in members:
+            match member:
+                case ("function", (_, *names), (_, *generics), (_, *given), (_, *result), *body):
+                    _, text, line = body[0] if body else ("BODY", "", names[0][2])
+                    contract = StdContract(
+                        owner,
+                        _words(names),
+                        self._patterns(generics),
+                        _words(each[-1] for each in given),
+                        _words(each[-1] for each in given if each[1][0] == "MUTABLE"),
+                        self._patterns(result),
+                        f"res :{text}" if text.startswith("=") else text,
+                        file,
+                        line,
+                    )
+                    for name in contract.names:
+                        self.contracts[name].append(contract)
+                case ("listing", (_, conduct, _), (_, *names), (_, *generics), (_, *demands)):
+                    asked = tuple((name[1], _words(of[1:])) for _, name, of in demands)
+                    listing = Listing(owner, Conduct(conduct), self._patterns(generics), asked)
+                    for name in _words(names):
+                        self.listings[name].append(listing)
 
     def _alias(self, type_: Type, usize: Type) -> Type | None:
         """The type that stands for one of std: `[T]` for `Vec<T>`."""
@@ -257,6 +248,10 @@ class Library:
         return is_named or type_.kind in _TRANSPARENT
 
 
+def _words(tokens: Iterable[Node]) -> tuple[str, ...]:
+    return tuple(text for _, text, _ in tokens)
+
+
 def _match_all(
     patterns: tuple[Pattern, ...], given: tuple[Argument, ...], bindings: Bindings
 ) -> bool:
@@ -272,4 +267,4 @@ def _parent(path: ItemPath) -> ItemPath:
 def library() -> Library:
     folder = files("silver_templates").joinpath("std")
     names = sorted(each.name for each in folder.iterdir() if each.name.endswith(".contracts"))
-    return Library("\n".join(folder.joinpath(name).read_text(encoding="utf-8") for name in names))
+    return Library({name: folder.joinpath(name).read_text(encoding="utf-8") for name in names})

@@ -2,17 +2,16 @@
 
 from __future__ import annotations
 
-import re
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Mapping
 
 from attrs import frozen
 
 from pcg.mir.paths import LOCAL, STD, ItemPath
 from pcg.mir.types import BOOL, STATIC, Argument, Kind, Type, integer_type, reference_to
+from viper_encoder.values.std.syntax import MistakeError, Node, parse_types
 
 Bindings = dict[str, Argument]
 
-_TOKEN = re.compile(r"&mut\b|\w+(?:::\w+)*(?::\w+)?|\S")
 _CLASSES: dict[str, Callable[[Type], bool]] = {
     "": lambda _: True,
     "int": lambda type_: type_.integer is not None and type_.integer.name != "char",
@@ -29,7 +28,7 @@ _CLASSES: dict[str, Callable[[Type], bool]] = {
     ),
     "float": lambda type_: type_.kind is Kind.FLOAT,
 }
-_INTEGER = re.compile(r"[iu](?:\d+|size)|char")
+_INTEGERS = {"char", *(f"{sign}{bits}" for sign in "iu" for bits in (8, 16, 32, 64, 128, "size"))}
 _PLAIN = {"bool": BOOL, "str": Type(Kind.STR, "str")}
 
 
@@ -89,37 +88,51 @@ class Pattern:
 
 
 def parse_patterns(text: str, names: Mapping[str, ItemPath]) -> tuple[Pattern, ...]:
-    """Several, with commas or bars between them."""
-    tokens = _TOKEN.findall(text)[::-1]
-    return tuple(_listed(tokens, names, None))
+    """Several, with commas between them."""
+    return patterns_of(parse_types(text), names)
 
 
-def _listed(tokens: list[str], names: Mapping[str, ItemPath], end: str | None) -> Iterator[Pattern]:
-    while tokens and tokens[-1] != end:
-        yield _pattern(tokens, names)
-        if tokens and tokens[-1] in (",", ";", "|"):
-            tokens.pop()
-    if end:
-        tokens.pop()
+def patterns_of(nodes: Iterable[Node], names: Mapping[str, ItemPath]) -> tuple[Pattern, ...]:
+    return tuple(_pattern(each, names) for each in nodes)
 
 
-def _pattern(tokens: list[str], names: Mapping[str, ItemPath]) -> Pattern:
-    token = tokens.pop()
-    if token in ("&", "&mut"):
-        return Pattern(Kind(token), parts=(_pattern(tokens, names),))
-    if token == "(":
-        return Pattern(Kind.TUPLE, parts=tuple(_listed(tokens, names, ")")))
-    if token == "[":
-        parts = tuple(_listed(tokens, names, "]"))
-        return Pattern(Kind.ARRAY if len(parts) == 2 else Kind.SLICE, parts=parts)
-    if variable := re.fullmatch(r"([A-Z])(?::(\w+))?", token):
-        return Pattern(None, variable[1], family=variable[2] or "")
-    if _INTEGER.fullmatch(token):
-        return Pattern(Kind.INTEGER, token)
-    if token in _PLAIN:
-        return Pattern(_PLAIN[token].kind, token)
-    parts = ()
-    if tokens and tokens[-1] == "<":
-        tokens.pop()
-        parts = tuple(_listed(tokens, names, ">"))
-    return Pattern(Kind.BOX if token == "Box" else Kind.ADT, token, parts, names[token])
+def _pattern(node: Node, names: Mapping[str, ItemPath]) -> Pattern:
+    rule, *children = node
+    if rule == "tuple":
+        return Pattern(Kind.TUPLE, parts=patterns_of(children, names))
+    if rule == "row":
+        kind = Kind.ARRAY if len(children) == 2 else Kind.SLICE
+        return Pattern(kind, parts=patterns_of(children, names))
+    head, *rest = children
+    name = head[1]
+    if rule == "variable":
+        if rest[0][1] not in _CLASSES:
+            raise MistakeError(rest[0], "is no class of types")
+        return Pattern(None, name, family=rest[0][1])
+    parts = patterns_of(rest, names)
+    if rule == "reference":
+        return Pattern(Kind(name), parts=parts)
+    if len(name) == 1 and name.isupper() and not parts:
+        return Pattern(None, name)
+    if name in _INTEGERS:
+        return Pattern(Kind.INTEGER, name)
+    if name in _PLAIN:
+        return Pattern(_PLAIN[name].kind, name)
+    if name not in names:
+        raise MistakeError(head, "is named by no `use`")
+    return Pattern(Kind.BOX if name == "Box" else Kind.ADT, name, parts, names[name])
+
+
+def spelt(node: Node) -> str:
+    """A pattern, as it is written."""
+    rule, *children = node
+    if rule in ("tuple", "row"):
+        inner = [spelt(each) for each in children]
+        return f"({', '.join(inner)})" if rule == "tuple" else f"[{'; '.join(inner)}]"
+    (_, name, _), *rest = children
+    if rule == "variable":
+        return f"{name}:{rest[0][1]}"
+    parts = ", ".join(map(spelt, rest))
+    if rule == "reference":
+        return f"&{parts}" if name == "&" else f"&mut {parts}"
+    return f"{name}<{parts}>" if parts else str(name)
