@@ -3,7 +3,9 @@
     python -m benchmarks.checks [--no-memory] [crate...]
 
 Each crate is verified twice, with `--check memory` and with `--check all`, and the verdict cache is
-off. The time of each includes cargo's, and starting Silicon.
+off. The time of each includes cargo's, and starting Silicon. "Assume of std" counts the functions
+that assume that std's own code does not panic, and not only the code of a type parameter, a pointer
+or another crate.
 """
 
 from __future__ import annotations
@@ -17,7 +19,7 @@ from collections.abc import Sequence
 
 from attrs import frozen
 
-from benchmarks.crates import CORPUS, Release, load_release
+from benchmarks.crates import CORPUS, USERS_OF_STD, Release, load_release
 from pcg.errors import InputError
 from pcg.rustc.tools.cache import cache_folder
 from pcg.rustc.tools.process import run_tool
@@ -27,9 +29,10 @@ from viper_encoder.silicon import Settings, Verifier
 from viper_encoder.values.goal import MEMORY_SAFETY, Goal, Level
 
 _CRATES = ("semver", "httparse", "base64", "regex-syntax", "itoa", "smallvec", "log", "either")
+_DEFAULT = (*_CRATES, *(each.name for each in USERS_OF_STD))
 _KINDS = ("overflow", "bounds", "division", "panic")
 _COLUMNS = (
-    *("Crate", "Functions", *_KINDS, "All checks", "LLVM"),
+    *("Crate", "Functions", *_KINDS, "All checks", "LLVM", "Assume of std"),
     *("`timeout` or `unsupported`", "`error`", "Seconds, `memory`", "Seconds, `all`"),
 )
 # A `Location` is the file's name, its length, and then the line and the column.
@@ -88,6 +91,10 @@ def _line(*cells: object) -> str:
     return "| " + " | ".join(map(str, cells)) + " |"
 
 
+def rests_on_std(row: Row) -> bool:
+    return any(each.is_about_std for each in row.assumptions)
+
+
 def table_row(result: Result) -> str:
     tallies, statuses = count_checks(result.rows), count(result.rows)
     kinds = {each.kind: f"{each.proved}/{each.total}" for each in tallies}
@@ -97,6 +104,7 @@ def table_row(result: Result) -> str:
         *(kinds.get(kind, "-") for kind in _KINDS),
         _share(sum(each.proved for each in tallies), sum(each.total for each in tallies)),
         _share(*result.locations),
+        _share(sum(map(rests_on_std, result.rows)), len(result.rows)),
         statuses["timeout"] + statuses["unsupported"],
         statuses["error"],
         *(f"{each:.0f}" if each else "-" for each in result.seconds),
@@ -124,7 +132,7 @@ def the_rest(rows: Sequence[Row]) -> list[str]:
 def main(argv: Sequence[str] | None = None) -> int:
     parser = argparse.ArgumentParser("python -m benchmarks.checks", description=__doc__)
     parser.formatter_class = argparse.RawDescriptionHelpFormatter
-    libraries = {each.name: each for each in CORPUS if not each.is_program}
+    libraries = {each.name: each for each in (*CORPUS, *USERS_OF_STD) if not each.is_program}
     parser.add_argument("crates", nargs="*", metavar="crate", help="libraries of the corpus")
     parser.add_argument("--no-memory", action="store_true", help="leave out the first run")
     parser.add_argument("-j", "--jobs", type=int, default=Settings().jobs, metavar="N")
@@ -137,7 +145,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     results = []
     try:
         settings = Settings(jobs=args.jobs, timeout=args.timeout, cache=False)
-        for name in args.crates or _CRATES:
+        for name in args.crates or _DEFAULT:
             results.append(measure(libraries[name], settings, with_memory=not args.no_memory))
             print(table_row(results[-1]), flush=True)
     except InputError as error:

@@ -50,6 +50,18 @@ CORPUS = (
     Release("choose", "1.3.7", is_program=True),
 )
 
+USERS_OF_STD = (
+    Release("httpdate", "1.0.3"),
+    Release("glob", "0.3.1"),
+    Release("leb128", "0.2.5"),
+    Release("urlencoding", "2.1.3"),
+    Release("bit-vec", "0.6.3"),
+    Release("data-encoding", "2.6.0"),
+    Release("unicode-segmentation", "1.12.0"),
+    Release("humansize", "2.1.3"),
+)
+"""Small libraries for the benchmark of checks alone."""
+
 
 def load_release(release: Release, *, unwind: bool = False, values: bool = False) -> Crate:
     """Load a library as the only dependency of an empty project in the cache folder."""
