@@ -3,7 +3,7 @@
 use std::alloc::Layout;
 use std::ffi::{OsStr, OsString};
 use std::hash::BuildHasher as _;
-use std::io::{self, Read as _, Write as _};
+use std::io::{self, BufRead as _, Read as _, Write as _};
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{self, Ordering::SeqCst};
 use std::sync::{Condvar, LazyLock, Mutex, OnceLock, PoisonError, RwLock};

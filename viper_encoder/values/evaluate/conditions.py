@@ -77,8 +77,8 @@ def _spans(run: Run, site: Site, pointer: Type) -> None:
         room.check(run, name, run.log.unknown("is_sized", v.BOOL, cause))
 
 
-def _drops(run: Run, site: Site, type_: Type) -> None:
-    """As with any other drop, a destructor is left to its own proof."""
+def _needs_nothing(run: Run, site: Site, type_: Type) -> None:
+    """The type need not be tame: it is only dropped, or is one of the writers that are listed."""
 
 
 def _assumes(reason: str, run: Run, site: Site, *_: Type) -> None:
@@ -88,7 +88,8 @@ def _assumes(reason: str, run: Run, site: Site, *_: Type) -> None:
 
 DEMANDS: dict[str, Callable[..., None]] = {
     "spans": _spans,
-    "drops": _drops,
+    "drops": _needs_nothing,
+    "writes": _needs_nothing,
     "prints": _prints,
     "renders": partial(_prints, must_succeed=True),
     **{name: partial(_assumes, reason) for name, reason in REASONS.items()},

@@ -9,7 +9,13 @@ from viper_encoder.values.goal import CheckKind
 from viper_encoder.values.model.shapes import END, Form
 from viper_encoder.values.model.symbolic import Built, FunctionValue, Prophecy, Value
 from viper_encoder.values.std.catalogue import Conduct, library
-from viper_encoder.values.std.reach import generic_arguments, is_foreign, is_std_code, untamed
+from viper_encoder.values.std.reach import (
+    generic_arguments,
+    is_foreign,
+    is_function_pointer,
+    is_std_code,
+    untamed,
+)
 
 _ONLY_RUNNING = ("wraps", "steps", "items", "prints")
 """The demands that std's own code cannot fail to meet in a lifetime."""
@@ -31,7 +37,8 @@ def _assume_of(run: Run, item: ItemUse) -> None:
     if is_std and listed and listed[0].conduct is Conduct.DELEGATES:
         blamed = dict.fromkeys(part for each in generic_arguments(item) for part in untamed(each))
         asks_more = any(demand not in _ONLY_RUNNING for demand, _ in listed[0].demands)
-        if blamed and all(map(is_foreign, blamed)) and not asks_more:
+        is_other = all(is_foreign(each) or is_function_pointer(each) for each in blamed)
+        if blamed and is_other and not asks_more:
             names = " and ".join(f"`{each}`" for each in blamed)
             run.assume(f"that the code of {names} does not panic in the call to `{item}`")
             return

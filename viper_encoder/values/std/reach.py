@@ -18,6 +18,11 @@ def is_foreign(type_: Type) -> bool:
     return type_.kind in _UNKNOWN or (type_.kind is Kind.ADT and not is_named)
 
 
+def is_function_pointer(type_: Type) -> bool:
+    """A function item, which may be std's, is printed with its path in braces."""
+    return type_.kind is Kind.FUNCTION and not type_.text.endswith("}")
+
+
 def is_std_code(item: ItemUse) -> bool:
     """Of a call that has no target in the crate. `<T as Clone>::clone` is not, nor is the call of
     a closure or a pointer. A method that the crate's type inherits from std's trait is."""
