@@ -20,6 +20,10 @@ pub fn either<T: fmt::Debug>(x: T, c: bool, f: &mut fmt::Formatter) {
     if c { shown = &x }
     f.debug_list().entry(shown);
 }
+pub unsafe fn raw<T: fmt::Debug>(x: *const T, f: &mut fmt::Formatter) {
+    f.debug_list().entry(&*(x as *const dyn fmt::Debug));
+}
+pub fn pointer(x: &[u8], keep: fn(&&u8) -> bool) { x.iter().filter(keep).last(); }
 pub fn text<T: fmt::Display>(x: T) -> String { format!("{x}") }
 pub fn sink(to: &mut impl fmt::Write) { write!(to, "a"); }
 pub fn cells(x: &Vec<RefCell<u8>>) -> Vec<Vec<RefCell<u8>>> { [x.clone()].to_vec() }
@@ -49,6 +53,8 @@ def test_the_derives_of_a_type_without_parameters_assume_nothing(assumed):
         ("object", "<dyn std::fmt::Debug as std::fmt::Debug>::fmt", False),
         ("given", "Arguments as std::fmt::Display>::fmt", False),
         ("either", "<T as std::fmt::Debug>::fmt", False),
+        ("raw", "<dyn std::fmt::Debug as std::fmt::Debug>::fmt", False),
+        ("pointer", "fn(&&u8) -> bool`", False),
         ("text", "<T as std::fmt::Display>::fmt` neither panics nor fails by itself", False),
         ("sink", "Write>::write_fmt` does not panic", False),
         ("cells", "RefCell", True),

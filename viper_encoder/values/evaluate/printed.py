@@ -80,9 +80,9 @@ def _of_place(body: Body, place: Place, seen: frozenset[Local]) -> Iterator[Prin
 
 
 def _keeps(operand: mir.Operand) -> bool:
-    """A `&Box<dyn Debug>` is printed as that type. A `Box<dyn Debug>` is not looked into."""
+    """What lies behind a box or a raw pointer is not traced: it may have been replaced."""
     type_ = type_of(operand)
-    return type_ is None or type_.kind is not Kind.BOX
+    return type_ is None or type_.kind not in (Kind.BOX, Kind.RAW_POINTER)
 
 
 def _of_result(
