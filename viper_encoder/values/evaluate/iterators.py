@@ -14,7 +14,7 @@ from functools import lru_cache
 from attrs import frozen
 
 from pcg.mir import statements as mir
-from pcg.mir.callees import CallTarget, ItemUse, TraitRef
+from pcg.mir.callees import Callee, CallTarget, ItemUse, TraitRef
 from pcg.mir.paths import LOCAL, STD, std
 from pcg.mir.substitution import substitute
 from pcg.mir.types import UNIT, Kind, Type
@@ -27,6 +27,7 @@ FEW = 2
 ENDLESS = 1 << 256
 
 _TRAITS = {"into_iter": "IntoIterator", "nth_back": "DoubleEndedIterator"}
+_CALLING = {"map": "Map", "filter": "Filter", "filter_map": "FilterMap"}
 _FILTERS = ("Filter", "FilterMap", "TakeWhile", "SkipWhile", "MapWhile")
 
 
@@ -145,8 +146,26 @@ class Iterators:
             raise UnseenError
         return substitute(body.variables[0].type, dict(target.substitution)).identity
 
-    def result_of(self, closure: Type) -> Type:
-        return self._result(self.closure(closure)[0])
+    def result_of(self, function: Type) -> Type:
+        """Of a closure, or of a function that a frame names: the crate's own, or a `from`."""
+        if function.kind is not Kind.FUNCTION:
+            return self._result(self.closure(function)[0])
+        if not (callee := self.function(function)):
+            raise UnseenError
+        item = callee.item
+        if item.trait and item.trait.path == std("convert::From") and item.self_type:
+            return item.self_type
+        return self._result(callee.target)
+
+    def function(self, type_: Type) -> Callee | None:
+        """The one value of a function's own type, if a frame has put that in an adapter."""
+        named = {
+            frame.callee(callee)
+            for frame in self.run.frames
+            for callee, own in _functions(frame.routine)
+            if not frame.substitution and own.identity == type_.identity
+        }
+        return named.pop() if len(named) == 1 else None
 
     def closure(self, type_: Type) -> tuple[CallTarget, tuple[Type, ...]]:
         """Its body and its captures, from the statement that makes it. A callee's generic argument
@@ -179,6 +198,21 @@ def _closures(routine: Routine) -> tuple[tuple[str, Type], ...]:
         if isinstance(statement := each.statement, mir.Assign)
         and isinstance(statement.rvalue, mir.Aggregate)
         and statement.rvalue.function
+    )
+
+
+@lru_cache(maxsize=64)
+def _functions(routine: Routine) -> tuple[tuple[Callee, Type], ...]:
+    """Those that it puts in an adapter. Only the adapter's type has theirs in full."""
+    calls = (each[-1].statement for each in routine.blocks.values())
+    return tuple(
+        (given.value, call.destination.type.parts[1])
+        for call in calls
+        if isinstance(call, mir.Call) and call.callee and len(call.arguments) == 2
+        if call.callee.item.path.crate == STD and call.callee.item.path.name in _CALLING
+        if name_of(call.destination.type) == _CALLING[call.callee.item.path.name]
+        if isinstance(given := call.arguments[1], mir.Constant)
+        if isinstance(given.value, Callee) and given.value.item.is_certain
     )
 
 

@@ -10,7 +10,7 @@ from pcg.mir.paths import std
 from pcg.mir.types import STATIC, Kind, Type, reference_to
 from viper_encoder import silver as v
 from viper_encoder.values.evaluate import demands, interpreter, unknown
-from viper_encoder.values.evaluate.iterators import pointee
+from viper_encoder.values.evaluate.iterators import Iterators, pointee
 from viper_encoder.values.evaluate.run import Again, Run, Site
 from viper_encoder.values.execute import callees, closures, drops, loops
 from viper_encoder.values.execute.callees import Effort, SeenThrough
@@ -107,8 +107,11 @@ class CodeCalls:
             inner = inner.target
         value = memory.read(address)
         code = value.code if isinstance(value, Built) else None
-        if isinstance(value, FunctionValue):
-            result = self.call(run, evolve(site, callee=value.callee))
+        callee = value.callee if isinstance(value, FunctionValue) else None
+        if not callee and inner.kind is Kind.FUNCTION:
+            callee = Iterators(run).function(inner)
+        if callee:
+            result = self.call(run, evolve(site, callee=callee))
         elif code and (routine := callees.small(run, self.effort, code.function)):
             # Its body takes the closure itself as its own code needs it, whatever the caller has.
             if (wanted := routine.body.variables[1].type.kind) is Kind.MUT_REF:

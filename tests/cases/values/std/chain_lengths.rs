@@ -99,3 +99,7 @@ pub fn third_from_the_end(bytes: &[u8; 3]) -> u8 {
 pub fn fourth_from_the_end(bytes: &[u8; 3]) -> u8 {
     *bytes.iter().rev().nth(3).unwrap() //~ FAILS
 }
+
+pub fn widened(bytes: &[u8]) -> u32 {
+    bytes.iter().copied().map(u32::from).take(9).sum()
+}
