@@ -120,14 +120,14 @@ class Chains:
         written += (x.place for x in rvalues if isinstance(x, mir.Borrow) and x.kind in _LENDERS)
         return all(place.local != body.arguments[0] for place in written)
 
-    def count(self, iterator: Type, value: Value, name: str) -> v.Expression:
+    def count(self, iterator: Type, value: Value, cause: str) -> v.Expression:
         """Of the items that are left, or that a slice, an array or a vector has."""
         log, (least, most) = self.run.log, _ANY_NUMBER
         with suppress(UnseenError):
             least, most = self._bounds(iterator, value)
         if least == most:
             return log.shorten("items", v.INT, least)
-        count = log.unknown("items", v.INT, f"it is not known how many items `{name}` gets")
+        count = log.unknown("items", v.INT, cause)
         limits = v.at_most(least, count), v.at_most(count, most) if most else v.TRUE
         log.fact(self.run.guard, terms.conjoin(*limits), "std")
         return count

@@ -10,7 +10,7 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 
 from pcg.mir.callees import Callee, ItemUse, TraitRef
-from pcg.mir.types import BOOL, Kind, Type
+from pcg.mir.types import BOOL, UNIT, Kind, Type
 from viper_encoder import silver as v
 from viper_encoder.silver.parser import parse_statements
 from viper_encoder.silver.printer import show
@@ -218,7 +218,9 @@ class _Interpreter:
             value = self._call(source, self.types[target.name], address.slot.name)
         elif isinstance(source, v.Application) and source.name == "items_left":
             type_, iterator = self._type(v.Sort(show(source.arguments[0]))), source.arguments[1]
-            value = Scalar(Chains(run).count(type_, scope.value(iterator, None), self.name))
+            verb = "is given" if self.site.result == UNIT else "returns"
+            cause = f"it is not known what `{self.name}` {verb}"
+            value = Scalar(Chains(run).count(type_, scope.value(iterator, None), cause))
         elif self.is_hidden and address.slot is scope.slots["res"]:
             return True
         else:
