@@ -8,6 +8,7 @@ from attrs import evolve
 
 from pcg.mir import statements as mir
 from pcg.mir.callees import Callee, ItemUse
+from pcg.mir.paths import STD, ItemPath, std
 from pcg.mir.types import ConstParameter, Kind, Type
 from viper_encoder import silver as v
 from viper_encoder.encode.names import identifier
@@ -18,6 +19,13 @@ from viper_encoder.values.model.symbolic import FunctionValue, Scalar, Value, bo
 
 # Of a longer constant only the length is known.
 _MOST_NUMBERS, _MOST_ITEMS = 4096, 256
+# As the numbers that stand for them in `durations.contracts`.
+_STD_CONSTANTS: dict[tuple[ItemPath | None, str], int] = {
+    (std("time::Duration"), "ZERO"): 0,
+    (std("time::Duration"), "MAX"): (10**9 << 64) - 1,
+    (std("time::SystemTime"), "UNIX_EPOCH"): 0,
+    (std("time::UNIX_EPOCH"), "UNIX_EPOCH"): 0,
+}
 
 
 def constant(run: Run, operand: mir.Operand, expected: Type | None) -> Value:
@@ -30,6 +38,8 @@ def constant(run: Run, operand: mir.Operand, expected: Type | None) -> Value:
         if isinstance(given, ConstParameter):
             return algebra.parameter(given, shape)
         value = given if isinstance(given, int) else None
+    if isinstance(value, ItemUse) and (number := _std_constant(value)) is not None:
+        return Scalar(v.Integer(number))
     if isinstance(value, int):
         is_bool = shape is not None and shape.form is Form.BOOL
         return boolean(v.boolean(bool(value))) if is_bool else Scalar(v.Integer(value))
@@ -64,6 +74,12 @@ def constant(run: Run, operand: mir.Operand, expected: Type | None) -> Value:
                 return algebra.fixed(item, shape, name, cause)
             return algebra.unknown(shape, name, cause)
     return algebra.unknown(shape, "constant", _unknown_value(operand))
+
+
+def _std_constant(item: ItemUse) -> int | None:
+    owner = item.self_type.path if item.self_type else item.path
+    is_std = item.path.crate == STD and not item.trait
+    return _STD_CONSTANTS.get((owner, item.path.name)) if is_std else None
 
 
 def _is_too_long(items: tuple[mir.Operand, ...], shape: ValueShape) -> bool:

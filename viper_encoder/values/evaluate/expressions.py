@@ -7,11 +7,11 @@ from collections.abc import Callable
 from attrs import define, evolve, field
 
 from pcg.mir.statements import Operator
-from pcg.mir.types import ConstParameter, Kind, Type, integer_type
+from pcg.mir.types import ConstParameter, Type, integer_type
 from viper_encoder import silver as v
 from viper_encoder.silver import Operator as Op
 from viper_encoder.silver.trees import substitute
-from viper_encoder.values.evaluate import text
+from viper_encoder.values.evaluate import measures, room, text
 from viper_encoder.values.evaluate.run import Run
 from viper_encoder.values.model import arithmetic
 from viper_encoder.values.model.algebra import Algebra
@@ -175,10 +175,25 @@ class StdBindings:
         if name == "longest":
             return Scalar(v.Integer(run.shapes.longest(type_)))
         if name == "size":
-            if type_.integer or type_.kind in (Kind.BOOL, Kind.FLOAT):
-                return Scalar(v.Integer(run.shapes.least_size(type_)))
+            return Scalar(measures.size(run, type_, self.cause))
+        if name == "has_room":
+            count, capacity = self.term(arguments[0]), room.capacity(run.shapes, type_)
+            room.assume_size(run, type_.path.name if type_.path else "", capacity.elements, count)
+            return boolean(v.at_most(count, v.Integer(capacity.most)))
+        if name == "ordered":
+            return boolean(v.boolean(measures.is_ordered(run.shapes, type_)))
+        if name == "compares":
+            query = self._type(arguments[0].name) if isinstance(arguments[0], v.Variable) else None
+            assert isinstance(query, Type)
+            return boolean(v.boolean(measures.compares(run, type_, query)))
+        if name in ("range_start", "range_stop"):
+            length = self.term(arguments[1]) if name == "range_stop" else None
+            found = measures.bound(run, type_, self.value(arguments[0], shape), length)
             usize = run.shapes.of(run.shapes.usize)
-            return run.algebra.unknown(usize, "size", self.cause)
+            return Scalar(found) if found else run.algebra.unknown(usize, "bound", self.cause)
+        if name in ("log2", "log10"):
+            most, base = shape.integer.maximum, int(name.removeprefix("log"))
+            return Scalar(measures.logarithm(run, most, base, self.term(arguments[0])))
         if name in ("least", "most", "bits"):
             integer = shape.integer
             numbers = {"least": integer.minimum, "most": integer.maximum, "bits": integer.bits}

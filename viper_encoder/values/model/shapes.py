@@ -257,10 +257,10 @@ class Shapes:
         if type_.kind is Kind.ARRAY and isinstance(type_.length, int):
             return type_.length * self.least_size(type_.target, depth)
         is_pointer = type_.is_reference or type_.kind in (Kind.BOX, Kind.RAW_POINTER)
-        if (alias := library().alias(type_, self.usize)) or is_pointer:
-            return self.least_size(alias if alias and alias.integer else self.usize)
         if library().is_in("sized", type_):
             return 1
+        if (alias := library().alias(type_, self.usize)) or is_pointer:
+            return self.least_size(alias if alias and alias.integer else self.usize)
         if library().is_in("transparent", type_):
             return self.least_size(type_.parts[0], depth)
         if not depth or type_.kind is Kind.CLOSURE or library().model(type_, self.usize):

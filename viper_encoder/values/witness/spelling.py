@@ -17,6 +17,8 @@ from viper_encoder.values.witness.samples import Sample
 
 _OPTION, _RESULT = std("option::Option"), std("result::Result")
 _VEC, _STRING = std("vec::Vec"), std("string::String")
+_DEQUE, _DURATION = std("collections::VecDeque"), std("time::Duration")
+_NON_ZERO = std("num::NonZero")
 _POINTERS = (std("boxed::Box"), std("rc::Rc"), std("sync::Arc"))
 _SCALARS = (Kind.INTEGER, Kind.BOOL, Kind.FLOAT)
 _WITHOUT_LIFETIME = (*_SCALARS, Kind.STR, Kind.SLICE, Kind.ARRAY, Kind.TUPLE, Kind.BOX)
@@ -71,8 +73,9 @@ class _Writer:
                 return self._holder(value, context)
             case samples.Record():
                 return self._record(value, inner)
+            case samples.Number(_, number) if type_.kind not in _SCALARS:
+                return self._modelled(type_, number)
             case samples.Number(_, number):
-                self.compiles &= type_.kind in _SCALARS
                 if type_.kind is Kind.BOOL:
                     return "true" if number else "false"
                 is_character = type_.integer and type_.integer.name == "char"
@@ -91,6 +94,17 @@ class _Writer:
             return "0.0"
         if _is_unit(type_):
             return "()"
+        self.compiles = False
+        return ".."
+
+    def _modelled(self, type_: Type, number: int) -> str:
+        """A type of std for which a number stands."""
+        self.compiles &= self._definitions.has_std
+        seconds, nanoseconds = divmod(number, 10**9)
+        if type_.path == _DURATION and seconds < 1 << 64:
+            return f"{_DURATION}::new({seconds}, {nanoseconds})"
+        if type_.path == _NON_ZERO and number and type_.parts[0].text != "char":
+            return f"{_NON_ZERO}::<{type_.parts[0]}>::new({number}).unwrap()"
         self.compiles = False
         return ".."
 
@@ -118,8 +132,9 @@ class _Writer:
     def _list(self, type_: Type, content: str) -> str:
         if type_.kind in (Kind.ARRAY, Kind.SLICE):
             return f"[{content}]"
-        self.compiles &= type_.path == _VEC and len(type_.parts) == 1 and self._definitions.has_std
-        return f"vec![{content}]"
+        self.compiles &= type_.path in (_VEC, _DEQUE) and len(type_.parts) == 1
+        self.compiles &= self._definitions.has_std
+        return f"vec![{content}]" if type_.path == _VEC else f"{type_.path}::from(vec![{content}])"
 
     def _repeated(self, value: samples.Repeated, context: _Context) -> str:
         type_, item, length = value.type, value.item, value.length
