@@ -22,6 +22,7 @@ _CLASSES: dict[str, Callable[[Type], bool]] = {
     "operand": lambda type_: (type_.target if type_.is_reference else type_).integer is not None,
     "pointer": lambda type_: type_.kind is Kind.RAW_POINTER,
     "closure": lambda type_: type_.kind is Kind.CLOSURE,
+    "unknown": lambda type_: type_.kind in (Kind.PARAMETER, Kind.ASSOCIATED),
     "local": lambda type_: type_.path is not None and type_.path.crate == LOCAL,
     "std": lambda type_: (
         type_.kind is Kind.ADT and type_.path is not None and type_.path.crate == STD
