@@ -31,6 +31,7 @@ from pcg.mir.paths import STD
 from pcg.mir.types import Kind, Type, integer_type
 from pcg.mir.uses import statements_of
 from pcg.rustc.tools.cache import cache_folder
+from viper_encoder.values.evaluate.conditions import REASONS
 from viper_encoder.values.std.catalogue import Conduct, library
 from viper_encoder.values.std.reach import is_std_code
 
@@ -76,6 +77,11 @@ def is_covered(item: ItemUse, result: Type) -> bool:
     return not is_std or any(library().is_in(group, owner) for group in groups)
 
 
+def _is_always_assumed(item: ItemUse, result: Type) -> bool:
+    listed = None if library().contract(item, result, _USIZE) else library().listing(item)
+    return listed is not None and any(demand in REASONS for demand, _ in listed[0].demands)
+
+
 def _head(type_: Type) -> str:
     """Without its arguments, so that all the calls of one function are counted together."""
     if type_.is_reference:
@@ -99,7 +105,7 @@ def _share(part: int, whole: int) -> str:
 
 def report(releases: Sequence[Release], documented: Sequence[Documented], most: int) -> None:
     print("| Crate | Calls into std that are covered |\n|---|--:|")
-    rest, panicking, total = Counter[str](), Counter[str](), 0
+    rest, panicking, total, assumed = Counter[str](), Counter[str](), 0, 0
     for release in releases:
         calls = {key: n for key, n in calls_of(release).items() if is_std_code(key[0])}
         left = [(key[0], n) for key, n in calls.items() if not is_covered(*key)]
@@ -107,9 +113,11 @@ def report(releases: Sequence[Release], documented: Sequence[Documented], most: 
             rest[title(item)] += number
             if any(each.may_be(item) for each in documented):
                 panicking[title(item)] += number
+        assumed += sum(n for key, n in calls.items() if _is_always_assumed(*key))
         total += (own := sum(calls.values()))
         print(f"| {release.name} | {_share(own - sum(n for _, n in left), own)} |", flush=True)
     print(f"| **Total** | {_share(total - rest.total(), total)} |")
+    print(f"\nOf those, {assumed} are listed with an assumption that names the reason for a panic.")
     for heading, rows in (
         ("The rest", rest.most_common(most)),
         ("With a documented panic", panicking.most_common()),

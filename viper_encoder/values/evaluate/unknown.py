@@ -42,7 +42,8 @@ def _assume_of(run: Run, item: ItemUse) -> None:
             names = " and ".join(f"`{each}`" for each in blamed)
             run.assume(f"that the code of {names} does not panic in the call to `{item}`")
             return
-    run.assume(f"that the call to `{item}` does not panic", is_about_std=is_std)
+    may_be_std = is_std or item.path.crate is None
+    run.assume(f"that the call to `{item}` does not panic", is_about_std=may_be_std)
 
 
 def call_value(run: Run, function: Value, type_: Type, site: Site | None = None) -> Value:
