@@ -1,11 +1,17 @@
 """Fixtures for every test: one warm Silicon, and verdict caches that are not the user's."""
 
+import signal
 from pathlib import Path
 
 import pytest
 
 from viper_encoder.silicon import Settings, Verifier, archive
 from viper_encoder.silicon.tools import find_tools
+
+
+def pytest_configure():
+    # A shell has its background jobs ignore Ctrl-C, and the commands under test would inherit that.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
 def pytest_addoption(parser):

@@ -46,8 +46,11 @@ def pointee(type_: Type) -> Type:
 
 
 def name_of(type_: Type) -> str:
-    """`Take`, for that type of std. Empty for a type of any other crate."""
-    return type_.path.name if type_.path and type_.path.crate == STD else ""
+    """`Range`, for the type that the contracts call so, and the whole path for a namesake such as
+    `btree_set::Range`. Empty for a type of any other crate."""
+    if not (path := type_.path) or path.crate != STD:
+        return ""
+    return path.name if library().names.get(path.name, path) == path else str(path)
 
 
 @frozen

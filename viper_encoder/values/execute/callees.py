@@ -94,10 +94,10 @@ def look_up(run: Run, catalogue: Catalogue | None, effort: Effort, site: Site) -
     if found and not (item.trait and _has_unresolved_result(site)):
         return OfStd(*found)
     listed = library().listing(item)
-    return OfStd(*listed) if listed and _applies(item, *listed) else Unknown(has_proof=False)
+    return OfStd(*listed) if listed and applies(item, *listed) else Unknown(has_proof=False)
 
 
-def _applies(item: ItemUse, listing: Listing, bindings: Bindings) -> bool:
+def applies(item: ItemUse, listing: Listing, bindings: Bindings) -> bool:
     """One that delegates needs tame arguments, but for those that a demand answers for."""
     answered = [
         bindings[name]

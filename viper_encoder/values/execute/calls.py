@@ -90,7 +90,7 @@ class CodeCalls:
         assert site.callee
         item, name = site.callee.item, f"`{site.callee.item.path.name}`"
         found = library().listing(item)
-        if found and callees._applies(item, *found):
+        if found and callees.applies(item, *found):
             return _call_listed(run, site, name, *found)
         return unknown.call(run, site, name, may_panic=True)
 
