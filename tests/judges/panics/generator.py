@@ -1,4 +1,4 @@
-"""Writes random functions over integers, enums, slices, borrows, loops, cells and destructors.
+"""Writes random functions over integers, enums, slices, borrows, loops, cells, destructors and std.
 
 A function is a few statements from the templates below, one on each line. In a template, `$x` and
 its like are filled at random, and `«right¦wrong»` is now and then the wrong one, which is a near
@@ -16,7 +16,7 @@ from attrs import frozen
 
 PRELUDE = """\
 #![allow(warnings, arithmetic_overflow, unconditional_panic)]
-use std::cell::Cell;
+use std::{cell::Cell, collections::{BTreeMap, HashSet, VecDeque}, num::NonZeroU8, time::Duration};
 #[derive(Clone, Copy, PartialEq)]
 pub enum Shape { Dot, Line(u8), Frame { w: u8, open: bool } }
 pub struct Pair { pub left: u8, pub right: u8 }
@@ -32,6 +32,8 @@ pub fn pick<'a, T>(first: bool, a: &'a mut T, b: &'a mut T) -> &'a mut T { if fi
 pub fn width(shape: &Shape) -> Option<u8> {
     match *shape { Shape::Dot => None, Shape::Line(n) => Some(n), Shape::Frame { w, .. } => Some(w / 2) }
 }
+const TEXTS: [&str; 8] = ["", "a", "é", "a,é", " b c ", "€,x\\ny", ",", "aé,"];
+pub fn text(n: u8) -> &'static str { TEXTS[(n % 8) as usize] }
 pub fn poke(cell: &Cell<u8>, n: u8) { cell.set(n); }
 """
 SIGNATURE = "(mut a: u8, mut b: i8, mut e: Shape, xs: &mut [u8]) -> u8"
@@ -83,7 +85,41 @@ _STRAIGHT = (
     "{ let old = $y; let mut f = |n: u8| $x = n; if $d { f(4); } assert!(«$y¦$x» == old); }",
     "{ let mut v = vec![$x, $y]; if $c { v.push(1); } v.pop(); $x = v[«0¦1»]; }",
 )
+_STD = (
+    "{ let s = text($x); if let Some(at) = s.find(«','¦'é'») { $y = s[at + 1..].len() as u8; } }",
+    "{ let s = text($x); if let Some(c) = s.chars().next() { $y = s[«c.len_utf8()¦1»..].len() as u8; } }",
+    "{ let s = text($x); if «s.is_ascii() && ¦»!s.is_empty() { $y = s[..1].len() as u8; } }",
+    "{ let s = text($x); if s.starts_with(«'a'¦'é'») { $y = s.split_at(1).1.len() as u8; } }",
+    "{ let s = text($x); $y = (s.len() - s.trim().len() «¦- 1») as u8; }",
+    '{ let s = text($x); if let Some(rest) = s.strip_prefix("a") { $y = (s.len() - rest.len() - «1¦2») as u8; } }',
+    "{ let s = text($x); if let Some(word) = s.«split_whitespace()¦split(' ')».next() { $y = word.as_bytes()[0]; } }",
+    "{ let s = text($x); if let Some((l, r)) = s.split_once(',') { assert!(l.len() + r.len() + «1¦2» <= s.len()); } }",
+    "{ let s = text($x); if let Some((at, _)) = s.char_indices().next_back() { $y = s[at «¦+ 1»..].len() as u8; } }",
+    "if let Ok(s) = std::str::from_utf8(xs) { assert!(s.len() «==¦<» xs.len()); }",
+    "if let Some(at) = xs.iter().position(|n| *n == $k) { $x = xs[at «¦+ 1»]; }",
+    "{ let n = xs.iter().filter(|n| **n > $k).count(); $x = (xs.len() - n «¦- 1») as u8; }",
+    "{ let v: Vec<u8> = xs.iter().«map(|n| n / 2)¦copied().filter(|n| *n > 0)».collect(); assert!(v.len() == xs.len()); }",
+    "if let Some(n) = xs.iter().map(|n| n / «2¦1»).next() { $x = n + 100; }",
+    "if let Some(n) = xs.iter().copied().find(|n| *n «> 0¦< 9») { $x /= n; }",
+    "$x = xs.iter().filter(|n| **n «> 0¦< 9»).map(|n| 200 / n).max().unwrap_or(0);",
+    "$x = xs.iter().take(3).map(|n| *n as «u16¦u8»).sum::<«u16¦u8»>() as u8;",
+    "{ let mut it = xs.iter().peekable(); if it.peek().is_some() { «¦it.next(); »$x = *it.next().unwrap(); } }",
+    "{ let c = xs.chunks_exact(2); assert!(c.remainder().len() < «2¦1»); }",
+    "{ let mut v = vec![$x]; v.extend(xs.iter().copied()); $y = v[xs.len() «¦+ 1»]; }",
+    "if xs.len() «==¦>=» 2 { let p: [u8; 2] = (&*xs).try_into().unwrap(); $x = p[1]; }",
+    "{ let mut q = VecDeque::new(); q.push_back($x); if $c { q.push_front($y); } q.pop_back(); $z = «q.len() as u8¦q[0]»; }",
+    "{ let mut t = BTreeMap::new(); t.insert($x, 1u8); $z = *t.get(&«$x¦$y»).unwrap(); }",
+    "{ let mut t = HashSet::new(); t.insert($x); t.insert($y); assert!(t.len() «>= 1¦== 2»); }",
+    "if let Some(n) = NonZeroU8::new($x) { $y /= n.get() «¦- 1»; }",
+    "{ let (d, t) = (Duration::from_secs($x as u64), Duration::from_secs($y as u64)); if d «>=¦!=» t { $z = (d - t).as_secs() as u8; } }",
+    "{ let d = Duration::from_secs(«$x as u64¦u64::MAX / 100») * $y as u32; $z = d.as_secs() as u8; }",
+    "if $x «> 0¦< 200» { $y = 1 << (7 - $x.leading_zeros()); }",
+    "$y = [0u8; «9¦8»][$x.count_ones() as usize];",
+)
 _LOOPS = (
+    "{ let s = text($x); for (at, c) in s.char_indices() { $y = s[at + «c.len_utf8()¦1»..].len() as u8; } }",
+    "for pair in xs.«chunks_exact¦chunks»(2) { $x = pair[1]; }",
+    "for n in xs.iter().map(|n| n % «8¦9») { $x = 1 << n; }",
     "for i in 0..«¦=»xs.len() { $x ^= xs[i]; }",
     "for i in «1¦0»..xs.len() { xs[i - 1] = xs[i]; }",
     "for n in xs.iter_mut() { *n = *n «/ 2¦/ 1» + 100; }",
@@ -131,7 +167,7 @@ class Generated:
 def generate(seed: int, number: int) -> Generated:
     choose = random.Random(f"{seed} {number}")
     has_loop = choose.random() < 0.25
-    templates = choose.choices(_STRAIGHT, k=choose.randint(2, 4) - has_loop)
+    templates = choose.choices(_STRAIGHT + _STD, k=choose.randint(2, 4) - has_loop)
     templates += [choose.choice(_LOOPS)] * has_loop
     choose.shuffle(templates)
     lines = [
