@@ -64,6 +64,7 @@ class Chains:
         """Whether it is std's throughout, and its `next` is known. No impl of the user's can then
         replace a method, and it makes no odds if std leaves out a call of a closure."""
         try:
+            self.item(iterator)
             return self._is_followed(iterator)
         except UnseenError:
             return False
@@ -71,7 +72,9 @@ class Chains:
     def _is_followed(self, iterator: Type) -> bool:
         name, parts, shapes = name_of(iterator), iterator.parts, self.run.shapes
         if iterator.kind is Kind.MUT_REF:
-            return self._is_followed(parts[0])
+            # A leap past the end of `5..3` moves its start, and its lender can see that.
+            is_range = any(name_of(each).startswith("Range") for each in parts[0].walk())
+            return not is_range and self._is_followed(parts[0])
         if name in _CALLING and not self._is_stateless(parts[1]):
             return False
         inner = parts[: (name in _ADAPTERS) + (name in _PAIRS)]

@@ -131,6 +131,8 @@ class Iterators:
             return FEW if shapes.least_size(element) else min([*lengths, shapes.longest(element)])
         leaps = [self.leap(each, method) for each in self.driven(type_)]
         if name in ("Flatten", "FlatMap"):
+            if (inner := self.driven(type_)[1]).kind is Kind.ARRAY:  # Std multiplies by its length.
+                return leaps[0] * (inner.length if isinstance(inner.length, int) else ENDLESS)
             return leaps[0] * leaps[1] if leaps[1] > FEW else max(leaps)
         return min(leaps) if name == "Zip" else sum(leaps) or ENDLESS
 

@@ -12,7 +12,7 @@ from pcg.mir.definitions import AdtKind
 from pcg.mir.types import Kind, Type
 from viper_encoder import silver as v
 from viper_encoder.silver import Operator as Op
-from viper_encoder.values.evaluate.iterators import ENDLESS, Iterators, is_own, name_of
+from viper_encoder.values.evaluate.iterators import ENDLESS, FEW, Iterators, is_own, name_of
 from viper_encoder.values.evaluate.run import Run
 from viper_encoder.values.goal import CheckKind
 from viper_encoder.values.model.shapes import Shapes
@@ -102,6 +102,8 @@ def bound(
 ) -> bool:
     """Checks that `method` answers for no more items than fit. False if that cannot be stated."""
     leap = Iterators(run).leap(iterator, method)
+    if leap == FEW:  # They are in memory, but may each become something far larger.
+        leap = _small_capacity(run.shapes)
     is_exact = all(_has_exact_size(run.shapes, each) for each in room.elements)
     if leap <= (room.most if is_exact else min(room.most, _small_capacity(run.shapes))):
         return True
