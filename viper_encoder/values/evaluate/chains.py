@@ -14,7 +14,7 @@ from pcg.mir import statements as mir
 from pcg.mir.callees import ItemUse, TraitRef
 from pcg.mir.paths import std
 from pcg.mir.types import Kind, Type
-from pcg.mir.uses import destinations_of
+from pcg.mir.uses import destinations_of, statements_of
 from viper_encoder import silver as v
 from viper_encoder.values.evaluate.iterators import ENDLESS, Iterators, UnseenError, name_of
 from viper_encoder.values.evaluate.run import Run
@@ -109,6 +109,22 @@ class Chains:
 
     def has_closure(self, iterator: Type) -> bool:
         return any(name_of(each) in _CALLING for each in iterator.walk())
+
+    def is_steady(self, function: Type) -> bool:
+        """Whether a closure is certain to give equal results for equal arguments, as `|p| p.age`
+        is. Without a call or a pointer, it sees no cell, mutable static or address."""
+        with suppress(UnseenError):
+            if function.kind is Kind.CLOSURE and self._is_stateless(function):
+                body = self.run.subject.body_of(Iterators(self.run).closure(function)[0].function)
+                assert body
+                types = (part for each in body.variables.values() for part in each.type.walk())
+                runs_code = (mir.Call, mir.Drop, mir.InlineAsm)
+                return not (
+                    body.assumptions
+                    or any(each.kind is Kind.RAW_POINTER for each in types)
+                    or any(isinstance(each, runs_code) for _, each in statements_of(body))
+                )
+        return False
 
     def _is_stateless(self, function: Type) -> bool:
         if function.kind is not Kind.CLOSURE:

@@ -32,6 +32,7 @@ _QUESTIONS: dict[str, Callable[..., bool]] = {
     "has_numbers": Chains.has_numbers,
     "has_items": Chains.has_items,
     "has_closure": Chains.has_closure,
+    "is_steady": Chains.is_steady,
 }
 _DRAIN = """label again
   var lent: Mut[Drained] := lend(drained)
