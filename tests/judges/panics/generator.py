@@ -102,7 +102,7 @@ _STD = (
     "if let Some(n) = xs.iter().map(|n| n / «2¦1»).next() { $x = n + 100; }",
     "if let Some(n) = xs.iter().copied().find(|n| *n «> 0¦< 9») { $x /= n; }",
     "$x = xs.iter().filter(|n| **n «> 0¦< 9»).map(|n| 200 / n).max().unwrap_or(0);",
-    "$x = xs.iter().take(3).map(|n| *n as «u16¦u8»).sum::<«u16¦u8»>() as u8;",
+    "$x = xs.iter().take(3).«map(|n| *n as u16).sum::<u16>()¦sum::<u8>()» as u8;",
     "{ let mut it = xs.iter().peekable(); if it.peek().is_some() { «¦it.next(); »$x = *it.next().unwrap(); } }",
     "{ let c = xs.chunks_exact(2); assert!(c.remainder().len() < «2¦1»); }",
     "{ let mut v = vec![$x]; v.extend(xs.iter().copied()); $y = v[xs.len() «¦+ 1»]; }",

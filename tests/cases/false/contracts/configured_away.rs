@@ -8,7 +8,7 @@ pub fn returns_the_other(#[cfg(any())] log: u32, x: u32, y: u32) -> u32 {
 
 #[requires(x > 0)]
 #[ensures(result <= y)]
-pub fn divide(#[cfg(not(prusti))] log: u8, #[cfg(prusti)] x: u8, #[allow(unused)] y: u8) -> u8 {
+pub fn divide(#[cfg(not(prusti))] x: u8, #[cfg(prusti)] x: u8, #[allow(unused)] y: u8) -> u8 {
     y / x
 }
 
@@ -19,7 +19,7 @@ pub fn divides() {
 
 #[ensures(result == x)]
 pub fn either(
-    #[cfg_attr(all(), allow(unused), cfg_attr(prusti, cfg(false)))] x: bool,
+    #[cfg_attr(all(), allow(unused), cfg_attr(all(), cfg(false)))] x: bool,
     #[cfg_attr(any(), cfg(any()))] x: u8,
     #[r#cfg(any())] log: impl Copy,
     y: u8,
