@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Self
 
 from attrs import field, frozen
 
+from pcg.errors import UnsupportedError
 from pcg.mir.body import Body, Span
 from pcg.mir.markers import without_clauses
 from pcg.rustc.dumps.facts import CrateFacts
@@ -85,6 +86,8 @@ def _open_crate(facts: Path) -> CrateReader:
 
 def shared_body(function: Function, name: str) -> Body:
     """A sibling's body, which is parsed once for many callers. It is no part of the library."""
+    if name not in function._crate().facts.entries:  # A constant may have closures, but no body.
+        raise UnsupportedError(f"`{name}`, which is no function")
     return _shared_body(function._crate(), function.sibling(name))
 
 
