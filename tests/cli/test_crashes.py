@@ -13,7 +13,7 @@ SABOTAGE = """\
 import ctypes, os
 from z3 import z3core
 
-evaluate = z3core.Z3_eval_smtlib2_string
+evaluate, name = z3core.Z3_eval_smtlib2_string, z3core.Z3_mk_string_symbol
 PIGEONS = "".join(f"(declare-const p{n} Int)(assert (< 0 p{n} 30))" for n in range(30))
 PIGEONS += f"(assert (distinct {' '.join(f'p{n}' for n in range(30))}))(check-sat)"
 
@@ -25,9 +25,9 @@ def sabotaged(context, text):
     if "endless" in text:
         open(f"asking-{os.getpid()}", "w").close()
         evaluate(z3core.Z3_mk_context(z3core.Z3_mk_config()), PIGEONS)
-    return evaluate(context, text)
+    return name(context, text)
 
-z3core.Z3_eval_smtlib2_string = sabotaged
+z3core.Z3_mk_string_symbol = sabotaged
 """
 
 
